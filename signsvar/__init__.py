@@ -1,0 +1,1 @@
+"""Bayesian structural VARs identified by sign restrictions."""

@@ -1,0 +1,74 @@
+"""Checks of arguments and sizes, and warnings, worded alike throughout the package."""
+
+import difflib
+import numbers
+import os
+import sys
+import warnings
+from collections.abc import Hashable, Sequence
+from types import FrameType
+
+from signsvar.exceptions import InputError, SignSVARWarning
+
+MAX_VARIABLES = 2_000
+MAX_LAGS = 1_000
+MAX_HORIZON = 10_000
+MAX_DRAWS = 100_000_000
+
+
+def whole_number(name: str, value: object, minimum: int = 0, maximum: int | None = None) -> int:
+    """Return `value` as an int, or say why it cannot serve as the argument `name`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be a whole number, not {value!r}.")
+    number = int(value)
+    if number < minimum:
+        raise InputError(f"{name} is {number}. Use {minimum} or more.")
+    if maximum is not None and number > maximum:
+        raise InputError(f"{name} is {number:,}, above the limit. Use {maximum:,} or less.")
+    return number
+
+
+def position(
+    what: str, value: object, known: Sequence[Hashable], error: type[InputError] = InputError
+) -> int:
+    """Find a name or an option among the `known` ones, or name the nearest in an error."""
+    for index, candidate in enumerate(known):
+        if isinstance(value, Hashable) and candidate == value:
+            return index
+    by_text = {str(candidate).casefold(): candidate for candidate in known}
+    nearest = difflib.get_close_matches(str(value).casefold(), by_text, n=1)
+    hint = f" Did you mean {by_text[nearest[0]]!r}?" if nearest else ""
+    listed = ", ".join(map(repr, known[:12])) + (", ..." if len(known) > 12 else "")
+    raise error(f"Unknown {what} {value!r}.{hint} Choose from {listed}.")
+
+
+def require_memory(size: float, what: str, remedy: str) -> None:
+    """Refuse a request for `size` bytes that this computer cannot hold."""
+    limit = _memory_size()
+    if size > limit:
+        raise InputError(
+            f"{what} would need {size / 1e9:,.1f} GB of memory, and this computer has "
+            f"{limit / 1e9:,.1f} GB. {remedy}"
+        )
+
+
+def _memory_size() -> float:
+    """Bytes of memory: the physical size or the container's limit, 64 GB if neither is known."""
+    try:
+        size = float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    except (AttributeError, ValueError, OSError):
+        return 64e9
+    try:
+        with open("/sys/fs/cgroup/memory.max") as file:
+            return min(size, float(file.read()))
+    except (OSError, ValueError):
+        return size
+
+
+def warn(message: str, category: type[SignSVARWarning]) -> None:
+    """Warn, pointing at the first caller outside the package."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "signsvar":
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)

@@ -1,0 +1,11 @@
+"""Type aliases shared by the package."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+
+#: Nested dicts and lists of JSON values and NumPy arrays: the form in which anything is stored.
+Tree: TypeAlias = dict[str, Any]

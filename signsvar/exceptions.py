@@ -1,0 +1,63 @@
+"""The package's errors and warnings."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from statsmodels.tools import sm_exceptions
+
+if TYPE_CHECKING:
+    from signsvar.results import SignSVARResults
+
+__all__ = [
+    "ConvergenceWarning",
+    "FitInterrupted",
+    "IdentificationWarning",
+    "InputError",
+    "RestrictionError",
+    "SamplingError",
+    "SignSVARWarning",
+    "StorageError",
+]
+
+
+class InputError(ValueError):
+    """Data, a prior or an option cannot be used as given."""
+
+
+class RestrictionError(InputError):
+    """Restrictions are malformed, contradict each other or do not fit the model."""
+
+
+class StorageError(InputError):
+    """A file does not hold results that this release can open."""
+
+
+class SamplingError(RuntimeError):
+    """A sampler gave up: it found no admissible draw, or would take far too long."""
+
+
+class FitInterrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a fit.
+
+    Attributes
+    ----------
+    results : SignSVARResults or None
+        The draws that every chain had completed, or None if there were none yet.
+    """
+
+    def __init__(self, message: str, results: SignSVARResults | None = None) -> None:
+        super().__init__(message)
+        self.results = results
+
+
+class SignSVARWarning(sm_exceptions.ModelWarning):
+    """Base class of the package's warnings."""
+
+
+class ConvergenceWarning(SignSVARWarning, sm_exceptions.ConvergenceWarning):
+    """The draws may describe the posterior poorly."""
+
+
+class IdentificationWarning(SignSVARWarning, sm_exceptions.SpecificationWarning):
+    """The restrictions may not identify what they name."""

@@ -1,0 +1,86 @@
+"""The unrestricted posteriors of (B, Σ), in the form that the samplers take."""
+
+from dataclasses import dataclass, fields
+from typing import Any, TypeAlias
+
+from signsvar._typing import Array, Tree
+
+
+@dataclass(frozen=True)
+class ConjugatePosterior:
+    """The normal-inverse-Wishart posterior NIW(ν, Φ, Ψ, Ω).
+
+    `factor` is upper triangular of order m + n, with a positive diagonal: the R of a QR
+    factorisation of [X Y] stacked on the prior's rows. Its blocks satisfy R₁₁'R₁₁ = Ω⁻¹,
+    R₁₂ = R₁₁Ψ and R₂₂'R₂₂ = Φ. `df` is ν.
+    """
+
+    factor: Array
+    df: float
+
+
+@dataclass(frozen=True)
+class RecursivePosterior:
+    """Independent normal-inverse-gamma equations yᵢ = x'βᵢ + y₍<ᵢ₎'bᵢ + σᵢeᵢ.
+
+    Counting from 0, `factors[i]` is upper triangular of order m + i + 1, with a positive
+    diagonal. It is [[R, Rθ̂], [0, √(2Ŝ)]], where θ = (β, b) ~ N(θ̂, σ²(R'R)⁻¹) and
+    σ² ~ IG(`shapes[i]`, Ŝ).
+    """
+
+    factors: list[Array]
+    shapes: Array
+
+
+@dataclass(frozen=True)
+class IndependentPosterior:
+    """The likelihood of (`x`, `y`) times the priors B ~ N(`mean`, ·) and Σ ~ IW(`df`, `scale`).
+
+    Either `variances` (m × n) or `precision` (mn × mn, ordered like B.ravel()) gives the spread
+    of B. The other is None.
+    """
+
+    x: Array
+    y: Array
+    mean: Array
+    variances: Array | None
+    precision: Array | None
+    df: float
+    scale: Array
+
+
+Posterior: TypeAlias = ConjugatePosterior | RecursivePosterior | IndependentPosterior
+
+_FAMILIES: dict[str, type[Posterior]] = {
+    "conjugate": ConjugatePosterior,
+    "recursive": RecursivePosterior,
+    "independent": IndependentPosterior,
+}
+
+
+@dataclass(frozen=True)
+class FittedPrior:
+    """A prior that has met the data.
+
+    `name` is short ("Minnesota"). `hyperparameters` holds floats, strings and arrays by name.
+    """
+
+    posterior: Posterior
+    name: str
+    hyperparameters: dict[str, Any]
+    log_marginal_likelihood: float | None
+
+    def to_tree(self) -> Tree:
+        family = next(key for key, kind in _FAMILIES.items() if isinstance(self.posterior, kind))
+        return {**_as_dict(self), "family": family, "posterior": _as_dict(self.posterior)}
+
+    @classmethod
+    def from_tree(cls, tree: Tree) -> "FittedPrior":
+        posterior = _FAMILIES[tree["family"]](**tree["posterior"])
+        return cls(
+            posterior, tree["name"], tree["hyperparameters"], tree["log_marginal_likelihood"]
+        )
+
+
+def _as_dict(record: Any) -> Tree:
+    return {field.name: getattr(record, field.name) for field in fields(record)}
