@@ -1,0 +1,197 @@
+"""Reading dates in the forms that people write them."""
+
+import datetime
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from signsvar.exceptions import InputError
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH_NAME = (
+    "jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
+    "|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
+)
+_YEAR = r"(?P<year>[12]\d{3})"
+_MONTH = r"0?[1-9]|1[0-2]"
+_PERIODS = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        _YEAR,
+        rf"{_YEAR}[-:./ ]?Q(?P<quarter>0?[1-4])",
+        rf"Q(?P<quarter>[1-4])[-:./ ]?{_YEAR}",
+        rf"{_YEAR}(?:[-: ]?M|[-/])(?P<month>{_MONTH})",
+        rf"{_YEAR}(?P<month>0[1-9]|1[0-2])",
+        rf"(?P<month>{_MONTH})[-/]{_YEAR}",
+        rf"{_YEAR}[- ]?(?P<name>{_MONTH_NAME})",
+        rf"(?P<name>{_MONTH_NAME})[-,. ]*{_YEAR}",
+        rf"{_YEAR}:(?P<either>{_MONTH})",
+    )
+]
+_YEAR_FIRST = re.compile(r"\d{4}([-/.])\d\d?\1\d\d?([T ].+)?|[12]\d{3}[01]\d[0-3]\d")
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})")
+_MONTH_IN_WORDS = re.compile(
+    rf"(\d\d?[- ]?({_MONTH_NAME})[-, ]*|({_MONTH_NAME}) \d\d?,? )\d{{4}}", re.IGNORECASE
+)
+_LIKE_A_DATE = re.compile(
+    rf"^(1[6-9]|20)\d\d\D|\D(1[6-9]|20)\d\d$|^\d+[-/.:]\d+|\b({_MONTH_NAME})\W*\d"
+    rf"|\d\W*({_MONTH_NAME})\b|\d\W?[QM]\d|^Q\d\W\d",
+    re.IGNORECASE,
+)
+
+
+def show(label: Any) -> str:
+    """Write a row's label for a message, a date without its midnight."""
+    if isinstance(label, pd.Timestamp) and label == label.normalize():
+        return str(label.date())
+    return str(label)
+
+
+def is_dated(index: pd.Index) -> bool:
+    """Whether the labels are dates or periods."""
+    return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
+
+
+def parse_date(text: str, quarterly: bool = False) -> pd.Period | pd.Timestamp | None:
+    """Read one date, or return None if it is unreadable or ambiguous.
+
+    A year, quarter or month becomes a Period, and anything finer a Timestamp. `quarterly` says
+    how to take ``1973:2``.
+    """
+    text = text.strip()
+    for pattern in _PERIODS:
+        if match := pattern.fullmatch(text):
+            return _period(match.groupdict(), quarterly)
+    if match := _YEAR_LAST.fullmatch(text):
+        month, day = sorted((int(match[1]), int(match[2])))
+        if day <= 12 and day != month:
+            return None
+        text = f"{match[3]}-{month:02}-{day:02}"
+    if not (_YEAR_FIRST.fullmatch(text) or _MONTH_IN_WORDS.fullmatch(text)):
+        return None
+    try:
+        return pd.Timestamp(text)
+    except (ValueError, OverflowError):
+        return None
+
+
+def _period(parts: dict[str, str], quarterly: bool) -> pd.Period:
+    year = parts["year"]
+    if "name" in parts:
+        parts["month"] = str(_MONTHS.index(parts["name"][:3].lower()) + 1)
+    if "either" in parts:
+        parts["quarter" if quarterly and int(parts["either"]) <= 4 else "month"] = parts["either"]
+    if "quarter" in parts:
+        return pd.Period(year=int(year), quarter=int(parts["quarter"]), freq="Q")
+    if "month" in parts:
+        return pd.Period(year=int(year), month=int(parts["month"]), freq="M")
+    return pd.Period(year)
+
+
+def read_index(index: pd.Index, what: str) -> pd.Index:
+    """Turn the row labels of `what` into periods, dates, numbers or plain text."""
+    if isinstance(index, pd.MultiIndex):
+        raise InputError(
+            f"The rows of {what} have {index.nlevels} index levels, {list(index.names)}. Select "
+            "one unit of a panel with xs(), or combine year and period into one PeriodIndex."
+        )
+    if index.hasnans:
+        row = int(np.argmax(index.isna()))
+        where = f"The row after {show(index[row - 1])}" if row else "The first row"
+        raise InputError(f"{where} of {what} has no date or label. Fill it in or remove the row.")
+    if isinstance(index, pd.RangeIndex | pd.DatetimeIndex):
+        return index.copy()
+    if isinstance(index, pd.PeriodIndex):
+        with_gaps = index.freqstr == "D" and (np.diff(index.asi8) != 1).any()
+        # Only a DatetimeIndex can leave out weekends and holidays.
+        return index.to_timestamp() if with_gaps or index.freqstr == "B" else index.copy()
+    return _read_labels(index.tolist(), what).rename(index.name)
+
+
+def _read_labels(labels: list[Any], what: str) -> pd.Index:
+    kind = pd.api.types.infer_dtype(labels)
+    if kind == "string":
+        return _read_text(labels, what)
+    if kind == "integer" and max(map(abs, labels)) < 2**62:
+        if min(labels) >= 100_001:  # perhaps 197302 or 19730201
+            dates = [parse_date(str(label)) for label in labels]
+            if all(date is not None for date in dates):
+                return _date_index(dates, what)
+        return pd.Index(labels, dtype=np.int64)
+    if kind in ("floating", "mixed-integer-float") and np.isfinite(labels).all():
+        return pd.Index(labels, dtype=np.float64)
+    if all(isinstance(label, datetime.date | np.datetime64 | pd.Period) for label in labels):
+        return _date_index(labels, what)
+    odd = next((label for label in labels if type(label) is not type(labels[0])), labels[-1])
+    raise InputError(
+        f"The index of {what} holds labels such as {odd!r}. Use dates, numbers or text, and only "
+        "one of these, or number the rows with reset_index(drop=True)."
+    )
+
+
+def _read_text(labels: list[str], what: str) -> pd.Index:
+    texts = [label.strip() for label in labels]
+    if all(_YEAR_LAST.fullmatch(text) for text in texts):
+        return _read_year_last(texts, what)
+    quarterly = _counts_quarters(texts)
+    dates = [parse_date(text, quarterly) for text in texts]
+    unread = [text for text, date in zip(texts, dates, strict=True) if date is None]
+    if not unread:
+        return _date_index(dates, what)
+    if all(re.fullmatch(r"-?\d{1,18}", text) for text in texts):
+        return pd.Index([int(text) for text in texts])
+    if len(unread) == len(texts) and not all(map(_LIKE_A_DATE.search, texts)):
+        return pd.Index(labels)
+    raise InputError(
+        f"Cannot read {unread[0]!r} in the index of {what} as a date. Write dates like 1973-02, "
+        "1973Q1 or 1973-02-28, or convert them with pd.to_datetime(index, format=...). If the row "
+        "is a note and not an observation, remove it."
+    )
+
+
+def _counts_quarters(texts: list[str]) -> bool:
+    """Whether labels like ``1973:2`` count quarters and not months."""
+    parts = [match for text in texts if (match := re.fullmatch(r"(\d{4}):(\d\d?)", text))]
+    if not parts or max(int(part[2]) for part in parts) > 4:
+        return False
+    return parts[0][1] != parts[-1][1] or len(parts[0][2]) == 1
+
+
+def _read_year_last(texts: list[str], what: str) -> pd.DatetimeIndex:
+    """Read labels like 01/02/1973, provided that only one order of day and month makes sense."""
+    slashed = [re.sub(r"[-.]", "/", text) for text in texts]
+    both = [pd.to_datetime(slashed, format=f, errors="coerce") for f in ("%d/%m/%Y", "%m/%d/%Y")]
+    readings = [dates for dates in both if not dates.hasnans]
+    if len(readings) == 2 and both[0].equals(both[1]):
+        return both[0]
+    if len(readings) == 2:
+        # Monthly dates read the wrong way round are twelve days of each January.
+        readings = [dates for dates in both if dates.day.nunique() == 1 < dates.year.nunique()]
+    if len(readings) == 1:
+        return readings[0]
+    row = int(np.argmax(min(both, key=lambda dates: dates.isna().sum()).isna()))
+    raise InputError(
+        f"Cannot tell the day from the month in dates such as {texts[row]!r} in the index of "
+        f"{what}. Convert them with pd.to_datetime(index, format='%d/%m/%Y') or '%m/%d/%Y'."
+    )
+
+
+def _date_index(dates: list[Any], what: str) -> pd.Index:
+    def form(date: Any) -> object:
+        return date.freqstr if isinstance(date, pd.Period) else not getattr(date, "tzinfo", None)
+
+    for date in dates:
+        if form(date) != form(dates[0]):
+            raise InputError(
+                f"The index of {what} mixes dates like {show(dates[0])} and {show(date)}. "
+                "Write them all in one form."
+            )
+    if isinstance(dates[0], pd.Period):
+        return read_index(pd.PeriodIndex(dates), what)
+    if len({str(getattr(date, "tzinfo", None)) for date in dates}) > 1:
+        # Text gives a zone's offsets, which change in summer, and not the zone.
+        local = pd.DatetimeIndex([date.replace(tzinfo=None) for date in dates])
+        return local if local.is_normalized else pd.to_datetime(dates, utc=True)
+    return pd.DatetimeIndex(dates)
