@@ -1,0 +1,17 @@
+"""Priors on the coefficients and the error covariance of the reduced-form VAR."""
+
+from signsvar.priors.asymmetric import AsymmetricConjugate
+from signsvar.priors.base import Prior
+from signsvar.priors.flat import Flat
+from signsvar.priors.independent import IndependentNormalInverseWishart
+from signsvar.priors.minnesota import Minnesota
+from signsvar.priors.normal_inverse_wishart import NormalInverseWishart
+
+__all__ = [
+    "AsymmetricConjugate",
+    "Flat",
+    "IndependentNormalInverseWishart",
+    "Minnesota",
+    "NormalInverseWishart",
+    "Prior",
+]

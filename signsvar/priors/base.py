@@ -1,0 +1,45 @@
+"""What all priors have in common."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from signsvar.priors.posterior import FittedPrior
+
+if TYPE_CHECKING:
+    from signsvar.design import Design
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Prior(ABC):
+    """Base class of the priors on the coefficients B and the error covariance Σ.
+
+    A prior is immutable and holds no data, so one object can serve any number of models.
+    """
+
+    _constructor: ClassVar[str | None] = None
+    _has_marginal_likelihood: ClassVar[bool] = True
+
+    @abstractmethod
+    def _fit(self, design: "Design") -> FittedPrior:
+        """Choose the free hyperparameters and return the unrestricted posterior."""
+
+    def _store(self, **values: object) -> None:
+        """Replace arguments by their checked forms. For `__post_init__` only."""
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+    def __repr__(self) -> str:
+        shown = (f"{field.name}={_brief(getattr(self, field.name))}" for field in fields(self))
+        return f"{self._constructor or type(self).__name__}({', '.join(shown)})"
+
+
+def _brief(value: object) -> str:
+    shape = getattr(value, "shape", None)
+    if shape is None:
+        return repr(value)
+    if isinstance(value, np.ndarray) and value.size <= 6:
+        return repr(value.tolist())
+    return f"<{'×'.join(map(str, shape))} values>"
