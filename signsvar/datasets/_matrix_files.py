@@ -1,0 +1,107 @@
+"""Reading a matrix of known shape from a user's MATLAB or text file."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from signsvar._typing import Array
+from signsvar.exceptions import InputError
+
+_MAX_BYTES = 10_000_000
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+
+
+def read_matrix(path: Path, variable: str, rows: int, columns: Sequence[str]) -> Array:
+    """Read `variable` from a MAT-file, or the one table of numbers in a text file."""
+    with path.open("rb") as file:
+        content = file.read(_MAX_BYTES + 1)
+    shape = rows, len(columns)
+    try:
+        if len(content) > _MAX_BYTES:
+            raise ValueError(f"it is larger than {_MAX_BYTES:,} bytes")
+        if content.startswith(b"MATLAB") or path.suffix.lower() == ".mat":
+            matrix = _read_mat(content, variable, shape)
+        else:
+            matrix = _read_text(_decode(content), columns)
+        if matrix.shape != shape:
+            raise ValueError(f"it has {len(matrix)} rows of numbers")
+        if not np.isfinite(matrix).all():
+            row = np.argmin(np.isfinite(matrix).all(axis=1)) + 1
+            raise ValueError(f"row {row} has a missing or infinite value")
+    except (ValueError, csv.Error) as error:
+        raise InputError(
+            f"Cannot read {path}: {error}. Pass the original {variable}.mat or {variable}.txt, "
+            f"with {rows} rows and no dates, and the columns {', '.join(columns)}."
+        ) from error
+    return matrix
+
+
+def _read_mat(content: bytes, variable: str, shape: tuple[int, int]) -> Array:
+    from scipy.io import loadmat, whosmat
+
+    try:
+        shapes = {name: size for name, size, _ in whosmat(io.BytesIO(content))}
+        if shapes.get(variable) == shape:
+            matrix = loadmat(io.BytesIO(content), variable_names=[variable])[variable]
+            return matrix.astype(np.float64, casting="safe")
+    except Exception as error:  # SciPy reports damage with errors of many types
+        raise ValueError(
+            f"it is not a MAT-file of numbers in version 7 or older ({error})"
+        ) from None
+    raise ValueError(f"it holds matrices of the shapes {shapes}")
+
+
+def _decode(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    else:
+        encoding = "utf-8-sig"
+    # Digits are the same in every code page, so only a title can be garbled.
+    text = content.decode(encoding, errors="replace")
+    if "\0" in text:
+        raise ValueError("it is not plain text (save it as UTF-8)")
+    return text.replace("−", "-")
+
+
+def _read_text(text: str, columns: Sequence[str]) -> Array:
+    """Read the numbers. Lines of words may come before and after them, but not among them."""
+    lines = [(number, line, _cells(line)) for number, line in enumerate(text.splitlines(), 1)]
+    lines = [entry for entry in lines if entry[2] and not entry[1].lstrip().startswith(("#", "%"))]
+    numeric = [
+        row
+        for row, (_, _, cells) in enumerate(lines)
+        if 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > len(cells)
+    ]
+    if not numeric:
+        raise ValueError("it has no rows of numbers")
+    body = lines[numeric[0] : numeric[-1] + 1]
+    marks: set[str] = set()
+    for number, line, cells in body:
+        if len(cells) != len(columns) or not all(map(_NUMBER.fullmatch, cells)):
+            raise ValueError(f"line {number}, {line.strip()[:80]!r}, is not {len(columns)} numbers")
+        marks.update(re.findall("[.,]", "".join(cells)))
+        if len(marks) > 1:
+            raise ValueError(f"by line {number} it has used both decimal points and decimal commas")
+    matrix = np.array([[float(cell.replace(",", ".")) for cell in cells] for _, _, cells in body])
+    header = [cell.casefold() for cell in lines[numeric[0] - 1][2]] if numeric[0] else []
+    if sorted(header) == sorted(columns):
+        return matrix[:, [header.index(name) for name in columns]]
+    return matrix
+
+
+def _cells(line: str) -> list[str]:
+    """Split a line at its semicolons, tabs, commas or spaces."""
+    line = line.strip()
+    if ";" not in line and re.search(r'[\d"]\s+[-+\d".]', line):
+        cells = [cell.strip('"') for cell in line.split()]
+    else:
+        delimiter = next((mark for mark in ";\t," if mark in line), " ")
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    return [cell.strip() for cell in cells if cell.strip()]
