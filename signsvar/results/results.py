@@ -1,0 +1,218 @@
+"""The results of a fit."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from signsvar.results.arguments import Names
+from signsvar.results.estimates import Estimates
+from signsvar.results.irf import ImpulseResponses
+
+if TYPE_CHECKING:
+    from statsmodels.iolib.summary import Summary
+    from xarray import Dataset
+
+
+class SignSVARResults(Estimates):
+    """The posterior of a sign-restricted SVAR, as `SignSVAR.fit` returns it.
+
+    Attributes that statsmodels' ``VARResults`` also has hold posterior means. Results never
+    change, and can be pickled; a custom restriction that pickle refuses, such as a lambda, is
+    then kept by name only, as it is by `save`.
+    """
+
+    def irf(
+        self,
+        periods: int = 10,
+        *,
+        impulse: Names = None,
+        response: Names = None,
+        cumulative: bool | Names = False,
+        unit_effect: Mapping[str, Sequence[Any]] | None = None,
+    ) -> ImpulseResponses:
+        """Return the responses to the named shocks.
+
+        Parameters
+        ----------
+        periods : int
+            The last horizon. Horizon 0 is impact.
+        impulse, response : name or list of names, optional
+            The shocks and the variables to keep, by default all.
+        cumulative : bool, name or list of names
+            The variables whose responses are cumulated over horizons. True means all.
+        unit_effect : dict, optional
+            ``{shock: (variable, size)}`` scales the shock, draw by draw, to move the variable by
+            `size` on impact. ``(variable, size, horizon)`` sets the effect at a later horizon,
+            after any cumulation. Other shocks have a size of one standard deviation.
+
+        Returns
+        -------
+        ImpulseResponses
+        """
+        return ImpulseResponses(self, periods, impulse, response, cumulative, unit_effect)
+
+    def ess(self, periods: int = 10) -> pd.DataFrame:
+        """Return the effective sample sizes and R-hat of the responses (Vehtari et al. 2021).
+
+        Parameters
+        ----------
+        periods : int
+            The last horizon.
+
+        Returns
+        -------
+        DataFrame
+            ``bulk``, ``tail`` and ``rhat`` by shock, response and horizon.
+        """
+        from signsvar.results.diagnostics import ess_table
+
+        return ess_table(self, periods)
+
+    def multivariate_ess(self, batch_size: int | None = None) -> float:
+        """Return the multivariate effective sample size of Vats, Flegal and Jones (2019).
+
+        It is optimistic: it averages over directions, so it can be large while some responses
+        mix slowly. Judge a fit by `ess`.
+
+        Parameters
+        ----------
+        batch_size : int, optional
+            The length of the batches whose means estimate the Monte Carlo covariance.
+        """
+        from signsvar.results.diagnostics import multivariate_ess
+
+        return multivariate_ess(self, batch_size)
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """Summarise the model, prior, restrictions, impact responses and convergence.
+
+        Parameters
+        ----------
+        alpha : float
+            The posterior probability outside the intervals.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            Print it, or use its ``as_latex``, ``as_html`` or ``as_csv``.
+        """
+        from signsvar.results.summary import summarize
+
+        return summarize(self, alpha)
+
+    def restriction_report(
+        self,
+        *,
+        omit: bool = False,
+        draws: int = 200,
+        rng: Any = None,
+        functions: Mapping[str, Callable[..., Any]] | None = None,
+        n_jobs: int | None = None,
+    ) -> pd.DataFrame:
+        """Show how near the posterior sits to the boundary of each restriction.
+
+        Parameters
+        ----------
+        omit : bool
+            Also run a short chain without each restriction, to see how often it holds unaided.
+        draws : int
+            The length of those chains.
+        rng : int or Generator, optional
+            Their seed.
+        functions : dict, optional
+            The functions of custom restrictions by name, for results that were loaded.
+        n_jobs : int, optional
+            The number of chains to run at once.
+
+        Returns
+        -------
+        DataFrame
+            One row for each restriction.
+        """
+        from signsvar.report import restriction_report
+
+        return restriction_report(
+            self, omit=omit, draws=draws, rng=rng, functions=functions, n_jobs=n_jobs
+        )
+
+    def extend(
+        self,
+        draws: int,
+        *,
+        functions: Mapping[str, Callable[..., Any]] | None = None,
+        n_jobs: int | None = None,
+        progress: bool | str = "auto",
+        max_time: float | None = None,
+    ) -> SignSVARResults:
+        """Return longer results that continue the same chains.
+
+        Parameters
+        ----------
+        draws : int
+            The number of draws to add to each chain.
+        functions : dict, optional
+            The functions of custom restrictions by name, for results that were loaded.
+        n_jobs, progress, max_time
+            As in `SignSVAR.fit`.
+        """
+        from signsvar.fitting import extend
+
+        return extend(
+            self, draws, functions=functions, n_jobs=n_jobs, progress=progress, max_time=max_time
+        )
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the results to a file of arrays and JSON, which `load` opens.
+
+        An interrupted save leaves an existing file whole.
+
+        Parameters
+        ----------
+        path : str or path
+        """
+        from signsvar.results.storage import save
+
+        save(self, path)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> SignSVARResults:
+        """Open results that `save` wrote. Nothing in the file is executed.
+
+        Parameters
+        ----------
+        path : str or path
+        """
+        from signsvar.results.storage import load
+
+        return cls(*load(path))
+
+    def to_xarray(self, periods: int | None = None) -> Dataset:
+        """Return the draws as an xarray Dataset with labelled coordinates.
+
+        Parameters
+        ----------
+        periods : int, optional
+            Include the responses up to this horizon.
+        """
+        from signsvar.results.export import to_xarray
+
+        return to_xarray(self, periods)
+
+    def to_arviz(self, periods: int | None = None) -> Any:
+        """Return the draws in the container that the installed ArviZ uses.
+
+        Parameters
+        ----------
+        periods : int, optional
+            Include the responses up to this horizon.
+        """
+        from signsvar.results.export import to_arviz
+
+        return to_arviz(self, periods)
+
+    def _repr_html_(self) -> str:
+        return self.summary().as_html()
