@@ -1,0 +1,185 @@
+"""Checks of the signs, horizons, bounds and dates that restrictions take."""
+
+import datetime
+import math
+import numbers
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from signsvar import _checks
+from signsvar.exceptions import RestrictionError
+from signsvar.restrictions.variables import DASHES
+
+HorizonsLike: TypeAlias = int | str | Iterable[int | str]
+Date: TypeAlias = str | int | pd.Period | pd.Timestamp
+
+_PLAIN = str.maketrans(dict.fromkeys(DASHES, "-") | {"≥": ">", "≤": "<", "∗": "*"})
+_SIGNS = {"+": 1, "-": -1, ">0": 1, "<0": -1, ">=0": 1, "<=0": -1, "(+)": 1, "(-)": -1}
+_NUMBER = re.compile(r"[+-]?[01](\.0*|,(?!000$)0+)?([eE][+-]?0+)?")
+
+
+def sign_value(value: object) -> float | None:
+    """What a table's entry says: 1, -1, 0, NaN for no restriction, or None if it is no sign."""
+    if value is None or value is pd.NA:
+        return math.nan
+    if isinstance(value, str):
+        text = "".join(unicodedata.normalize("NFKC", value).translate(_PLAIN).split())
+        if text in ("", "*"):
+            return math.nan
+        return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else _SIGNS.get(text)
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return float(value) if value in (1, -1, 0) or value != value else None
+    return None
+
+
+def as_sign(value: object, where: str) -> int | None:
+    """Return 1, -1, or None for no restriction. `where` opens the error message."""
+    sign = sign_value(value)
+    if sign is None:
+        shown = f"{value[:40]}..." if isinstance(value, str) and len(value) > 40 else value
+        raise RestrictionError(
+            f"{where} is {shown!r}, which is not a sign. Use '+', '-', 1 or -1, and a blank or "
+            "'*' for no restriction."
+        )
+    if sign == 0:
+        raise RestrictionError(
+            f"{where} is 0, which some tools read as 'no restriction' and others as 'exactly "
+            "zero'. Here it is reserved for zero restrictions, which are not supported yet. Use "
+            "a blank or '*' for no restriction."
+        )
+    return None if math.isnan(sign) else int(sign)
+
+
+@dataclass(frozen=True)
+class Horizons:
+    """When a response is restricted: sorted horizons, with None for the long run."""
+
+    steps: tuple[int | None, ...] = (0,)
+    cumulative: bool = False
+
+    @classmethod
+    def of(cls, horizons: object, cumulative: object = False) -> "Horizons":
+        """Check the arguments `horizons` and `cumulative`."""
+        if not isinstance(cumulative, bool | np.bool_):
+            raise TypeError(f"cumulative must be True or False, not {cumulative!r}.")
+        steps = {_horizon(step) for step in _listed(horizons)}
+        if not steps:
+            raise RestrictionError(
+                f"horizons is empty ({horizons!r}). Use 0 for impact, or range(13) for 0 to 12."
+            )
+        ordered = sorted(steps, key=lambda step: math.inf if step is None else step)
+        # Cumulating changes neither the impact nor the long run, which is cumulated already.
+        return cls(tuple(ordered), bool(cumulative) and any(steps))
+
+    def each(self) -> list["Horizons"]:
+        """The horizons one by one."""
+        return [Horizons((step,), self.cumulative and bool(step)) for step in self.steps]
+
+    def compact(self) -> str:
+        """The horizons as a table shows them: ``0-3, 8, long run``."""
+        finite = [step for step in self.steps if step is not None]
+        parts = []
+        for _, run in groupby(enumerate(finite), key=lambda pair: pair[1] - pair[0]):
+            first, *rest = (step for _, step in run)
+            parts.append(f"{first}-{rest[-1]}" if rest else str(first))
+        return ", ".join(parts + ["long run"] * (None in self.steps))
+
+    def __str__(self) -> str:
+        if self.steps == (0,):
+            return "on impact"
+        if self.steps == (None,):
+            return "in the long run"
+        noun = "horizon" if len(self.steps) == 1 else "horizons"
+        return f"at {noun} {self.compact()}" + " (cumulated)" * self.cumulative
+
+
+def _listed(horizons: object) -> Iterable[object]:
+    if isinstance(horizons, np.ndarray):
+        horizons = horizons.tolist()
+    if isinstance(horizons, numbers.Integral) and not isinstance(horizons, bool):
+        last = int(horizons)
+        if last > 0:
+            raise RestrictionError(
+                f"horizons={last} can be read in two ways. Use [{last}] for that horizon alone, "
+                f"or range({last + 1}) for all horizons from 0 to {last}."
+            )
+        return [last]
+    if isinstance(horizons, str):
+        return [horizons]
+    if isinstance(horizons, Iterable) and not isinstance(horizons, Mapping | bytes):
+        return horizons
+    raise TypeError(
+        f"horizons must be 0, whole numbers such as range(13), or 'long-run', not {horizons!r}."
+    )
+
+
+def _horizon(step: object) -> int | None:
+    if isinstance(step, str):
+        if step != "long-run":
+            raise RestrictionError(
+                f"Unknown horizon {step!r}. Use whole numbers, as in range(13), or 'long-run'."
+            )
+        return None
+    return _checks.whole_number("A horizon", step, 0, _checks.MAX_HORIZON)
+
+
+def as_bounds(lower: object, upper: object) -> tuple[float | None, float | None]:
+    """Check an open interval, of which one end may be missing or infinite."""
+    low, high = _limit("lower", lower, -math.inf), _limit("upper", upper, math.inf)
+    if low >= high:
+        raise RestrictionError(
+            f"Nothing lies strictly between lower={low} and upper={high}. Make lower the smaller."
+        )
+    if math.isinf(low) and math.isinf(high):
+        raise RestrictionError(f"lower is {lower} and upper is {upper}. Give at least one bound.")
+    return (None if math.isinf(low) else low), (None if math.isinf(high) else high)
+
+
+def as_shares(lower: object, upper: object) -> tuple[float | None, float | None]:
+    """Check bounds on a share, and drop those that every share meets."""
+    low, high = as_bounds(lower, upper)
+    if low is not None and not 0 <= low < 1:
+        raise RestrictionError(f"lower is {low}. Use a share from 0 to below 1: 0.25 for 25%.")
+    if high is not None and not 0 < high <= 1:
+        raise RestrictionError(f"upper is {high}. Use a share above 0, up to 1: 0.25 for 25%.")
+    low, high = low or None, None if high == 1 else high
+    if low is None and high is None:
+        raise RestrictionError(
+            f"Every share meets lower={lower} and upper={upper}. Give a bound between 0 and 1."
+        )
+    return low, high
+
+
+def _limit(name: str, value: object, default: float) -> float:
+    if value is None:
+        return default
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number or None, not {value!r}.")
+    if math.isnan(value):
+        raise RestrictionError(f"{name} is NaN. Use a number, or None for no bound.")
+    return float(value)
+
+
+def as_date(name: str, value: Any) -> Date:
+    """Bring a date into one of the few forms that can be stored. The data will interpret it."""
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return int(value)
+    if isinstance(value, pd.Period):
+        return value
+    if isinstance(value, datetime.date | np.datetime64) and not pd.isna(value):
+        if isinstance(value, np.datetime64) and np.datetime_data(value.dtype)[0] in "YM":
+            return str(value)
+        return pd.Timestamp(value)
+    raise TypeError(
+        f"{name} must be a date such as '1979-10' or '2008Q4', a Timestamp, a Period or a "
+        f"whole-number row label, not {value!r}."
+    )

@@ -1,0 +1,46 @@
+"""Rules as JSON values, for saved results. Functions are left out."""
+
+import dataclasses
+from typing import Any
+
+import pandas as pd
+
+from signsvar.restrictions.arguments import Horizons
+from signsvar.restrictions.rules import Interval, Rule
+from signsvar.restrictions.variables import Variable
+
+
+def encode(value: Any) -> Any:
+    """Turn rules, and whatever they hold, into dicts, lists and scalars."""
+    if isinstance(value, tuple):
+        return [encode(item) for item in value]
+    if isinstance(value, pd.Period):
+        return {"type": "Period", "value": str(value.start_time), "freq": value.freqstr}
+    if isinstance(value, pd.Timestamp):
+        return {"type": "Timestamp", "value": value.isoformat()}
+    if callable(value):
+        return None
+    if dataclasses.is_dataclass(value):
+        fields = {name: encode(item) for name, item in vars(value).items()}
+        return {"type": type(value).__name__, **fields}
+    return value
+
+
+def decode(tree: Any) -> Any:
+    """Undo `encode`."""
+    if isinstance(tree, list):
+        return tuple(decode(item) for item in tree)
+    if not isinstance(tree, dict):
+        return tree
+    fields = {name: decode(item) for name, item in tree.items() if name != "type"}
+    if tree["type"] == "Period":
+        return pd.Period(pd.Timestamp(fields["value"]), _frequency(fields["freq"]))
+    if tree["type"] == "Timestamp":
+        return pd.Timestamp(fields["value"])
+    known = {kind.__name__: kind for kind in (Variable, Horizons, Interval, *Rule.__subclasses__())}
+    return known[tree["type"]](**fields)
+
+
+def _frequency(code: str) -> str:
+    """Years are "A-DEC" before pandas 2.2. Every release reads "Y-DEC"."""
+    return code.replace("A-", "Y-")
