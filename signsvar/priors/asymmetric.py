@@ -74,7 +74,7 @@ class AsymmetricConjugate(Prior):
         settings = (self.own, self.cross)
         free = np.array([value == OPTIMIZE for value in settings])
         start = np.array([_START[i] if free[i] else settings[i] for i in range(2)])
-        present = family.shrunk.any(axis=(1, 2))
+        present = np.array([part.any() for part in family.shrunk])
         kappas = shrinkage.maximize(
             family.log_evidence, start, np.array([_BOUNDS] * 2), free & present
         )

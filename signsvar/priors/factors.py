@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 def triangle(rows: Array) -> Array:
     """Return the R of a QR factorisation: a trapezoid if there are fewer rows than columns."""
-    return _positive_diagonal(np.linalg.qr(rows, mode="r"))
+    return _positive_diagonal(np.asarray(np.linalg.qr(rows, mode="r")))
 
 
 def data_triangle(design: "Design") -> Array:

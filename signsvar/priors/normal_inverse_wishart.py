@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-import numpy as np
+from scipy.linalg import cholesky
 
 from signsvar.priors import arguments, factors
 from signsvar.priors.arguments import Values
@@ -53,7 +53,7 @@ class NormalInverseWishart(Prior):
         scale = arguments.covariance("scale", self.scale, *variables)
         mean = arguments.matrix("mean", self.mean, regressors, variables)
         cov = arguments.covariance("cov", self.cov, *regressors)
-        prior = factors.assemble(arguments.inverse_root(cov), mean, np.linalg.cholesky(scale).T)
+        prior = factors.assemble(arguments.inverse_root(cov), mean, cholesky(scale))
         posterior = factors.update(prior, factors.data_triangle(design))
         return FittedPrior(
             ConjugatePosterior(posterior, self.df + nobs),
