@@ -1,0 +1,88 @@
+"""Draws as labelled xarray and ArviZ objects."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Iterable
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from signsvar._checks import MAX_HORIZON, require_memory, whole_number
+from signsvar.results.watched import response_draws
+
+if TYPE_CHECKING:
+    import xarray
+
+    from signsvar.results import SignSVARResults
+
+
+def to_xarray(results: SignSVARResults, periods: int | None = None) -> xarray.Dataset:
+    """Label the equally weighted draws, with responses up to horizon `periods` if it is given."""
+    xr = _import_extra("xarray")
+    params, sigma_u, impact = results.draws
+    chains, draws, n = impact.shape[:3]
+    names, shocks = _labels(results.names), list(results.shock_names)
+    data: dict[str, Any] = {
+        "params": (("chain", "draw", "regressor", "equation"), params),
+        "sigma_u": (("chain", "draw", "equation", "other_equation"), sigma_u),
+        "impact": (("chain", "draw", "response", "shock"), impact),
+    }
+    coords = {
+        "chain": np.arange(chains),
+        "draw": np.arange(draws),
+        "regressor": results._design.regressor_names,
+        "equation": names,
+        "other_equation": names,
+        "response": names,
+        "shock": _labels(_with_unnamed(shocks, n)),
+    }
+    if periods is not None:
+        periods = whole_number("periods", periods, maximum=MAX_HORIZON)
+        size = 8.0 * chains * draws * (periods + 1) * n * len(shocks)
+        require_memory(size, f"The responses for periods={periods}", "Ask for fewer periods.")
+        responses = response_draws(results, slice(len(shocks)), 0, periods)
+        data["irf"] = (("chain", "draw", "horizon", "response", "named_shock"), responses)
+        coords |= {"horizon": np.arange(periods + 1), "named_shock": _labels(shocks)}
+    return xr.Dataset(data, coords, _attributes(results))
+
+
+def to_arviz(results: SignSVARResults, periods: int | None = None) -> Any:
+    """Return the draws as the posterior group of the container that the installed ArviZ uses."""
+    arviz = _import_extra("arviz")
+    posterior = to_xarray(results, periods)
+    if arviz.__version__.startswith("0."):
+        return arviz.InferenceData(posterior=posterior)
+    return _import_extra("xarray").DataTree.from_dict({"posterior": posterior})
+
+
+def _import_extra(name: str) -> ModuleType:
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError as error:
+        if error.name != name:
+            raise
+        raise ModuleNotFoundError(
+            f"to_{name}() needs {name}, which is not installed. Run: pip install {name}", name=name
+        ) from error
+
+
+def _labels(names: Iterable[Any]) -> list[Any]:
+    """Keep integer names if all are integers. A coordinate cannot mix them with text."""
+    names = list(names)
+    return names if all(isinstance(name, int) for name in names) else list(map(str, names))
+
+
+def _with_unnamed(shocks: list[Any], n: int) -> list[Any]:
+    spare = (f"unnamed {number}" for number in range(1, n + 1))
+    return [*shocks, *(name for name in spare if name not in shocks)][:n]
+
+
+def _attributes(results: SignSVARResults) -> dict[str, Any]:
+    """Describe the fit in numbers and text, which is all that netCDF can store."""
+    attributes = {"inference_library": "signsvar", "prior": results._prior.name}
+    for name, value in {"lags": results.k_ar, **results._sample.info}.items():
+        plain = isinstance(value, int | float) and not isinstance(value, bool)
+        attributes[name] = value if plain else str(value)
+    return attributes

@@ -1,0 +1,46 @@
+"""Find the few series, among thousands, whose chains look worst, from plain moments alone."""
+
+import numpy as np
+
+from signsvar._typing import Array
+
+_BATCHES = 20
+_KEPT = 2
+
+
+def suspects(x: Array) -> list[tuple[int, ...]]:
+    """Return the positions, in the axes after (chain, draw), of the series to examine properly.
+
+    These are the worst by each of three signs of trouble: half chains that differ in mean, half
+    chains that differ in spread, and runs of draws that resemble each other.
+    """
+    chains, draws = x.shape[:2]
+    batches = min(_BATCHES, draws // 2)
+    length = draws // 2 // batches
+    # A half chain's first few draws are left out where that makes its batches equal.
+    halves = [
+        x[chain, end - batches * length : end]
+        for chain in range(chains)
+        for end in (draws // 2, draws)
+    ]
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        moments = [_moments(half, x[0, 0], batches) for half in halves]
+        batch_means, variances = map(np.array, zip(*moments, strict=True))
+        means = batch_means.mean(axis=1)
+        within = variances.mean(axis=0)
+        scores = [
+            means.var(axis=0) / within,
+            variances.max(axis=0) / variances.min(axis=0),
+            batch_means.var(axis=(0, 1)) / within,
+        ]
+    # NaN sorts last, so a series that never moves or is not finite counts as the worst.
+    worst = np.unique(np.argsort(scores, axis=1)[:, -_KEPT:])
+    return [tuple(map(int, np.unravel_index(place, x.shape[2:]))) for place in worst]
+
+
+def _moments(half: Array, origin: Array, batches: int) -> tuple[Array, Array]:
+    """Return the batch means about `origin` and the variance of every series in a half chain."""
+    shifted = (half - origin).reshape(len(half), -1)
+    batch_means = shifted.reshape(batches, -1, shifted.shape[1]).mean(axis=1)
+    mean_square = np.einsum("ts,ts->s", shifted, shifted) / len(half)
+    return batch_means, np.maximum(mean_square - batch_means.mean(axis=0) ** 2, 0)
