@@ -1,0 +1,196 @@
+# Linear algebra on row-major views. SciPy's BLAS does the work, except where the operands are so
+# small that the call would cost more than a plain loop.
+
+from libc.math cimport sqrt
+from scipy.linalg.cython_blas cimport daxpy, ddot, dgemm, dgemv, dger, dsyrk, dtrmm, dtrsm, dtrsv
+from scipy.linalg.cython_lapack cimport dpotrf, dtrtri
+
+from .matrix cimport Matrix, clear_vector, copy, entry, require, row
+
+cdef enum:
+    SHORT_VECTOR = 32
+    SMALL_MATRIX = 100
+    SMALL_TRIANGLE = 48
+
+
+cdef inline double dot(int n, const double* x, const double* y) noexcept nogil:
+    cdef int i, one = 1
+    cdef double even = 0, odd = 0
+    if n >= SHORT_VECTOR:
+        return ddot(&n, <double*>x, &one, <double*>y, &one)
+    for i in range(0, n - 1, 2):
+        even += x[i] * y[i]
+        odd += x[i + 1] * y[i + 1]
+    if n & 1:
+        even += x[n - 1] * y[n - 1]
+    return even + odd
+
+
+cdef inline void add(int n, double a, const double* x, double* y) noexcept nogil:
+    """y += a x."""
+    cdef int i, one = 1
+    if n >= SHORT_VECTOR:
+        daxpy(&n, &a, <double*>x, &one, y, &one)
+    else:
+        for i in range(n):
+            y[i] += a * x[i]
+
+
+cdef inline void scale(int n, double a, double* x) noexcept nogil:
+    cdef int i
+    for i in range(n):
+        x[i] *= a
+
+
+cdef inline void combine(
+    Py_ssize_t n, double a, const double* x, double b, const double* y, double* out
+) noexcept nogil:
+    """out = a x + b y."""
+    cdef Py_ssize_t i
+    for i in range(n):
+        out[i] = a * x[i] + b * y[i]
+
+
+cdef inline void rotate(int n, double c, double s, double* x, double* y) noexcept nogil:
+    """(x, y) = (c x + s y, c y - s x)."""
+    cdef int i
+    cdef double first, second
+    for i in range(n):
+        first, second = x[i], y[i]
+        x[i] = c * first + s * second
+        y[i] = c * second - s * first
+
+
+cdef inline void normalize(int n, double* x) noexcept nogil:
+    scale(n, 1 / sqrt(dot(n, x, x)), x)
+
+
+cdef inline char* _op(Matrix a) noexcept nogil:
+    return <char*>"T" if a.transposed else <char*>"N"
+
+
+cdef inline char* _half(Matrix a) noexcept nogil:
+    # Fortran sees the transpose.
+    return <char*>"U" if a.is_lower else <char*>"L"
+
+
+cdef inline void apply(Matrix a, const double* x, double* out) noexcept nogil:
+    """out = a x."""
+    cdef int i, one = 1
+    cdef double unit = 1, zero = 0
+    if <Py_ssize_t>a.rows * a.cols >= SMALL_MATRIX:
+        dgemv(<char*>"N" if a.transposed else <char*>"T", &a.cols, &a.rows, &unit, a.data,
+              &a.stride, <double*>x, &one, &zero, out, &one)
+    elif a.transposed:
+        clear_vector(a.cols, out)
+        for i in range(a.rows):
+            add(a.cols, x[i], row(a, i), out)
+    else:
+        for i in range(a.rows):
+            out[i] = dot(a.cols, row(a, i), x)
+
+
+cdef inline void add_outer(Matrix a, double alpha, const double* x, const double* y) noexcept nogil:
+    """a += alpha x y'."""
+    cdef int i, one = 1
+    if a.cols >= SHORT_VECTOR and a.rows:
+        dger(&a.cols, &a.rows, &alpha, <double*>y, &one, <double*>x, &one, a.data, &a.stride)
+    else:
+        for i in range(a.rows):
+            add(a.cols, alpha * x[i], y, row(a, i))
+
+
+cdef inline void accumulate(
+    double alpha, Matrix a, Matrix b, double beta, Matrix out
+) noexcept nogil:
+    """out = alpha a b + beta out."""
+    cdef int inner = a.rows if a.transposed else a.cols
+    require(inner == (b.cols if b.transposed else b.rows))
+    require(out.rows == (a.cols if a.transposed else a.rows))
+    require(out.cols == (b.rows if b.transposed else b.cols))
+    if out.rows and out.cols:
+        dgemm(_op(b), _op(a), &out.cols, &out.rows, &inner, &alpha, b.data, &b.stride, a.data,
+              &a.stride, &beta, out.data, &out.stride)
+
+
+cdef inline void multiply(Matrix a, Matrix b, Matrix out) noexcept nogil:
+    accumulate(1, a, b, 0, out)
+
+
+cdef inline void add_gram(Matrix a, Matrix out) noexcept nogil:
+    """Add a'a to the upper triangle of `out`."""
+    cdef double unit = 1
+    require(a.cols == out.cols == out.rows)
+    if a.rows:
+        dsyrk("L", "N", &a.cols, &a.rows, &unit, a.data, &a.stride, &unit, out.data, &out.stride)
+
+
+cdef inline void premultiply(Matrix triangle, Matrix x) noexcept nogil:
+    """x = triangle x."""
+    cdef double unit = 1
+    require(triangle.rows == triangle.cols == x.rows)
+    if x.rows and x.cols:
+        dtrmm("R", _half(triangle), _op(triangle), "N", &x.cols, &x.rows, &unit, triangle.data,
+              &triangle.stride, x.data, &x.stride)
+
+
+cdef inline void solve(Matrix triangle, Matrix x) noexcept nogil:
+    """x = triangle⁻¹ x."""
+    cdef double unit = 1
+    require(triangle.rows == triangle.cols == x.rows)
+    if x.rows and x.cols:
+        dtrsm("R", _half(triangle), _op(triangle), "N", &x.cols, &x.rows, &unit, triangle.data,
+              &triangle.stride, x.data, &x.stride)
+
+
+cdef inline void solve_right(Matrix x, Matrix triangle) noexcept nogil:
+    """x = x triangle⁻¹."""
+    cdef double unit = 1
+    require(triangle.rows == triangle.cols == x.cols)
+    if x.rows and x.cols:
+        dtrsm("L", _half(triangle), _op(triangle), "N", &x.cols, &x.rows, &unit, triangle.data,
+              &triangle.stride, x.data, &x.stride)
+
+
+cdef inline void solve_vector(Matrix triangle, double* x) noexcept nogil:
+    """x = triangle⁻¹ x."""
+    cdef int i, one = 1, n = triangle.rows
+    if n > SMALL_TRIANGLE or (n and (triangle.is_lower or triangle.transposed)):
+        dtrsv(_half(triangle), <char*>"N" if triangle.transposed else <char*>"T", "N", &n,
+              triangle.data, &triangle.stride, x, &one)
+        return
+    for i in range(n - 1, -1, -1):
+        x[i] = (x[i] - dot(n - i - 1, row(triangle, i) + i + 1, x + i + 1)) / entry(triangle, i, i)
+
+
+cdef inline void cholesky(Matrix a) noexcept nogil:
+    """Replace the upper triangle of `a` by the upper triangular r with r'r = a."""
+    cdef int i, info
+    dpotrf("L", &a.rows, a.data, &a.stride, &info)
+    for i in range(a.rows):
+        clear_vector(i, row(a, i))
+
+
+cdef inline void invert_lower(Matrix a, Matrix out) noexcept nogil:
+    """Invert a lower triangular matrix. Both hold zeros above the diagonal."""
+    cdef int i, j, info
+    cdef double pivot
+    if a.rows > SMALL_TRIANGLE:
+        copy(a, out)
+        dtrtri("U", "N", &out.rows, out.data, &out.stride, &info)
+        return
+    for i in range(a.rows):
+        pivot = 1 / entry(a, i, i)
+        clear_vector(a.cols, row(out, i))
+        for j in range(i):
+            add(j + 1, -pivot * entry(a, i, j), row(out, j), row(out, i))
+        row(out, i)[i] = pivot
+
+
+cdef inline void orthonormalize(Matrix a, int start, int stop) noexcept nogil:
+    """Run modified Gram-Schmidt on rows start to stop - 1. The earlier rows are orthonormal."""
+    cdef int i, j
+    for i in range(start, stop):
+        for j in range(i):
+            add(a.cols, -dot(a.cols, row(a, i), row(a, j)), row(a, j), row(a, i))
+        normalize(a.cols, row(a, i))

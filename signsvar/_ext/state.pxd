@@ -1,0 +1,46 @@
+from libc.stdint cimport int64_t
+from numpy.random cimport bitgen_t
+
+from .blas cimport multiply
+from .matrix cimport Matrix, band, block
+from .workspace cimport Workspace
+
+
+cdef struct Stamp:
+    int64_t coefs
+    int64_t chol
+    int64_t rotation
+
+
+cdef class State(Workspace):
+    cdef readonly int n, m, k, lags
+    cdef readonly tuple arrays
+    cdef readonly object bit_generator
+    cdef bitgen_t* rng
+    cdef Matrix coefs
+    cdef Matrix lag_coefs
+    cdef Matrix chol
+    cdef Matrix rotation
+    cdef Stamp stamp
+
+
+cdef inline Stamp never() noexcept nogil:
+    """A stamp that no state has."""
+    return Stamp(-1, -1, -1)
+
+
+cdef inline void propagate(Matrix lag_coefs, Matrix paths) noexcept nogil:
+    """Run each row of `paths` through the VAR, from the impulse in its last n entries.
+
+    Time runs from right to left, so that the regressors of each period lie side by side.
+    """
+    cdef int n = lag_coefs.cols, start = paths.cols - n, known
+    while start > 0:
+        known = min(paths.cols - start, lag_coefs.rows)
+        multiply(block(paths, 0, start, paths.rows, known), band(lag_coefs, 0, known),
+                 block(paths, 0, start - n, paths.rows, n))
+        start -= n
+
+
+cdef inline Matrix at_horizon(Matrix paths, int n, int horizon) noexcept nogil:
+    return block(paths, 0, paths.cols - (horizon + 1) * n, paths.rows, n)

@@ -1,0 +1,40 @@
+# Random numbers from NumPy's bit generators.
+
+from numpy.random cimport bitgen_t
+from numpy.random.c_distributions cimport random_standard_gamma, random_standard_normal_fill
+
+from .blas cimport orthonormalize
+from .matrix cimport Matrix, row
+
+
+cdef inline double uniform(bitgen_t* rng) noexcept nogil:
+    return rng.next_double(rng.state)
+
+
+cdef inline int pick(bitgen_t* rng, int count) noexcept nogil:
+    """One of 0 to count - 1."""
+    return <int>(count * uniform(rng))
+
+
+cdef inline double random_sign(bitgen_t* rng) noexcept nogil:
+    return 1 - 2 * pick(rng, 2)
+
+
+cdef inline double chi_square(bitgen_t* rng, double df) noexcept nogil:
+    return 2 * random_standard_gamma(rng, df / 2)
+
+
+cdef inline void normals(bitgen_t* rng, int count, double* out) noexcept nogil:
+    random_standard_normal_fill(rng, count, out)
+
+
+cdef inline void normal_matrix(bitgen_t* rng, Matrix out) noexcept nogil:
+    cdef int i
+    for i in range(out.rows):
+        normals(rng, out.cols, row(out, i))
+
+
+cdef inline void haar(bitgen_t* rng, Matrix out) noexcept nogil:
+    """A uniformly distributed orthogonal matrix."""
+    normal_matrix(rng, out)
+    orthonormalize(out, 0, out.rows)
