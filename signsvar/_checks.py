@@ -28,6 +28,15 @@ def whole_number(name: str, value: object, minimum: int = 0, maximum: int | None
     return number
 
 
+def positive_number(name: str, value: object) -> float:
+    """Return `value` as a float, or say why it cannot serve as the argument `name`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r}.")
+    if not float(value) > 0:
+        raise InputError(f"{name} is {value}. Use a positive number.")
+    return float(value)
+
+
 def position(
     what: str, value: object, known: Sequence[Hashable], error: type[InputError] = InputError
 ) -> int:

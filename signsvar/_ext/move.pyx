@@ -29,6 +29,12 @@ cdef class Move(Workspace):
         self.rng = self.state.rng
         self.rate = 1
 
+    def run(self, int steps):
+        with nogil:
+            for _ in range(steps):
+                self.step()
+        self.constraints.raise_pending()
+
     cdef void step(self) noexcept nogil:
         pass
 
@@ -76,12 +82,6 @@ cdef class Sweep(Move):
         self.coefs = self.matrix(self.state.m, n)
         self.chol, self.rotation = self.matrix(n, n), self.matrix(n, n)
         self.gram, self.spare = self.matrix(n, n), self.matrix(n, n)
-
-    def run(self, int sweeps):
-        with nogil:
-            for _ in range(sweeps):
-                self.step()
-        self.constraints.raise_pending()
 
     cdef void step(self) noexcept nogil:
         copy(self.state.coefs, self.coefs)

@@ -62,6 +62,10 @@ cdef class Posterior(Workspace):
         add(self.state.m * self.state.n, 1, self._noise.data, self.state.coefs.data)
         self.state.stamp.coefs += 1
 
+    def redraw_coefs(self):
+        with nogil:
+            self.draw_coefs()
+
     def draw_unrestricted(self, int rounds):
         """Draw Σ and then B. One round is exact if `has_marginal`; otherwise it is a Gibbs step."""
         with nogil:

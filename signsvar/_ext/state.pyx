@@ -6,6 +6,7 @@ from cpython.pycapsule cimport PyCapsule_GetPointer
 
 from .blas cimport multiply
 from .matrix cimport T, copy
+from .variates cimport haar
 
 
 cdef class State(Workspace):
@@ -35,6 +36,12 @@ cdef class State(Workspace):
         self.arrays[1][...] = chol
         self.arrays[2][...] = rotation
         self.stamp.chol += 1
+        self.stamp.rotation += 1
+
+    def draw_rotation(self):
+        """Draw Q from the Haar measure."""
+        with nogil:
+            haar(self.rng, self.rotation)
         self.stamp.rotation += 1
 
     def write(self, params, sigma_u, impact):

@@ -1,0 +1,209 @@
+"""The model."""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from signsvar._checks import MAX_DRAWS, whole_number
+from signsvar._typing import Array
+from signsvar.design import build_design
+from signsvar.fitting import Execution, Job, choose_sampler
+from signsvar.order import select_order
+from signsvar.priors import Prior
+from signsvar.priors.registry import resolve_prior
+from signsvar.restrictions import Restrictions
+from signsvar.restrictions.checks import check_scheme
+from signsvar.results import SignSVARResults
+from signsvar.samplers.workers import single_threaded_blas
+
+if TYPE_CHECKING:
+    from signsvar.order import LagOrderResults
+
+MAX_CHAINS = 10_000
+
+
+class SignSVAR:
+    """A Bayesian structural VAR, identified by sign restrictions.
+
+    Parameters
+    ----------
+    endog : DataFrame or array_like
+        The variables, one to a column, with time running down the rows.
+    lags : int
+        The number of lags, which may be 0.
+    exog : DataFrame or array_like, optional
+        Exogenous regressors, with the same rows as `endog`.
+    trend : {"c", "ct", "ctt", "n"}
+        A constant; with a linear trend; with a quadratic one too; or none of them.
+    seasonal : bool
+        Whether to add seasonal dummies.
+    period : int, optional
+        The number of seasons, for data without dates.
+    missing : {"raise", "drop"}
+        "drop" trims incomplete rows from the two ends. A gap inside the sample is always an error.
+
+    Examples
+    --------
+    >>> from signsvar import SignSVAR, datasets
+    >>> oil = datasets.kilian_murphy
+    >>> model = SignSVAR(oil.load_pandas().data, lags=24, seasonal=True)
+    >>> results = model.fit("flat", oil.restrictions(), rng=0)
+    """
+
+    def __init__(
+        self,
+        endog: pd.DataFrame | ArrayLike,
+        lags: int,
+        *,
+        exog: pd.DataFrame | ArrayLike | None = None,
+        trend: str = "c",
+        seasonal: bool = False,
+        period: int | None = None,
+        missing: str = "raise",
+    ) -> None:
+        self._design = build_design(endog, lags, exog, trend, seasonal, period, missing)
+
+    @property
+    def endog(self) -> Array:
+        """The data, including the rows that serve only as initial lags."""
+        return self._design.data
+
+    @property
+    def endog_names(self) -> list[Hashable]:
+        """The names of the variables."""
+        return list(self._design.names)
+
+    @property
+    def exog_names(self) -> list[str]:
+        """The names of the regressors, in the order of the rows of `params`."""
+        return list(self._design.regressor_names)
+
+    @property
+    def k_ar(self) -> int:
+        """The number of lags."""
+        return self._design.lags
+
+    @property
+    def neqs(self) -> int:
+        """The number of variables."""
+        return len(self._design.names)
+
+    @property
+    def nobs(self) -> int:
+        """The number of observations in the estimation sample."""
+        return len(self._design.y)
+
+    def __repr__(self) -> str:
+        return f"<SignSVAR: {self.neqs} variables, {self.k_ar} lags, {self.nobs} observations>"
+
+    def select_order(
+        self, maxlags: int | None = None, *, prior: Prior | str = "minnesota"
+    ) -> "LagOrderResults":
+        """Compare lag lengths on a common sample.
+
+        Parameters
+        ----------
+        maxlags : int, optional
+            The longest to consider. The default is statsmodels'.
+        prior : Prior or str
+            The prior under which to compute the marginal likelihood.
+
+        Returns
+        -------
+        LagOrderResults
+            statsmodels' information criteria and the log marginal likelihood, for each length.
+        """
+        with single_threaded_blas():
+            return select_order(self._design, maxlags, prior)
+
+    def fit(
+        self,
+        prior: Prior | str = "minnesota",
+        identification: Restrictions | None = None,
+        method: str = "gibbs",
+        *,
+        draws: int = 1000,
+        chains: int = 4,
+        warmup: int | str = "auto",
+        thin: int | str = "auto",
+        rng: int | np.random.Generator | np.random.SeedSequence | None = None,
+        n_jobs: int | None = None,
+        progress: bool | str = "auto",
+        max_time: float | None = None,
+        narrative_weights: bool = True,
+        **options: Any,
+    ) -> SignSVARResults:
+        """Draw from the posterior.
+
+        Parameters
+        ----------
+        prior : Prior or {"minnesota", "flat", "independent", "asymmetric"}
+            The prior on the reduced form. A name gives that prior's defaults.
+        identification : Restrictions
+            The restrictions. Required.
+        method : {"gibbs", "accept-reject", "smc", "conditionally-uniform"}
+            The first three draw from the same posterior, and the last from another.
+        draws : int
+            Stored draws for each chain.
+        chains : int
+            Independent chains, each with a start of its own.
+        warmup : int or "auto"
+            Gibbs sweeps before the first draw. "auto" runs until the chains agree.
+        thin : int or "auto"
+            Gibbs sweeps for each stored draw. "auto" aims at no more than two stored draws for
+            each effective one, and stops at 100.
+        rng : int or numpy.random.Generator, optional
+            The same seed gives the same draws, whatever `n_jobs` is.
+        n_jobs : int, optional
+            Chains to run at once. The default is joblib's configured number, or else one for each
+            core, or 1 if there is a custom restriction.
+        progress : bool or "auto"
+            "auto" shows a progress bar once a fit has taken three seconds.
+        max_time : float, optional
+            Seconds of sampling after which to return what has been drawn, with a warning.
+        narrative_weights : bool
+            Whether to weight draws as Antolín-Díaz and Rubio-Ramírez (2018) do, if there are
+            narrative restrictions. If False, these only truncate the posterior.
+        **options
+            For "gibbs": ``blocks="fine"`` or ``"joint"``, the paper's three blocks;
+            ``start="auto"`` or ``"smc"``; and ``start_time=120``, the seconds that a chain may
+            search for its start. For "accept-reject": ``search="permute"`` or ``"plain"``. For
+            "conditionally-uniform": ``max_tries=100_000`` rotations for each reduced-form draw.
+
+        Returns
+        -------
+        SignSVARResults
+
+        Raises
+        ------
+        RestrictionError
+            If the restrictions contradict each other or do not fit the data's names and dates.
+        SamplingError
+            If no admissible draw is found, or a rejection sampler would need more than an hour.
+        FitInterrupted
+            On Ctrl-C. Its ``results`` holds the completed draws.
+        """
+        if not isinstance(identification, Restrictions):
+            given = "missing" if identification is None else f"a {type(identification).__name__}"
+            raise TypeError(
+                f"identification is {given}. Pass, for example, "
+                "identification=Restrictions({'demand': {'output': '+', 'prices': '+'}})."
+            )
+        if not isinstance(narrative_weights, bool | np.bool_):
+            raise TypeError(f"narrative_weights must be True or False, not {narrative_weights!r}.")
+        draws = whole_number("draws", draws, 1, MAX_DRAWS)
+        chains = whole_number("chains", chains, 1, MAX_CHAINS)
+        lengths = {"warmup": warmup, "thin": thin}
+        options.update({name: value for name, value in lengths.items() if value != "auto"})
+        sampler = choose_sampler(method, options)
+        execution = Execution(n_jobs, progress, max_time)
+        chosen, design = resolve_prior(prior), self._design
+
+        with single_threaded_blas():
+            restrictions = identification._with_functions({})
+            check_scheme(restrictions._constraints(design), restrictions.shocks, design)
+            job = Job(design, restrictions, chosen._fit(design), sampler, bool(narrative_weights))
+            return job.begin(draws, chains, rng, execution)

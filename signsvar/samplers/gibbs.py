@@ -1,0 +1,157 @@
+"""Slice sampling within Gibbs."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from signsvar._checks import position as check_option
+from signsvar._checks import positive_number, whole_number
+from signsvar._ext.rotation import RotationSlice
+from signsvar._typing import Array, Tree
+from signsvar.samplers.base import Report, Sampler, total
+from signsvar.samplers.plan import (
+    Sweeper,
+    Tally,
+    first_plan,
+    joint_plan,
+    pooled,
+    tuned_plan,
+    watched,
+)
+from signsvar.samplers.start import Start
+from signsvar.samplers.target import Batch, Chain, Target
+from signsvar.samplers.thinning import autocorrelation_time
+from signsvar.samplers.workers import Pace, Watch, Workers
+
+#: Sweeps from whose tallies the plan is tuned.
+TUNING_SWEEPS = 20
+#: A pilot run looks at all chains together this often, at the first stride that proves enough.
+PILOT_LOOKS = 400
+PILOT_STRIDES = (1, 5, 25)
+#: A pilot is long enough when each chain has run for this many autocorrelation times.
+PILOT_LENGTHS = 12
+MAX_THIN = 100
+
+
+@dataclass(frozen=True)
+class Gibbs(Sampler):
+    blocks: str = "fine"
+    start: str = "auto"
+    start_time: float = 120.0
+    warmup: int | str = "auto"
+    thin: int | str = "auto"
+
+    def __post_init__(self) -> None:
+        check_option("blocks", self.blocks, ["fine", "joint"])
+        check_option("start", self.start, ["auto", "smc"])
+        positive_number("start_time", self.start_time)
+        for name, value, minimum in [("warmup", self.warmup, 0), ("thin", self.thin, 1)]:
+            if isinstance(value, str):
+                check_option(name, value, ["auto"])
+            else:
+                whole_number(name, value, minimum, 10**9)
+
+    def prepare(
+        self, target: Target, positions: list[Tree], workers: Workers
+    ) -> tuple[Tree, list[Tree]]:
+        sweeps = TUNING_SWEEPS if self.warmup == "auto" else min(int(self.warmup), TUNING_SWEEPS)
+        begun = workers.map(partial(self._begin, target, sweeps, workers.watch), positions)
+        positions = [position for position, _ in begun]
+        chain = Chain(target, positions[0])
+        if self.blocks == "joint":
+            plan = joint_plan(chain)
+        else:
+            plan = tuned_plan(chain, pooled([t for _, t in begun])) if sweeps else first_plan(chain)
+
+        time = 1.0
+        for length, stride in self._pilots(len(positions)):
+            job = partial(_pilot, target, plan, length, stride, workers.watch)
+            pilots = workers.map(job, positions)
+            positions = [position for position, _ in pilots]
+            sweeps += length
+            time = stride * autocorrelation_time(np.array([trace for _, trace in pilots]))
+            hurried = workers.watch.elapsed() > workers.watch.max_time / 10
+            if length >= PILOT_LENGTHS * time or hurried:
+                break
+        thin = min(math.ceil(time / 2), MAX_THIN) if self.thin == "auto" else int(self.thin)
+        return {"plan": plan, "warmup": sweeps, "thin": thin}, positions
+
+    def _begin(
+        self, target: Target, sweeps: int, watch: Watch, position: Tree
+    ) -> tuple[Tree, dict[str, Tally]]:
+        chain = Chain(target, position)
+        Start(chain, self.start_time, watch).find(self.start)
+        sweeper = Sweeper(chain, first_plan(chain))
+        Pace(watch).run(sweeper.run, sweeps)
+        return chain.position(), sweeper.tallies()
+
+    def _pilots(self, chains: int) -> list[tuple[int, int]]:
+        """Return the sweeps and the stride of each pilot run that may be needed."""
+        looks = max(100, PILOT_LOOKS // chains)
+        if self.warmup == "auto":
+            return [(looks * stride, stride) for stride in PILOT_STRIDES]
+        length = int(self.warmup) - TUNING_SWEEPS
+        return [(length, max(1, length // looks))] if length > 0 else []
+
+    def advance(
+        self, target: Target, tuning: Tree, position: Tree, batch: Batch, watch: Watch, queue: float
+    ) -> Tree:
+        walk = Walk(target, tuning["plan"], position, watch)
+        for index in range(len(batch.weights)):
+            walk.sweep(tuning["thin"])
+            if self.blocks == "fine":
+                walk.chain.complete()
+            walk.chain.store(batch, index)
+        return walk.position()
+
+    def report(self, tuning: Tree, positions: list[Tree]) -> Report:
+        stalls, undone = int(total(positions, "stalls")), int(total(positions, "undone"))
+        sweeps = total(positions, "sweeps")
+        info = {"blocks": self.blocks, "warmup": tuning["warmup"], "thin": tuning["thin"]}
+        report = Report({**info, "stalled_moves": stalls + undone})
+        if undone > 0.01 * sweeps:
+            report.warnings.append(
+                f"{undone / sweeps:.0%} of the sweeps ended outside the restrictions and were "
+                "undone. Check that no bound is as narrow as rounding error, and that a custom "
+                "restriction always gives the same answer for the same draw."
+            )
+        return report
+
+
+class Walk:
+    """A chain that follows a plan."""
+
+    def __init__(self, target: Target, plan: Tree, position: Tree, watch: Watch) -> None:
+        self.chain = Chain(target, position)
+        self._sweeper = Sweeper(self.chain, plan)
+        self._pace = Pace(watch)
+        # The paper's algorithm carries more than Q from sweep to sweep.
+        move = self._sweeper.moves.get("joint_rotation")
+        self._carried = {"triangle": move.triangle} if isinstance(move, RotationSlice) else {}
+        for name, array in self._carried.items():
+            array[...] = position.get(name, 0)
+
+    def sweep(self, sweeps: int) -> None:
+        self._pace.run(self._sweeper.run, sweeps)
+
+    def position(self) -> Tree:
+        """End the walk, and return where it stands."""
+        tallies = self._sweeper.tallies()
+        whole = tallies.pop("sweep")
+        stalls = sum(tally.stalls for tally in tallies.values())
+        self.chain.count(sweeps=whole.steps, undone=whole.stalls, stalls=stalls)
+        return self.chain.position(**self._carried)
+
+
+def _pilot(
+    target: Target, plan: Tree, length: int, stride: int, watch: Watch, position: Tree
+) -> tuple[Tree, Array]:
+    walk = Walk(target, plan, position, watch)
+    walk.sweep(length % stride)
+    trace = []
+    for _ in range(length // stride):
+        walk.sweep(stride)
+        trace.append(watched(walk.chain))
+    return walk.position(), np.array(trace)

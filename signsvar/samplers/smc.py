@@ -1,0 +1,81 @@
+"""The ladder of particles, run to its end as a sampler."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from signsvar._typing import Tree
+from signsvar.exceptions import SamplingError
+from signsvar.sample import Probability
+from signsvar.samplers.base import Report, Sampler
+from signsvar.samplers.ladder import Particles, climb
+from signsvar.samplers.plan import Sweeper
+from signsvar.samplers.start import no_admissible_draw
+from signsvar.samplers.target import Batch, Chain, Target
+from signsvar.samplers.workers import Watch, Workers
+
+MIN_PARTICLES = 500
+SURVIVAL = 0.3
+RUNG_SWEEPS = 20
+
+
+@dataclass(frozen=True)
+class SequentialMonteCarlo(Sampler):
+    """A pilot run fixes the ladder, and then each chain is an independent climb of it.
+
+    On a fixed ladder, the product of the shares that survive each rung is an unbiased estimate
+    of the probability of the restrictions. A run that chose its own rungs would be biased.
+    """
+
+    divisible: ClassVar[bool] = False
+
+    def prepare(
+        self, target: Target, positions: list[Tree], workers: Workers
+    ) -> tuple[Tree, list[Tree]]:
+        chain = Chain(target, positions[0])
+        particles = Particles(chain, MIN_PARTICLES, workers.watch)
+        ladder = list(climb(particles, SURVIVAL, RUNG_SWEEPS))
+        if not ladder or ladder[-1]["thresholds"].any():
+            closest = particles.margins[np.argmax((particles.margins > 0).sum(axis=1))]
+            raise no_admissible_draw(target, closest, "the particles stopped making progress")
+        return {"ladder": ladder}, [{"rng": chain.position()["rng"]}, *positions[1:]]
+
+    def advance(
+        self, target: Target, tuning: Tree, position: Tree, batch: Batch, watch: Watch, queue: float
+    ) -> Tree:
+        chain = Chain(target, {"rng": position["rng"], "counts": position.get("counts", {})})
+        draws = len(batch.weights)
+        stride = math.ceil(MIN_PARTICLES / draws)
+        particles = Particles(chain, draws * stride, watch)
+        log_probability = 0.0
+        for rung in tuning["ladder"]:
+            share = particles.select(rung["thresholds"])
+            if not share:
+                raise SamplingError(
+                    f"All {particles.count:,} particles of one run fell below a rung of the "
+                    "ladder. Use more draws, or method='gibbs'."
+                )
+            log_probability += math.log(share)
+            sweeper = Sweeper(chain, rung["plan"])
+            particles.move(sweeper, rung["sweeps"])
+        particles.move(sweeper, rung["sweeps"])  # the last copies part further
+        for index in range(draws):
+            watch.check()
+            particles.visit(index * stride)
+            chain.complete()
+            chain.store(batch, index)
+        return chain.position(estimates=[*position.get("estimates", []), log_probability])
+
+    def report(self, tuning: Tree, positions: list[Tree]) -> Report:
+        logs = np.concatenate([position["estimates"] for position in positions])
+        top = float(logs.max())
+        scaled = np.exp(logs - top)
+        error = scaled.std(ddof=1) / math.sqrt(len(logs)) if len(logs) > 1 else math.nan
+        probability = Probability(
+            float(scaled.mean()) * math.exp(top),
+            float(error) * math.exp(top),
+            math.log(scaled.mean()) + top,
+        )
+        return Report({"runs": len(logs), "rungs": len(tuning["ladder"])}, probability=probability)

@@ -1,0 +1,120 @@
+"""Finding a first admissible draw."""
+
+import numpy as np
+
+from signsvar._typing import Array
+from signsvar.exceptions import SamplingError
+from signsvar.samplers.ladder import Particles, climb
+from signsvar.samplers.plan import Sweeper, first_plan
+from signsvar.samplers.target import Chain, Target
+from signsvar.samplers.workers import Watch
+
+RATCHET_ATTEMPTS = 10
+RATCHET_SWEEPS = 1000
+#: An attempt is abandoned after this many sweeps in which no further restriction came true.
+RATCHET_PATIENCE = 100
+#: A violated margin may slip back by this factor, so that the chain does not start on its walls.
+SLACK = 1.1
+
+PARTICLES = 500
+SURVIVAL = 0.2
+RUNG_SWEEPS = 3
+
+
+class _OutOfBudget(Exception):
+    pass
+
+
+class _Budget(Watch):
+    """The start's own time limit, within that of the fit."""
+
+    def __init__(self, seconds: float, outer: Watch) -> None:
+        super().__init__(seconds)
+        self._outer = outer
+
+    def check(self) -> None:
+        self._outer.check()
+        if self.elapsed() > self.max_time:
+            raise _OutOfBudget
+
+
+class Start:
+    """One chain's search for the admissible set."""
+
+    def __init__(self, chain: Chain, seconds: float, watch: Watch) -> None:
+        self._chain = chain
+        self._budget = _Budget(seconds, watch)
+        self._closest = np.full(len(chain.target.constraints), np.nan)
+
+    def find(self, method: str) -> None:
+        """Leave the chain at an admissible point, or raise."""
+        try:
+            if (method == "auto" and self._ratchet()) or self._particles():
+                self._chain.constraints.set_thresholds(np.zeros(len(self._closest)))
+                return
+            reason = "the search stopped making progress"
+        except _OutOfBudget:
+            reason = f"start_time={self._budget.max_time:g} seconds ran out"
+        raise no_admissible_draw(self._chain.target, self._closest, reason)
+
+    def _ratchet(self) -> bool:
+        """From an unrestricted draw, sweep without letting any violated margin fall far back."""
+        chain = self._chain
+        sweeper = Sweeper(chain, first_plan(chain))
+        for _ in range(RATCHET_ATTEMPTS):
+            chain.draw_unrestricted()
+            thresholds = np.full(len(self._closest), -np.inf)
+            fewest, since = len(thresholds), 0
+            for _ in range(RATCHET_SWEEPS):
+                self._budget.check()
+                margins = chain.constraints.margins()
+                violated = self._note(margins)
+                if not violated:
+                    return True
+                fewest, since = min(fewest, violated), 0 if violated < fewest else since + 1
+                if since > RATCHET_PATIENCE or not (margins > -np.inf).all():
+                    break
+                thresholds = np.clip(SLACK * margins - 1e-300, thresholds, 0)
+                chain.constraints.set_thresholds(thresholds)
+                sweeper.run(1)
+        return False
+
+    def _particles(self) -> bool:
+        particles = Particles(self._chain, PARTICLES, self._budget)
+        rungs = climb(particles, SURVIVAL, RUNG_SWEEPS)
+        while True:
+            best = int(np.argmax((particles.margins > 0).sum(axis=1)))
+            if not self._note(particles.margins[best]):
+                particles.visit(best)
+                return True
+            if next(rungs, None) is None:
+                return False
+
+    def _note(self, margins: Array) -> int:
+        """Remember the margins if they come closest so far, and count the violations."""
+        violated = int(np.sum(~(margins > 0)))
+        if violated <= np.sum(~(self._closest > 0)):
+            self._closest = margins.copy()
+        return violated
+
+
+def no_admissible_draw(target: Target, margins: Array, reason: str) -> SamplingError:
+    """Say which restrictions the closest draw violated, and by how much."""
+    lines = [
+        f"  {constraint.label}: "
+        + (f"short by {abs(margin):.3g}" if np.isfinite(margin) else "its margin is not a number")
+        for constraint, margin in zip(target.constraints, margins, strict=True)
+        if not margin > 0
+    ]
+    more = [f"  and {len(lines) - 20} more"] if len(lines) > 20 else []
+    return SamplingError(
+        "\n".join(
+            [
+                f"No draw met all restrictions: {reason}. The closest one still violated",
+                *lines[:20],
+                *more,
+                "These conflict with the other restrictions or with the data. Drop or loosen "
+                "them, or allow more time if that ran out.",
+            ]
+        )
+    )

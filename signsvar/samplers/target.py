@@ -1,0 +1,136 @@
+"""The distribution to draw from, and one chain's compiled view of it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from signsvar._ext.constraints import Constraints
+from signsvar._ext.rotation import FreeColumns
+from signsvar._ext.state import State
+from signsvar._typing import Array, Tree
+from signsvar.priors.posterior import Posterior
+from signsvar.restrictions.constraints import Constraint, Contribution
+from signsvar.samplers.families import posterior_builder
+from signsvar.samplers.narrative import NarrativeWeight
+from signsvar.samplers.packing import NONLINEAR, Data, compile_nonlinear, kind, linear_table
+
+# Where Σ has no closed-form marginal, an unrestricted Gibbs sampler stands in for exact draws.
+BURN_IN_ROUNDS = 30
+THINNING_ROUNDS = 3
+
+
+class Batch(NamedTuple):
+    """Room for consecutive draws of one chain."""
+
+    params: Array
+    sigma_u: Array
+    impact: Array
+    weights: Array
+
+    @classmethod
+    def empty(cls, m: int, n: int, *leading: int) -> "Batch":
+        return cls(*(np.empty(leading + shape) for shape in [(m, n), (n, n), (n, n), ()]))
+
+
+class Target:
+    """A posterior and the restrictions that truncate it. Chains share it and never change it.
+
+    `constraints` are in the order of the kernels' margins.
+    """
+
+    def __init__(
+        self,
+        data: Data,
+        posterior: Posterior,
+        constraints: Sequence[Constraint],
+        shocks: int,
+        narrative_weights: bool,
+    ) -> None:
+        self.data = data
+        self.n, self.m, self.k = data.y.shape[1], data.x.shape[1], shocks
+        self.build_posterior = posterior_builder(posterior, self.m)
+        self.narrative_weights = narrative_weights
+        self.restrict(constraints)
+
+    def restrict(self, constraints: Sequence[Constraint]) -> None:
+        self.constraints = sorted(constraints, key=kind)
+        self.table = linear_table(self.constraints, self.data)
+        self.weighted = self.narrative_weights and any(
+            isinstance(constraint, Contribution) for constraint in constraints
+        )
+
+
+class Chain:
+    """The kernels of one chain, set to a position that `position` gave or to a fresh generator.
+
+    A position is plain data, so a chain continues alike in any thread, process or later release.
+    """
+
+    def __init__(self, target: Target, position: Tree) -> None:
+        self.target = target
+        generator = np.random.PCG64()
+        generator.state = position["rng"]
+        self.state = state = State(target.n, target.m, target.k, target.data.lags, generator)
+        if "chol" in position:
+            state.load(position["coefs"], position["chol"], position["rotation"])
+        self.posterior = target.build_posterior(state)
+        nonlinear = [
+            compile_nonlinear(constraint, state, target.data)
+            for constraint in target.constraints
+            if kind(constraint) >= NONLINEAR
+        ]
+        self.constraints = Constraints(state, target.table, nonlinear)
+        #: Whether B moves with the chain. If not, it is drawn afresh for each stored draw.
+        self.carries_coefs = self.constraints.involve_coefs or not self.posterior.has_marginal
+        self.counts: dict[str, float] = dict(position.get("counts", {}))
+        self._burnt_in = "chol" in position
+        self._free_columns = FreeColumns(self.constraints)
+        self._narrative = NarrativeWeight(target.constraints, state, target.data)
+
+    def position(self, **extras: object) -> Tree:
+        coefs, chol, rotation = (array.copy() for array in self.state.arrays)
+        return {
+            "rng": self.state.bit_generator.state,
+            "coefs": coefs,
+            "chol": chol,
+            "rotation": rotation,
+            "counts": dict(self.counts),
+            **extras,
+        }
+
+    def count(self, **increments: float) -> None:
+        for name, increment in increments.items():
+            self.counts[name] = self.counts.get(name, 0) + increment
+
+    def draw_reduced_form(self) -> None:
+        """Draw B and Σ from the unrestricted posterior."""
+        rounds = THINNING_ROUNDS if self._burnt_in else BURN_IN_ROUNDS
+        self.posterior.draw_unrestricted(1 if self.posterior.has_marginal else rounds)
+        self._burnt_in = True
+
+    def draw_unrestricted(self) -> None:
+        self.draw_reduced_form()
+        self.state.draw_rotation()
+
+    def complete(self) -> None:
+        """Draw exactly what the moves leave out because no restriction involves it."""
+        if not self.carries_coefs:
+            self.posterior.redraw_coefs()
+        if not self.constraints.involve_free:
+            self._free_columns.run(1)
+
+    def store(self, batch: Batch, index: int, weight: float = 1.0) -> None:
+        self.state.write(batch.params[index], batch.sigma_u[index], batch.impact[index])
+        if self.target.weighted:
+            narrative, capped = self._narrative.estimate()
+            weight *= narrative
+            self.count(capped_weights=capped)
+        batch.weights[index] = weight
+
+    def margins_of(self, params: Array, impact: Array) -> Array:
+        """Move to a stored draw and return its margins."""
+        rotation, upper = np.linalg.qr(impact.T)
+        signs = np.sign(np.diag(upper))
+        self.state.load(params, upper.T * signs, rotation * signs)
+        return self.constraints.margins()
