@@ -1,7 +1,23 @@
 """The results of a fit, and the outputs computed from them."""
 
+from signsvar.results.fevd import VarianceDecomposition
+from signsvar.results.forecast import Forecast, ForecastInterval, FutureShocks
+from signsvar.results.historical import HistoricalDecomposition
 from signsvar.results.irf import ImpulseResponses, MedianTarget
 from signsvar.results.output import Band, Output
 from signsvar.results.results import SignSVARResults
+from signsvar.results.shocks import StructuralShocks
 
-__all__ = ["Band", "ImpulseResponses", "MedianTarget", "Output", "SignSVARResults"]
+__all__ = [
+    "Band",
+    "Forecast",
+    "ForecastInterval",
+    "FutureShocks",
+    "HistoricalDecomposition",
+    "ImpulseResponses",
+    "MedianTarget",
+    "Output",
+    "SignSVARResults",
+    "StructuralShocks",
+    "VarianceDecomposition",
+]

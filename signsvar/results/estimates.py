@@ -45,7 +45,7 @@ class Estimates:
         return list(self._design.names)
 
     @property
-    def shock_names(self) -> list[str]:
+    def shock_names(self) -> list[Any]:
         """The names of the restricted shocks."""
         return list(self._restrictions.shocks)
 

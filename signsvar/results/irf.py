@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -13,12 +14,16 @@ import pandas as pd
 from signsvar._checks import MAX_HORIZON, position, warn, whole_number
 from signsvar._typing import Array
 from signsvar.exceptions import InputError, SignSVARWarning
-from signsvar.results.arguments import Names, as_list, finite_number, select
+from signsvar.plotting import Line, Panel
+from signsvar.results.arguments import Levels, Names, as_list, finite_number, flag, select
+from signsvar.results.charts import band_figure, response_constraints
 from signsvar.results.output import Output
 from signsvar.results.responses import lag_blocks, propagate
 from signsvar.sample import Draws
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from signsvar.results.estimates import Estimates
 
 
@@ -128,6 +133,67 @@ class ImpulseResponses(Output):
             done += len(batch)
         chain, draw = divmod(place, self._source.impact.shape[1])
         return MedianTarget(chain, draw, self._present(nearest))
+
+    def plot(
+        self,
+        impulse: Names = None,
+        response: Names = None,
+        *,
+        bands: Levels | None = 0.68,
+        simultaneous: bool = False,
+        median_target: bool = False,
+        mark_restricted: bool = True,
+        compare: Output | Sequence[Output] | None = None,
+        labels: Sequence[str] | None = None,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Figure:
+        """Draw the medians and bands, with responses in rows and shocks in columns.
+
+        The arguments are those of `SignSVARResults.plot_irf`, except that `compare` takes the
+        impulse responses of other fits.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        marks = self._restricted_horizons() if flag("mark_restricted", mark_restricted) else {}
+        target = None
+        if flag("median_target", median_target):
+            target = np.moveaxis(self.median_target().irfs, 0, 2)
+
+        def decorate(panel: Panel, variable: Hashable, shock: Hashable) -> None:
+            panel.restricted = sorted(marks.get((variable, shock), ()))
+            if self._results.names.index(variable) in self._cumulated:
+                panel.row += " (cumulated)"
+            if target is not None:
+                path = target[self.names.index(variable), self.shock_names.index(shock)]
+                panel.lines.append(Line("median target", self._axes[1], path, "dashed"))
+
+        options = bands, simultaneous, compare, labels
+        return band_figure(self, impulse, response, *options, ax, figsize, decorate)
+
+    def _counterpart(self, other: Estimates) -> ImpulseResponses:
+        """Return another fit's responses, cumulated and scaled like these."""
+        names, shocks = self._results.names, self._results.shock_names
+        cumulative = [names[at] for at in self._cumulated if names[at] in other.names]
+        units = {
+            shocks[shock]: (names[unit.variable], unit.size, unit.horizon)
+            for shock, unit in self._units.items()
+            if shocks[shock] in other.shock_names
+        }
+        return ImpulseResponses(other, self.periods, cumulative=cumulative, unit_effect=units)
+
+    def _restricted_horizons(self) -> dict[tuple[Hashable, Hashable], set[int]]:
+        """Find where each response is restricted as it is shown here, cumulated or not."""
+        horizons = defaultdict(set)
+        for constraint in response_constraints(self._results):
+            variable, horizon = int(np.flatnonzero(constraint.weights)[0]), constraint.horizon
+            as_shown = horizon == 0 or constraint.cumulative == (variable in self._cumulated)
+            if horizon is not None and horizon <= self.periods and as_shown:
+                key = self._results.names[variable], self._results.shock_names[constraint.shock]
+                horizons[key].add(horizon)
+        return dict(horizons)
 
     def _stream(self, groups: slice) -> Iterator[Array]:
         shocks, n = self._shocks[groups], self._results.neqs

@@ -48,7 +48,8 @@ class Output(ABC):
     # Inside, every output has the axes (group, time, member), where groups can be computed
     # apart. A subclass labels the axes, gives their public order and implements `_stream`.
     _order: ClassVar[tuple[int, int, int]]
-    _remedy: ClassVar[str]
+    _remedy: str
+    _variable_axis = 2
 
     def __init__(
         self, results: Estimates, groups: pd.Index, times: pd.Index, members: pd.Index
@@ -135,9 +136,11 @@ class Output(ABC):
             An exact zero has neither sign.
         """
         has_sign = np.less if position("sign", sign, ["+", "-", 1, -1]) % 2 else np.greater
-        self._mean()  # Refuses draws that overflow, which would count as having no sign.
-        counts = sum(has_sign(batch, 0).sum(axis=0) for batch in self._stream(slice(None)))
-        return self._present(np.asarray(counts) / self._count)
+        counts = np.zeros(self._shape)
+        with np.errstate(over="ignore", invalid="ignore"):
+            for batch in self._stream(slice(None)):
+                counts += has_sign(self._require_finite(batch), 0).sum(axis=0)
+        return self._present(counts / self._count)
 
     def to_frame(self, alpha: Levels = 0.05, *, simultaneous: bool = False) -> pd.DataFrame:
         """Return a tidy table with one row for each value of the output.
@@ -185,7 +188,7 @@ class Output(ABC):
                     out[done : done + len(batch)] = batch[..., members]
                 total += batch[..., members].sum(axis=0)
                 done += len(batch)
-        return require_finite(total) / done
+        return self._require_finite(total) / done
 
     def _blocks(self) -> Iterator[tuple[slice, slice, Array]]:
         """Yield all draws of some groups and members at a time, in a buffer that is reused."""
@@ -243,6 +246,22 @@ class Output(ABC):
         require_memory(24.0 * math.prod(shape), "These quantiles", "Ask for fewer at a time.")
         return np.empty(shape)
 
+    def _require_finite(self, values: Array) -> Array:
+        if not np.isfinite(values).all():
+            raise InputError(
+                "Explosive draws overflow over so many periods. Use fewer periods, or fit with "
+                "the restriction stable()."
+            )
+        return values
+
+    def _variables_and_shocks(self) -> tuple[pd.Index, pd.Index]:
+        """Return the labels of a figure's rows and columns."""
+        return self._axes[self._variable_axis], self._axes[2 - self._variable_axis]
+
+    def _by_variable(self, values: Array) -> Array:
+        """Put the last three axes in the order (variable, shock, time)."""
+        return np.moveaxis(values, [self._variable_axis - 3, -2], [-3, -1])
+
     def _arrange(self, values: Array) -> Array:
         """Put the last three axes in their public order."""
         return np.moveaxis(values, [axis - 3 for axis in self._order], [-3, -2, -1])
@@ -253,43 +272,6 @@ class Output(ABC):
 
     def _present_levels(self, values: Array, levels: Any, name: str) -> Any:
         return self._present(values[0] if np.isscalar(levels) else values)
-
-
-class DatedOutput(Output):
-    """An output with the axes (date, series), whose summaries are DataFrames."""
-
-    _order = 0, 1, 2
-
-    def __init__(self, results: Estimates, dates: pd.Index, series: pd.Index) -> None:
-        super().__init__(results, pd.RangeIndex(1), dates.rename("date"), series)
-        self._dates = dates
-
-    @property
-    def index(self) -> pd.Index:
-        """The dates."""
-        return self._dates.copy()
-
-    def _arrange(self, values: Array) -> Array:
-        return values[..., 0, :, :]
-
-    def _present(self, values: Array) -> pd.DataFrame:
-        return pd.DataFrame(values[0], self.index, self._axes[2].rename(None), copy=True)
-
-    def _present_levels(self, values: Array, levels: Any, name: str) -> pd.DataFrame:
-        frames = [self._present(level) for level in values]
-        if np.isscalar(levels):
-            return frames[0]
-        return pd.concat(frames, axis=1, keys=np.ravel(levels), names=[name])
-
-
-def require_finite(values: Array) -> Array:
-    """Return `values`, unless explosive draws have carried them beyond the largest float."""
-    if not np.isfinite(values).all():
-        raise InputError(
-            "Explosive draws overflow over so many periods. Use fewer periods, or fit with "
-            "the restriction stable()."
-        )
-    return values
 
 
 def _even_slices(length: int, most: int) -> list[slice]:

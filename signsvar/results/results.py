@@ -3,57 +3,30 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from signsvar._checks import whole_number
+from signsvar.plotting import draw_ranks, draw_traces
+from signsvar.results.analysis import Analysis
 from signsvar.results.arguments import Names
-from signsvar.results.estimates import Estimates
-from signsvar.results.irf import ImpulseResponses
+from signsvar.results.chains import chain_series, rank_shares
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
     from xarray import Dataset
 
 
-class SignSVARResults(Estimates):
+class SignSVARResults(Analysis):
     """The posterior of a sign-restricted SVAR, as `SignSVAR.fit` returns it.
 
     Attributes that statsmodels' ``VARResults`` also has hold posterior means. Results never
     change, and can be pickled; a custom restriction that pickle refuses, such as a lambda, is
     then kept by name only, as it is by `save`.
     """
-
-    def irf(
-        self,
-        periods: int = 10,
-        *,
-        impulse: Names = None,
-        response: Names = None,
-        cumulative: bool | Names = False,
-        unit_effect: Mapping[str, Sequence[Any]] | None = None,
-    ) -> ImpulseResponses:
-        """Return the responses to the named shocks.
-
-        Parameters
-        ----------
-        periods : int
-            The last horizon. Horizon 0 is impact.
-        impulse, response : name or list of names, optional
-            The shocks and the variables to keep, by default all.
-        cumulative : bool, name or list of names
-            The variables whose responses are cumulated over horizons. True means all.
-        unit_effect : dict, optional
-            ``{shock: (variable, size)}`` scales the shock, draw by draw, to move the variable by
-            `size` on impact. ``(variable, size, horizon)`` sets the effect at a later horizon,
-            after any cumulation. Other shocks have a size of one standard deviation.
-
-        Returns
-        -------
-        ImpulseResponses
-        """
-        return ImpulseResponses(self, periods, impulse, response, cumulative, unit_effect)
 
     def ess(self, periods: int = 10) -> pd.DataFrame:
         """Return the effective sample sizes and R-hat of the responses (Vehtari et al. 2021).
@@ -86,6 +59,62 @@ class SignSVARResults(Estimates):
         from signsvar.results.diagnostics import multivariate_ess
 
         return multivariate_ess(self, batch_size)
+
+    def plot_trace(
+        self,
+        impulse: Names = None,
+        response: Names = None,
+        *,
+        horizon: int = 0,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Figure:
+        """Draw each chain's path. Chains that mix well overlap and do not drift.
+
+        Parameters
+        ----------
+        impulse, response : name or list of names, optional
+            The responses to follow. By default a few are shown, after some summaries of the
+            reduced form.
+        horizon : int
+            The horizon of those responses.
+        ax, figsize
+            As in `plot_irf`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        return draw_traces(chain_series(self, impulse, response, horizon), ax, figsize)
+
+    def plot_rank(
+        self,
+        impulse: Names = None,
+        response: Names = None,
+        *,
+        horizon: int = 0,
+        bins: int = 20,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Figure:
+        """Draw a histogram of each chain's ranks among all draws (Vehtari et al. 2021).
+
+        The histograms of chains that agree are flat, at the dashed line.
+
+        Parameters
+        ----------
+        impulse, response, horizon, ax, figsize
+            As in `plot_trace`.
+        bins : int
+            The number of bars.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        bins = whole_number("bins", bins, 2, 1_000)
+        series = chain_series(self, impulse, response, horizon)
+        return draw_ranks({name: rank_shares(x, bins) for name, x in series.items()}, ax, figsize)
 
     def summary(self, alpha: float = 0.05) -> Summary:
         """Summarise the model, prior, restrictions, impact responses and convergence.

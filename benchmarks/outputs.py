@@ -1,0 +1,85 @@
+"""Time and memory of the outputs of the ten-shock US model, set against the fit itself.
+
+Run ``python benchmarks/outputs.py``. Everything runs on one thread.
+"""
+
+import time
+import tracemalloc
+from collections.abc import Callable
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from signsvar import SignSVAR, datasets, priors
+from signsvar.results import Output, SignSVARResults
+
+
+def _with_bands(output: Output) -> Any:
+    return output.conf_int([0.32, 0.1]), output.median, output.mean
+
+
+TASKS: dict[str, Callable[[SignSVARResults], Any]] = {
+    "irf(40) with bands": lambda results: _with_bands(results.irf(40)),
+    "fevd(40)": lambda results: results.fevd(40).decomp,
+    "historical decomposition": lambda results: results.historical_decomposition().decomp,
+    "shocks with bands": lambda results: _with_bands(results.shocks()),
+    "forecast_interval, 20 steps": lambda results: results.forecast_interval(steps=20, rng=0),
+    "fevd(40) with bands": lambda results: _with_bands(results.fevd(40)),
+    "historical decomposition with bands": lambda results: _with_bands(
+        results.historical_decomposition()
+    ),
+}
+
+
+def fit() -> SignSVARResults:
+    """Fit the US model with the default sampler."""
+    data = datasets.large_us.load_pandas().data.loc[:"2019Q4"]
+    return SignSVAR(data, lags=5).fit(
+        prior=priors.Minnesota(tightness=0.147617),
+        identification=datasets.large_us.restrictions(),
+        rng=0,
+        n_jobs=1,
+        progress=False,
+    )
+
+
+def measure() -> dict[str, Any]:
+    """Return ``fit_seconds`` and, in ``outputs``, each task's seconds, ratio and peak_bytes."""
+    with threadpool_limits(1):
+        start = time.perf_counter()
+        results = fit()
+        fit_seconds = time.perf_counter() - start
+        outputs = {}
+        for name, task in TASKS.items():
+            start = time.perf_counter()
+            task(results)
+            seconds = time.perf_counter() - start
+            outputs[name] = {
+                "seconds": seconds,
+                "ratio": seconds / fit_seconds,
+                "peak_bytes": _peak_bytes(task, results),
+            }
+    return {"fit_seconds": fit_seconds, "outputs": outputs}
+
+
+def _peak_bytes(task: Callable[[SignSVARResults], Any], results: SignSVARResults) -> int:
+    """Run the task again, since tracing NumPy's allocations slows it down."""
+    tracemalloc.start()
+    try:
+        task(results)
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def main() -> None:
+    """Print the table."""
+    found = measure()
+    print(f"The fit took {found['fit_seconds']:.1f} s.\n")
+    print(f"{'output':38}{'seconds':>9}{'/ fit':>8}{'extra MB':>10}")
+    for name, row in found["outputs"].items():
+        print(f"{name:38}{row['seconds']:9.1f}{row['ratio']:8.2f}{row['peak_bytes'] / 1e6:10.0f}")
+
+
+if __name__ == "__main__":
+    main()

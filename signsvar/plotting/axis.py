@@ -1,0 +1,80 @@
+"""The horizontal axis, which holds horizons, dates or other labels of rows."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from signsvar._typing import Array
+from signsvar.exceptions import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class TimeAxis:
+    """Places the labels of all `indexes` on one axis. Dates stay matplotlib's dates."""
+
+    def __init__(self, indexes: list[pd.Index]) -> None:
+        dated = {isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) for index in indexes}
+        if len(dated) > 1:
+            raise InputError("Only some of these fits have dates. Give them all the same index.")
+        self._dated = dated.pop()
+        self._labels: dict[Any, float] = {}
+        if not self._dated and not all(map(pd.api.types.is_numeric_dtype, indexes)):
+            texts = [index for index in indexes if not pd.api.types.is_numeric_dtype(index)]
+            labels = dict.fromkeys(label for index in texts + indexes for label in index)
+            self._labels = {label: place for place, label in enumerate(labels)}
+        self._all = np.unique(np.concatenate([self.places(index) for index in indexes]))
+
+    def places(self, index: pd.Index) -> Array:
+        """Return the coordinates of these labels."""
+        from matplotlib.dates import date2num
+
+        if isinstance(index, pd.PeriodIndex):
+            # Unlike a Timestamp of nanoseconds, a day's ordinal exists for any century.
+            days = index.asfreq("D", "start")
+            if days.is_unique:
+                return date2num(days.asi8.astype("datetime64[D]"))
+            index = index.to_timestamp()
+        if self._dated:
+            return date2num(index.tz_localize(None).to_numpy())
+        return np.array([self._labels.get(label, label) for label in index], dtype=float)
+
+    def edges(self) -> Array:
+        """Return the limits of bars centred on all the places."""
+        places = self._all
+        half = np.diff(places) / 2 if len(places) > 1 else np.array([0.5])
+        return np.concatenate(
+            [places[:1] - half[0], places + np.resize([*half, half[-1]], len(places))]
+        )
+
+    def format(self, axes: Axes) -> None:
+        """Give the axes ticks few enough for a small panel."""
+        from matplotlib import dates, ticker
+
+        axes.yaxis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+        inches = axes.bbox.width / axes.figure.dpi
+        if self._dated:
+            axes.xaxis_date()
+            locator = dates.AutoDateLocator(minticks=2, maxticks=max(4, min(9, int(2 * inches))))
+            locator.intervald[dates.YEARLY] = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 5000]
+            axes.xaxis.set_major_locator(locator)
+            years = np.ptp(self._all) > 400
+            axes.xaxis.set_major_formatter(
+                dates.ConciseDateFormatter(locator, show_offset=not years)
+            )
+            return
+        long = bool(self._labels) or np.abs(self._all).max() >= 1000
+        bins = max(2, min(8, int(inches * (1.3 if long else 3.5))))
+        whole = bool((self._all % 1 == 0).all())
+        axes.xaxis.set_major_locator(
+            ticker.MaxNLocator(bins, steps=[1, 2, 4, 5, 10], integer=whole, min_n_ticks=1)
+        )
+        if self._labels:
+            texts = {place: str(label).replace("$", r"\$") for label, place in self._labels.items()}
+            axes.xaxis.set_major_formatter(lambda place, _: texts.get(place, ""))
+        else:
+            axes.xaxis.set_major_formatter(ticker.ScalarFormatter(useOffset=False))

@@ -1,0 +1,98 @@
+"""Figures of medians and bands."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from signsvar.plotting.axis import TimeAxis
+from signsvar.plotting.canvas import Canvas
+from signsvar.plotting.records import Chart, Curve, Line
+from signsvar.plotting.style import DASHES, colour
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_LINE_STYLES: dict[str, dict[str, Any]] = {
+    "solid": {"linewidth": 0.9},
+    "dashed": {"linewidth": 1.0, "linestyle": (0, (3, 1.5))},
+    "dots": {"linestyle": "none", "marker": "o", "markersize": 2.5},
+    "rings": {"linestyle": "none", "marker": "o", "markersize": 3.5, "markerfacecolor": "white"},
+}
+_OPACITY = 0.22
+_LONG = 100
+
+
+def draw_bands(
+    chart: Chart, simultaneous: bool, ax: Any, figsize: tuple[float, float] | None
+) -> Figure:
+    """Draw each panel's curves, lines and restricted horizons."""
+    from matplotlib.patches import Patch
+
+    panels = [panel for row in chart.panels for panel in row]
+    curves = [curve for panel in panels for curve in panel.curves]
+    lines = [line for panel in panels for line in panel.lines]
+    time = TimeAxis([*(line.times for line in lines), *(curve.times for curve in curves)])
+    canvas = Canvas(chart, ax, figsize, wide=not chart.xlabel)
+    fits: dict[int, tuple[str, Artist]] = {}
+    extras: dict[str, Artist] = {}
+    for panel, axes in canvas:
+        if panel.zero_line:
+            axes.axhline(0, color="0.3", linewidth=0.6, zorder=1.5)
+        for curve in panel.curves:
+            fits[curve.fit] = curve.label, _draw_curve(axes, curve, time)
+        for line in panel.lines:
+            extras[line.label] = draw_line(axes, line, time)
+        for first, last in _runs(panel.restricted):
+            extras["restricted"] = axes.axvspan(
+                first - 0.5, last + 0.5, color="0.88", linewidth=0, zorder=0
+            )
+        if chart.xlabel:
+            edges = time.edges()
+            axes.set_xlim(edges[0], edges[-1])
+        else:
+            axes.margins(x=0.02)
+        time.format(axes)
+
+    legend = [fits[fit] for fit in sorted(fits)]
+    coverages = sorted(curves[0].bands)
+    for rank, coverage in enumerate(coverages):
+        opacity = 1 - (1 - _OPACITY) ** (len(coverages) - rank)
+        patch = Patch(color=colour(0) if len(fits) == 1 else "0.3", alpha=opacity, linewidth=0)
+        legend.append((f"{100 * coverage:g}% {'simultaneous ' * simultaneous}band", patch))
+    return canvas.finish([*legend, *extras.items()], essential=len(fits) > 1)
+
+
+def draw_line(axes: Axes, line: Line, time: TimeAxis) -> Artist:
+    """Draw values without bands, in black."""
+    style = _LINE_STYLES[line.style if len(line.values) > 1 or line.style == "rings" else "dots"]
+    places = time.places(line.times)
+    return axes.plot(places, line.values, color="black", label=line.label, zorder=3, **style)[0]
+
+
+def _draw_curve(axes: Axes, curve: Curve, time: TimeAxis) -> Artist:
+    places, shade = time.places(curve.times), colour(curve.fit)
+    for lower, upper in curve.bands.values():
+        if len(places) == 1:
+            axes.vlines(places, lower, upper, color=shade, alpha=_OPACITY, linewidth=10)
+        else:
+            axes.fill_between(places, lower, upper, color=shade, alpha=_OPACITY, linewidth=0)
+    return axes.plot(
+        places,
+        curve.median,
+        color=shade,
+        label=curve.label,
+        linestyle=DASHES[curve.fit % len(DASHES)],
+        linewidth=1.4 if len(places) < _LONG else 0.8,
+        marker="o" if len(places) == 1 else "",
+        markersize=3,
+    )[0]
+
+
+def _runs(horizons: list[int]) -> list[tuple[int, int]]:
+    """Return the first and last of each run of consecutive horizons."""
+    runs = np.split(horizons, np.flatnonzero(np.diff(horizons) > 1) + 1)
+    return [(run[0], run[-1]) for run in runs if len(run)]

@@ -1,0 +1,54 @@
+"""What a figure shows, as plain numbers and labels."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import pandas as pd
+
+from signsvar._typing import Array
+
+
+class Curve(NamedTuple):
+    """The median of fit number `fit`, with the limits (side, time) of its bands by coverage."""
+
+    fit: int
+    label: str
+    times: pd.Index
+    median: Array
+    bands: dict[float, Array]
+
+
+class Line(NamedTuple):
+    """Values without bands, such as the data."""
+
+    label: str
+    times: pd.Index
+    values: Array
+    style: Literal["solid", "dashed", "dots", "rings"] = "solid"
+
+
+@dataclass
+class Panel:
+    """One pair of axes.
+
+    `restricted` lists the horizons to shade. `stack` has a column for each stacked part, and
+    `palette` numbers the colours of its parts; the others are grey.
+    """
+
+    row: str
+    column: str = ""
+    curves: list[Curve] = field(default_factory=list)
+    lines: list[Line] = field(default_factory=list)
+    restricted: list[int] = field(default_factory=list)
+    zero_line: bool = True
+    stack: pd.DataFrame = field(default_factory=pd.DataFrame)
+    palette: dict[Hashable, int] = field(default_factory=dict)
+
+
+class Chart(NamedTuple):
+    """Rows of panels, the label of their horizontal axis, and a note on what is left out."""
+
+    panels: list[list[Panel]]
+    xlabel: str = ""
+    note: str = ""

@@ -1,0 +1,75 @@
+"""The forecast error variance decomposition."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from signsvar._checks import MAX_HORIZON, whole_number
+from signsvar._typing import Array
+from signsvar.results.arguments import unused_name
+from signsvar.results.decomposition import Decomposition
+from signsvar.results.responses import lag_blocks, propagate
+
+if TYPE_CHECKING:
+    from signsvar.results.estimates import Estimates
+
+
+class VarianceDecomposition(Decomposition):
+    """Shares of the forecast error variance, with the axes (variable, horizon, shock).
+
+    Made by `SignSVARResults.fevd`. Horizon h covers the responses at horizons 0 to h, which make
+    up the error of a forecast h + 1 steps ahead.
+
+    Attributes
+    ----------
+    periods : int
+        The number of horizons.
+    names : list
+        The variables.
+    parts : list
+        The named shocks and, unless all shocks are named, ``"remainder"`` for the others.
+    """
+
+    _order = 0, 1, 2
+    _variable_axis = 0
+    _remedy = "Ask for fewer periods."
+    _quantity = "Share of forecast error variance"
+
+    def __init__(self, results: Estimates, periods: int) -> None:
+        self.periods = whole_number("periods", periods, 1, MAX_HORIZON)
+        self.names, self.parts = results.names, results.shock_names
+        if len(self.parts) < results.neqs:
+            self.parts.append(unused_name("remainder", self.parts))
+        super().__init__(
+            results,
+            pd.Index(self.names, name="variable"),
+            pd.RangeIndex(self.periods, name="horizon"),
+            pd.Index(self.parts, name="shock"),
+        )
+
+    def _stream(self, groups: slice) -> Iterator[Array]:
+        n, named, last = self._results.neqs, len(self._results.shock_names), self.periods - 1
+        rows = np.eye(n)[groups]
+        # One product adds up the unnamed shocks and, in a further column, all shocks.
+        parts = np.eye(len(self.parts))[np.minimum(np.arange(n), named)]
+        totals = np.column_stack([parts, np.ones(n)])
+        for batch in self._batches(len(rows) * self.periods * n):
+            blocks = lag_blocks(batch.params, self._results.k_ar)
+            if len(rows) == n:
+                responses = propagate(blocks, batch.impact.swapaxes(1, 2), last)
+                responses = np.moveaxis(responses, 1, 3)
+            else:
+                # The rows of the moving average matrices follow the transposed recursion.
+                moving_average = propagate(blocks.swapaxes(2, 3), rows, last).swapaxes(1, 2)
+                responses = moving_average @ batch.impact[:, None]
+            variances = np.square(responses, out=responses) @ totals
+            for horizon in range(last):
+                variances[:, horizon + 1] += variances[:, horizon]
+            yield (variances[..., :-1] / variances[..., -1:]).swapaxes(1, 2)
+
+    def _stacked(self, variable: Hashable) -> tuple[pd.DataFrame, None]:
+        return self.table(variable), None

@@ -1,0 +1,47 @@
+"""The structural shocks in the estimation sample."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from signsvar._typing import Array
+from signsvar.results.dated import DatedOutput
+from signsvar.sample import Draws
+
+if TYPE_CHECKING:
+    from signsvar.design import Design
+    from signsvar.results.estimates import Estimates
+
+
+class StructuralShocks(DatedOutput):
+    """The named shocks in standard deviations, with the axes (date, shock).
+
+    Made by `SignSVARResults.shocks`. Its summaries are DataFrames.
+
+    Attributes
+    ----------
+    shock_names : list
+    """
+
+    _remedy = "Fit with fewer draws."
+
+    def __init__(self, results: Estimates) -> None:
+        self.shock_names = results.shock_names
+        dates = results._design.sample_index
+        super().__init__(results, dates, pd.Index(self.shock_names, name="shock"))
+
+    def _stream(self, groups: slice) -> Iterator[Array]:
+        design = self._results._design
+        for batch in self._batches(design.y.size):
+            yield structural_shocks(design, batch, slice(len(self.shock_names)))[:, None]
+
+
+def structural_shocks(design: Design, draws: Draws, shocks: slice) -> Array:
+    """Return some of εₜ = L⁻¹(yₜ − B'xₜ), shaped (draw, date, shock)."""
+    # Weighting the equations first leaves the long product with only the columns wanted.
+    weights = np.linalg.inv(draws.impact)[:, shocks].swapaxes(1, 2)
+    return design.y @ weights - design.x @ (draws.params @ weights)
