@@ -21,6 +21,7 @@ from signsvar.restrictions.arguments import (
     as_sign,
 )
 from signsvar.restrictions.constraints import Constraint
+from signsvar.restrictions.layout import read_table
 from signsvar.restrictions.tables import Scheme
 from signsvar.restrictions.translation import translate
 from signsvar.restrictions.variables import Name, Variable, VariableLike, as_name
@@ -111,8 +112,6 @@ class Restrictions:
             The row with the shocks' names, counted from 1 as in a spreadsheet. By default it is
             found beneath any title.
         """
-        from signsvar.restrictions.layout import read_table
-
         when = Horizons.of(horizons)
         frame = read_table(path, sheet, encoding, header)
         return cls._of(tables.from_frame(frame, when, any_case=True))
