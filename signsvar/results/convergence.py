@@ -10,6 +10,7 @@ from scipy import special
 from signsvar._checks import warn
 from signsvar._typing import Array, Tree
 from signsvar.exceptions import ConvergenceWarning
+from signsvar.restrictions.constraints import Contribution
 from signsvar.results import mcmc
 from signsvar.results.screening import suspects
 from signsvar.results.watched import ORIENTATION, Watched, watch
@@ -43,41 +44,27 @@ def complaint(results: SignSVARResults, watched: Watched) -> str:
     """Say what is wrong with the draws and what to change; nothing if they pass."""
     chains, draws = results.draws.impact.shape[:2]
     if draws < mcmc.MIN_DRAWS:
-        return f"Convergence cannot be judged from {draws} draws a chain. Use more draws."
+        return f"Convergence cannot be judged from chains of length {draws}. Use more draws."
 
     sentences = []
     share = effective_share(results._sample.weights)
     if share < _POOR_SHARE:
         sentences.append(
             f"The importance weights have collapsed: they leave {share * chains * draws:,.0f} "
-            f"effective draws of {chains * draws:,}. {_weights_advice(results._sample.info)}"
+            f"effective draws of {chains * draws:,}. {_weights_advice(results)}"
         )
 
-    series = _candidates(results, watched)
-    labels = list(series)
-    bulk, tail, rhat = mcmc.statistics(np.stack(list(series.values()), axis=2))
     count = sum(x[0, 0].size for x in watched.responses.values()) + len(watched.monitored)
     rhat_limit = _rhat_limit(chains, draws, count, share)
-    ess_limit = np.clip(_POOR_SHARE * chains * draws, *_ESS_RANGE)
+    ess_limit = float(np.clip(_POOR_SHARE * chains * draws, *_ESS_RANGE))
+    series = dict(watched.monitored)
+    names, shocks = results.names, results.shock_names
+    for horizon, x in watched.responses.items():
+        for row, column in suspects(x, rhat_limit, ess_limit):
+            label = f"the response of {names[row]!r} to {shocks[column]!r} at horizon {horizon}"
+            series[label] = x[:, :, row, column]
 
-    findings, apart = [], False
-    # Only the sign of det Q may rightly be the same in every draw.
-    frozen = [name for name, r in zip(labels, rhat, strict=True) if np.isnan(r)]
-    if frozen and frozen != [ORIENTATION]:
-        findings.append(f"{frozen[0]} is constant or not finite")
-    worst = np.nan_to_num(rhat, nan=0).argmax()
-    if rhat[worst] > rhat_limit:
-        findings.append(
-            f"R-hat is {format_rhat(rhat[worst])} for {labels[worst]} (limit {rhat_limit:.3f})"
-        )
-        apart = labels[worst] == ORIENTATION or _sit_apart(series[labels[worst]])
-    sizes = np.nan_to_num([bulk, tail], nan=np.inf)
-    kind, least = np.unravel_index(sizes.argmin(), sizes.shape)
-    if sizes[kind, least] < ess_limit:
-        findings.append(
-            f"the {('bulk', 'tail')[kind]} effective sample size is {int(sizes[kind, least])} for "
-            f"{labels[least]} (at least {ess_limit:.0f} wanted)"
-        )
+    findings, apart = _examine(series, rhat_limit, ess_limit)
     if findings:
         sentences.append(f"The draws may describe the posterior poorly: {'; '.join(findings)}.")
         sentences.append(_advice(results._sample.info, draws, apart))
@@ -89,15 +76,32 @@ def format_rhat(value: float) -> str:
     return "above 100" if value > 100 else f"{value:.3f}"
 
 
-def _candidates(results: SignSVARResults, watched: Watched) -> dict[str, Array]:
-    """Return the responses that look worst, and all the monitored quantities, by label."""
-    names, shocks = list(results.names), list(results.shock_names)
-    series = {}
-    for horizon, x in watched.responses.items():
-        for row, column in suspects(x):
-            label = f"the response of {names[row]!r} to {shocks[column]!r} at horizon {horizon}"
-            series[label] = x[:, :, row, column]
-    return series | watched.monitored
+def _examine(
+    series: dict[str, Array], rhat_limit: float, ess_limit: float
+) -> tuple[list[str], bool]:
+    """Name the worst breach of each limit, and tell whether the chains sit in different parts."""
+    labels = list(series)
+    bulk, tail, rhat = mcmc.statistics(np.stack(list(series.values()), axis=2))
+    # Only the sign of det Q may rightly be the same in every draw.
+    frozen = [labels[at] for at in np.flatnonzero(np.isnan(rhat)) if labels[at] != ORIENTATION]
+    findings = [f"{label} is constant or not finite" for label in frozen[:1]]
+
+    rhat = np.nan_to_num(rhat, nan=0)
+    worst = labels[rhat.argmax()]
+    apart = False
+    if rhat.max() > rhat_limit:
+        findings.append(f"R-hat is {format_rhat(rhat.max())} for {worst} (limit {rhat_limit:.3f})")
+        turned = ORIENTATION in series and rhat[labels.index(ORIENTATION)] > _RHAT_RANGE[1]
+        apart = turned or worst == ORIENTATION or _sit_apart(series[worst])
+
+    sizes = np.nan_to_num([bulk, tail], nan=np.inf)
+    if sizes.min() < ess_limit:
+        kind, least = np.unravel_index(sizes.argmin(), sizes.shape)
+        findings.append(
+            f"the {('bulk', 'tail')[kind]} effective sample size is {int(sizes.min())} for "
+            f"{labels[least]} (at least {ess_limit:.0f} wanted)"
+        )
+    return findings, apart
 
 
 def _rhat_limit(chains: int, draws: int, series: int, share: float) -> float:
@@ -120,12 +124,12 @@ def _sit_apart(x: Array) -> bool:
 
 def _advice(info: Tree, draws: int, apart: bool) -> str:
     more = f"more draws (now {draws:,} a chain)"
-    if info.get("method", "gibbs") != "gibbs":
+    if str(info.get("method", "gibbs")) != "gibbs":
         return f"Use {more}."
     thin = f" (now {info['thin']})" if "thin" in info else ""
     advice = f"Use {more} or a larger thin{thin}."
-    if info.get("blocks") == "joint":
-        advice = f'Use blocks="fine", which mixes far faster, {more} or a larger thin{thin}.'
+    if str(info.get("blocks")) == "joint":
+        advice += ' Or use blocks="fine", which mixes far faster.'
     if apart:
         advice += (
             " The chains seem to sit in different parts of the admissible set, which longer runs "
@@ -134,12 +138,13 @@ def _advice(info: Tree, draws: int, apart: bool) -> str:
     return advice
 
 
-def _weights_advice(info: Tree) -> str:
-    if info.get("narrative_weights"):
+def _weights_advice(results: SignSVARResults) -> str:
+    constraints = results._restrictions._constraints(results._design)
+    if any(isinstance(constraint, Contribution) for constraint in constraints):
         return (
             "Use more draws, loosen the narrative restrictions, or pass narrative_weights=False "
             "for the plain truncated posterior."
         )
-    if info.get("method") == "accept-reject":
+    if str(results._sample.info.get("method")) == "accept-reject":
         return 'Use more draws, or method="gibbs".'
     return "Use more draws."

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from signsvar._checks import MAX_HORIZON, require_memory, whole_number
+from signsvar.results.arguments import unused_name
 from signsvar.results.watched import response_draws
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ def to_xarray(results: SignSVARResults, periods: int | None = None) -> xarray.Da
     params, sigma_u, impact = results.draws
     chains, draws, n = impact.shape[:3]
     names, shocks = _labels(results.names), list(results.shock_names)
+    unnamed = [unused_name(f"unnamed {j + 1}", shocks) for j in range(n - len(shocks))]
     data: dict[str, Any] = {
         "params": (("chain", "draw", "regressor", "equation"), params),
         "sigma_u": (("chain", "draw", "equation", "other_equation"), sigma_u),
@@ -36,7 +38,7 @@ def to_xarray(results: SignSVARResults, periods: int | None = None) -> xarray.Da
         "equation": names,
         "other_equation": names,
         "response": names,
-        "shock": _labels(_with_unnamed(shocks, n)),
+        "shock": _labels([*shocks, *unnamed]),
     }
     if periods is not None:
         periods = whole_number("periods", periods, maximum=MAX_HORIZON)
@@ -72,11 +74,6 @@ def _labels(names: Iterable[Any]) -> list[Any]:
     """Keep integer names if all are integers. A coordinate cannot mix them with text."""
     names = list(names)
     return names if all(isinstance(name, int) for name in names) else list(map(str, names))
-
-
-def _with_unnamed(shocks: list[Any], n: int) -> list[Any]:
-    spare = (f"unnamed {number}" for number in range(1, n + 1))
-    return [*shocks, *(name for name in spare if name not in shocks)][:n]
 
 
 def _attributes(results: SignSVARResults) -> dict[str, Any]:

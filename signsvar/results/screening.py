@@ -6,13 +6,16 @@ from signsvar._typing import Array
 
 _BATCHES = 20
 _KEPT = 2
+#: Normal half chains whose variances differ by less than this leave the folded R-hat below 1.01.
+_VARIANCE_RATIO = 1.4
 
 
-def suspects(x: Array) -> list[tuple[int, ...]]:
+def suspects(x: Array, rhat_limit: float, ess_limit: float) -> list[tuple[int, ...]]:
     """Return the positions, in the axes after (chain, draw), of the series to examine properly.
 
     These are the worst by each of three signs of trouble: half chains that differ in mean, half
-    chains that differ in spread, and runs of draws that resemble each other.
+    chains that differ in spread, and runs of draws that resemble each other. A series that
+    is far inside the limits is not returned, so a sound fit often has no suspects at all.
     """
     chains, draws = x.shape[:2]
     batches = min(_BATCHES, draws // 2)
@@ -28,14 +31,19 @@ def suspects(x: Array) -> list[tuple[int, ...]]:
         batch_means, variances = map(np.array, zip(*moments, strict=True))
         means = batch_means.mean(axis=1)
         within = variances.mean(axis=0)
-        scores = [
-            means.var(axis=0) / within,
-            variances.max(axis=0) / variances.min(axis=0),
-            batch_means.var(axis=(0, 1)) / within,
-        ]
+        rough_ess = len(halves) * batches * within / batch_means.var(axis=(0, 1))
+        # Each score reaches 1 well before the exact statistic reaches its limit.
+        scores = np.array(
+            [
+                2 * means.var(axis=0, ddof=1) / within / (rhat_limit**2 - 1),
+                variances.max(axis=0) / variances.min(axis=0) / _VARIANCE_RATIO,
+                3 * ess_limit / rough_ess,
+            ]
+        )
     # NaN sorts last, so a series that never moves or is not finite counts as the worst.
-    worst = np.unique(np.argsort(scores, axis=1)[:, -_KEPT:])
-    return [tuple(map(int, np.unravel_index(place, x.shape[2:]))) for place in worst]
+    worst = np.argsort(scores, axis=1)[:, -_KEPT:]
+    cleared = np.take_along_axis(scores, worst, axis=1) < 1
+    return [tuple(map(int, np.unravel_index(at, x.shape[2:]))) for at in np.unique(worst[~cleared])]
 
 
 def _moments(half: Array, origin: Array, batches: int) -> tuple[Array, Array]:

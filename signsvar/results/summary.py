@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import numbers
 import textwrap
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
@@ -13,8 +12,8 @@ from statsmodels.iolib.summary import Summary
 
 from signsvar._dates import show
 from signsvar._typing import Array
-from signsvar.exceptions import InputError
 from signsvar.results import mcmc
+from signsvar.results.arguments import alphas, finite_number
 from signsvar.results.convergence import complaint, effective_share, format_rhat
 from signsvar.results.tables import WIDTH, SafeSummary, Table, side_by_side
 from signsvar.results.watched import Watched, watch
@@ -33,11 +32,7 @@ Facts = list[tuple[str, Any]]
 
 def summarize(results: SignSVARResults, alpha: float = 0.05) -> Summary:
     """Tabulate the model, prior, sampler, restrictions, impact responses and convergence."""
-    if isinstance(alpha, bool) or not isinstance(alpha, numbers.Real):
-        raise TypeError(f"alpha must be a number, not {alpha!r}.")
-    if not 0 < float(alpha) < 1:
-        raise InputError(f"alpha is {alpha}. Use a number between 0 and 1: 0.32 gives 68% bands.")
-
+    (alpha,) = alphas(finite_number("alpha", alpha))
     watched = watch(results)
     sampler = _sampler_facts(results)
     half = (len(sampler) + 1) // 2
@@ -46,7 +41,7 @@ def summarize(results: SignSVARResults, alpha: float = 0.05) -> Summary:
         _fact_table("Sign-restricted SVAR", _model_facts(results), _prior_facts(results)),
         _fact_table("Sampler", sampler[:half], sampler[half:]),
         *_restriction_tables(results),
-        *_impact_tables(results, float(alpha)),
+        *_impact_tables(results, alpha),
         _convergence_table(watched),
     ]
     notes = list(results._sample.notes)
