@@ -100,6 +100,11 @@ class Horizons:
         return f"at {noun} {self.compact()}" + " (cumulated)" * self.cumulative
 
 
+def spelt(steps: Iterable[int | None]) -> list[int | str]:
+    """The steps of `Horizons` as a user writes them."""
+    return ["long-run" if step is None else step for step in steps]
+
+
 def _listed(horizons: object) -> Iterable[object]:
     if isinstance(horizons, np.ndarray):
         horizons = horizons.tolist()

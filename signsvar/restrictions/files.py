@@ -32,7 +32,9 @@ _MARKS = {
 }
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad\x1a"))
 #: Other alphabets read as cp1252 give runs of accents, symbols inside words, or stray capitals.
-_GARBLED = re.compile(r"[À-ÿ]{3}|[A-Za-z][\x80-\x9f¡-¬®-³µ¶¸-¿ƒ„†‡ˆ‰‹›˜™÷×Ÿ][a-z]|[a-z][À-ÞŠŽŒ]")
+_GARBLED = re.compile(
+    r"[^\x00-\x7f\xa0]{3}|ƒ|[A-Za-z][¡-¬®-³µ¶¸-¿„†‡ˆ‰‹›˜™÷×Ÿ][a-z]|[a-z][À-ÖØ-ÞŠŽŒ]"
+)
 #: Words that stand for an entry in files. R, MATLAB and Stata write the last few for a blank.
 _WORDS = (
     dict.fromkeys(["positive", "pos", "↑"], "+")
@@ -102,9 +104,9 @@ def _decode(content: bytes, encoding: str | None) -> str:
     for number, line in enumerate(text.splitlines(), 1):
         if "\ufffd" in line or _GARBLED.search(line):
             raise RestrictionError(
-                f"The file is not UTF-8, and line {number} reads {line[:60]!r} in the Western "
-                "European code page. Pass its code page, such as encoding='cp1252' or 'cp1251', "
-                "or save it as CSV UTF-8."
+                f"The file is not valid UTF-8, and line {number} reads {line[:60]!r} in the "
+                "Western European code page. Pass its code page, such as encoding='cp1252' or "
+                "'cp1251', or save it as CSV UTF-8."
             )
     return text
 

@@ -31,7 +31,11 @@ class Inequality(NamedTuple):
 
 def find_conflict(system: Sequence[Inequality]) -> list[int]:
     """Positions of inequalities that cannot all hold, none of which can be dropped, or []."""
-    suspects = _eliminate(system)
+    rising = {unknown for row in system for unknown, value in row.terms.items() if value > 0}
+    falling = {unknown for row in system for unknown, value in row.terms.items() if value < 0}
+    # An unknown that is pulled one way only can go as far as its inequalities need.
+    torn = rising & falling
+    suspects = _eliminate({i: row for i, row in enumerate(system) if row.terms.keys() <= torn})
     if not suspects:
         return []
     matrix = _matrix([system[index] for index in suspects])
@@ -45,19 +49,19 @@ def find_conflict(system: Sequence[Inequality]) -> list[int]:
     return []
 
 
-def _eliminate(system: Sequence[Inequality]) -> list[int]:
+def _eliminate(system: Mapping[int, Inequality]) -> list[int]:
     """Remove unknowns by Fourier-Motzkin elimination wherever that adds no inequalities.
 
     Returns the positions behind the first contradiction that appears, or else behind all that is
     left, which is nothing if the system is shown to have a solution.
     """
     # Beside each live inequality stands a bit mask of the original ones that it sums.
-    live = {key: (row, 1 << key) for key, row in enumerate(system)}
+    live = {key: (row, 1 << key) for key, row in system.items()}
     uses: dict[Hashable, set[int]] = defaultdict(set)
-    for key, row in enumerate(system):
+    for key, row in system.items():
         for unknown in row.terms:
             uses[unknown].add(key)
-    queue, waiting, next_key = deque(uses), set(uses), len(system)
+    queue, waiting, next_key = deque(uses), set(uses), max(system, default=0) + 1
     while queue:
         unknown = queue.popleft()
         waiting.remove(unknown)
@@ -65,10 +69,10 @@ def _eliminate(system: Sequence[Inequality]) -> list[int]:
         falling = [live[key] for key in uses[unknown] if live[key][0].terms[unknown] < 0]
         if len(rising) * len(falling) > len(rising) + len(falling):
             continue
-        for key in uses.pop(unknown):
-            for other in live.pop(key)[0].terms.keys() - {unknown}:
+        for key in list(uses[unknown]):
+            for other in live.pop(key)[0].terms:
                 uses[other].remove(key)
-                if other not in waiting:
+                if other not in waiting and other != unknown:
                     waiting.add(other)
                     queue.append(other)
         for first, first_sources in rising:

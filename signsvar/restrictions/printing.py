@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import pandas as pd
 
-from signsvar.restrictions.arguments import Horizons
+from signsvar.restrictions.arguments import Horizons, spelt
 from signsvar.restrictions.tables import IMPACT, SYMBOLS, Scheme, entry, row_order
 from signsvar.restrictions.variables import Name
 
@@ -15,9 +15,7 @@ def sign_table(scheme: Scheme) -> pd.DataFrame:
     entries = [item for item in map(entry, scheme.rules) if item]
     steps: dict[tuple[Name, Name, int, bool], list[int | str]] = defaultdict(list)
     for row, shock, sign, horizons in entries:
-        steps[row, shock, sign, horizons.cumulative] += [
-            "long-run" if step is None else step for step in horizons.steps
-        ]
+        steps[row, shock, sign, horizons.cumulative] += spelt(horizons.steps)
     cells: dict[tuple[Name, Name], list[str]] = defaultdict(list)
     for (row, shock, sign, cumulative), merged in steps.items():
         horizons = Horizons.of(merged, cumulative)

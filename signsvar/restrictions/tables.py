@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from signsvar.exceptions import RestrictionError
-from signsvar.restrictions.arguments import Horizons, as_sign
+from signsvar.restrictions.arguments import Horizons, as_sign, sign_value
 from signsvar.restrictions.rules import Rank, Rule, Sign
 from signsvar.restrictions.variables import DASHES, Name, Variable, as_name
 
@@ -62,18 +62,24 @@ def from_frame(frame: pd.DataFrame, horizons: Horizons, any_case: bool = False) 
                 "Merge the two, or rename one."
             )
     shocks = tuple(as_name("shock", shock) for shock in frame.columns)
+    numbered = isinstance(frame.index, pd.RangeIndex) and not frame.empty
+    if numbered and all(isinstance(x, str) and sign_value(x) is None for x in frame.iloc[:, 0]):
+        raise RestrictionError(
+            f"The column {shocks[0]!r} holds no signs. If it names the variables, make it the "
+            f"index with set_index({shocks[0]!r})."
+        )
     _, stated = _split_note(frame.index.name)
     if stated is not None and horizons not in (IMPACT, stated):
         raise RestrictionError(
             f"The table says that its signs hold {stated}, and horizons= says {horizons}. Drop "
             "one of the two."
         )
-    rows = [_split_note(as_name("variable", label)) for label in frame.index]
+    rows = [(as_name("variable", name), own) for name, own in map(_split_note, frame.index)]
     rules = []
     for shock, column in zip(shocks, frame.to_numpy(dtype=object).T, strict=True):
         for (name, own), value in zip(rows, column, strict=True):
             if sign := as_sign(value, f"The sign of {name!r} under {shock!r}"):
-                variable = Variable(((as_name("variable", name), 1.0),), any_case)
+                variable = Variable(((name, 1.0),), any_case)
                 rules.append(Sign(shock, variable, sign, own or stated or horizons))
     return Scheme(shocks, tuple(dict.fromkeys(name for name, _ in rows)), tuple(rules))
 

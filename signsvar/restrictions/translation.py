@@ -122,7 +122,7 @@ def direction(weights: Array) -> tuple[Hashable, int]:
 
 def _content(constraint: Constraint) -> Hashable:
     """All that a constraint says, without its wording."""
-    parts: list[Hashable] = [type(constraint)]
+    parts: list[Hashable] = [type(constraint).__name__]
     for name, value in vars(constraint).items():
         if isinstance(value, np.ndarray):
             used = value.nonzero()[0]

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from signsvar.restrictions.arguments import Horizons
+from signsvar.restrictions.arguments import Horizons, as_bounds, spelt
 from signsvar.restrictions.rules import Interval, Rule
 from signsvar.restrictions.variables import Variable
 
@@ -27,7 +27,7 @@ def encode(value: Any) -> Any:
 
 
 def decode(tree: Any) -> Any:
-    """Undo `encode`."""
+    """Undo `encode`, checking numbers as if the user had given them."""
     if isinstance(tree, list):
         return tuple(decode(item) for item in tree)
     if not isinstance(tree, dict):
@@ -37,7 +37,13 @@ def decode(tree: Any) -> Any:
         return pd.Period(pd.Timestamp(fields["value"]), _frequency(fields["freq"]))
     if tree["type"] == "Timestamp":
         return pd.Timestamp(fields["value"])
-    known = {kind.__name__: kind for kind in (Variable, Horizons, Interval, *Rule.__subclasses__())}
+    if tree["type"] == "Horizons":
+        return Horizons.of(spelt(fields["steps"]), fields["cumulative"])
+    if tree["type"] == "Variable":
+        return Variable(Variable.of(dict(fields["terms"])).terms, fields["any_case"])
+    if tree["type"] == "Interval":
+        return Interval(*as_bounds(**fields))
+    known: dict[str, Any] = {kind.__name__: kind for kind in Rule.__subclasses__()}
     return known[tree["type"]](**fields)
 
 
