@@ -54,22 +54,23 @@ class VarianceDecomposition(Decomposition):
     def _stream(self, groups: slice) -> Iterator[Array]:
         n, named, last = self._results.neqs, len(self._results.shock_names), self.periods - 1
         rows = np.eye(n)[groups]
-        # One product adds up the unnamed shocks and, in a further column, all shocks.
-        parts = np.eye(len(self.parts))[np.minimum(np.arange(n), named)]
-        totals = np.column_stack([parts, np.ones(n)])
+        # One product adds up the unnamed shocks and, in a further row, all shocks.
+        parts = np.eye(len(self.parts))[:, np.minimum(np.arange(n), named)]
+        adder = np.vstack([parts, np.ones(n)])
         for batch in self._batches(len(rows) * self.periods * n):
-            blocks = lag_blocks(batch.params, self._results.k_ar)
+            blocks, impact = (
+                lag_blocks(batch.params, self._results.k_ar),
+                batch.impact.swapaxes(1, 2),
+            )
             if len(rows) == n:
-                responses = propagate(blocks, batch.impact.swapaxes(1, 2), last)
-                responses = np.moveaxis(responses, 1, 3)
+                responses = propagate(blocks, impact, last).reshape(len(impact), n, -1)
             else:
                 # The rows of the moving average matrices follow the transposed recursion.
-                moving_average = propagate(blocks.swapaxes(2, 3), rows, last).swapaxes(1, 2)
-                responses = moving_average @ batch.impact[:, None]
-            variances = np.square(responses, out=responses) @ totals
-            for horizon in range(last):
-                variances[:, horizon + 1] += variances[:, horizon]
-            yield (variances[..., :-1] / variances[..., -1:]).swapaxes(1, 2)
+                moving_average = propagate(blocks.swapaxes(2, 3), rows, last).swapaxes(1, 3)
+                responses = impact @ moving_average.reshape(len(impact), n, -1)
+            squares = adder @ np.square(responses, out=responses)
+            variances = squares.reshape(*squares.shape[:2], self.periods, -1).cumsum(axis=2)
+            yield (variances[:, :-1] / variances[:, -1:]).swapaxes(1, 3)
 
     def _stacked(self, variable: Hashable) -> tuple[pd.DataFrame, None]:
         return self.table(variable), None

@@ -12,7 +12,8 @@ from signsvar._typing import Array
 from signsvar.plotting import Line
 from signsvar.results.arguments import unused_name
 from signsvar.results.decomposition import Decomposition
-from signsvar.results.responses import lag_blocks, simulate
+from signsvar.results.leaps import Leaps
+from signsvar.results.responses import lag_blocks
 from signsvar.results.shocks import structural_shocks
 from signsvar.sample import Draws
 
@@ -65,7 +66,7 @@ class HistoricalDecomposition(Decomposition):
 
     def _stream(self, groups: slice) -> Iterator[Array]:
         parts = range(len(self.parts))[groups]
-        for batch in self._batches(len(parts) * self._results._design.data.size):
+        for batch in self._batches(self._footprint(len(parts))):
             yield self._contributions(batch, list(parts))
 
     def _mean(self) -> Array:
@@ -75,42 +76,49 @@ class HistoricalDecomposition(Decomposition):
             others = [part for part in range(len(self.parts)) if part != self._named]
             total = np.zeros((len(others), *design.y.shape))
             with np.errstate(over="ignore", invalid="ignore"):
-                for batch in self._batches(len(others) * design.data.size):
+                for batch in self._batches(self._footprint(len(others))):
                     for contributions in self._contributions(batch, others):
                         total += contributions
             means = self._require_finite(total) / self._count
             self._average = np.insert(means, self._named, design.y - means.sum(axis=0), axis=0)
         return super()._mean()
 
+    def _footprint(self, parts: int) -> int:
+        """Return the number of values that one draw's paths and companion matrix take."""
+        design = self._results._design
+        return parts * design.data.size + (design.lags * len(design.names)) ** 2
+
     def _contributions(self, draws: Draws, parts: list[int]) -> Array:
         """Run the VAR on the inputs of each of these parts alone. They are in ascending order."""
         design, named = self._results._design, self._named
-        paths = np.empty((len(draws.params), len(parts), *design.data.shape))
-        initial, inputs = paths[:, :, : design.lags], paths[:, :, design.lags :]
-        initial[:] = 0
+        leaps = Leaps(lag_blocks(draws.params, design.lags))
+        paths = leaps.allocate(len(parts), len(design.y))
         count = sum(part < named for part in parts)
         if count:
             columns = slice(parts[0], parts[0] + count)
-            shocks = structural_shocks(design, draws, columns)
-            np.einsum("dtj,dij->djti", shocks, draws.impact[..., columns], out=inputs[:, :count])
+            shocks = structural_shocks(design, draws, columns).swapaxes(1, 2)
+            loadings = draws.impact[..., columns].swapaxes(1, 2)
+            leaps.feed(paths[:, :count], shocks[..., None], loadings[:, :, None])
         for at, part in enumerate(parts[count:], count):
             source = self._sources[part - named]
-            inputs[:, at] = self._input(draws, source)
             if source == "initial":
-                initial[:, at] = design.data[: design.lags]
-        return simulate(lag_blocks(draws.params, design.lags), paths)
+                paths[:, at] = 0
+                paths[:, at, : design.lags] = design.data[: design.lags]
+            else:
+                series, loadings = self._inputs(draws, source)
+                leaps.feed(paths[:, at : at + 1], series[:, None], loadings[:, None])
+        return leaps.run(paths, len(design.y))
 
-    def _input(self, draws: Draws, source: str) -> Array | float:
+    def _inputs(self, draws: Draws, source: str) -> tuple[Array, Array]:
+        """Return the series (draw, date, q) that drive a part, and their loadings (draw, q, n)."""
         design = self._results._design
-        if source == "initial":
-            return 0.0
         if source == "unnamed":
             unnamed = slice(self._named, None)
-            impact = draws.impact[..., unnamed]
-            return structural_shocks(design, draws, unnamed) @ impact.swapaxes(1, 2)
+            loadings = draws.impact[..., unnamed].swapaxes(1, 2)
+            return structural_shocks(design, draws, unnamed), loadings
         split = design.n_deterministic
         terms = slice(split) if source == "deterministic" else slice(split, design.n_fixed)
-        return design.x[:, terms] @ draws.params[:, terms]
+        return design.x[None, :, terms], draws.params[:, terms]
 
     def _stacked(self, variable: Hashable) -> tuple[pd.DataFrame, Line]:
         # In levels the other parts would dwarf the shocks.

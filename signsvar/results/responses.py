@@ -1,5 +1,7 @@
 """The VAR's recursion, run for many draws and many paths at once."""
 
+import math
+
 import numpy as np
 
 from signsvar._typing import Array
@@ -62,10 +64,21 @@ def simulate(blocks: Array, paths: Array) -> Array:
     return paths[..., lags:, :]
 
 
+def aligned(shape: tuple[int, ...]) -> Array:
+    """Return empty matrices whose rows start on cache lines, where BLAS reads them fastest."""
+    *leading, columns = shape
+    padded = *leading, columns + -columns % 8 if columns > 8 else columns
+    memory = np.empty(math.prod(padded) + 8)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start - 8].reshape(padded)[..., :columns]
+
+
 def _oldest_first(blocks: Array) -> Array:
     """Stack Bₚ, ..., B₁, so that one product with a path's last p values takes a step."""
     *leading, lags, n, _ = blocks.shape
-    return np.ascontiguousarray(blocks[..., ::-1, :, :]).reshape(*leading, lags * n, n)
+    stacked = aligned(blocks.shape)
+    stacked[...] = blocks[..., ::-1, :, :]
+    return stacked.reshape(*leading, lags * n, n)
 
 
 def _flatten_time(paths: Array) -> Array:

@@ -43,5 +43,7 @@ class StructuralShocks(DatedOutput):
 def structural_shocks(design: Design, draws: Draws, shocks: slice) -> Array:
     """Return some of εₜ = L⁻¹(yₜ − B'xₜ), shaped (draw, date, shock)."""
     # Weighting the equations first leaves the long product with only the columns wanted.
-    weights = np.linalg.inv(draws.impact)[:, shocks].swapaxes(1, 2)
+    weights = np.linalg.solve(
+        draws.impact.swapaxes(1, 2), np.eye(len(design.names))[None, :, shocks]
+    )
     return design.y @ weights - design.x @ (draws.params @ weights)
