@@ -47,7 +47,7 @@ class Calendar(ABC):
 
     def seasons(self, index: pd.Index) -> NDArray[np.int64]:
         """Return each date's season, from 0. Needs a `season_length`."""
-        return np.asarray(index.dayofweek, dtype=np.int64)
+        return np.asarray(index.day_of_week, dtype=np.int64)
 
     def keys(self, index: pd.Index) -> list[Any]:
         """Return values that are equal where two labels mean the same row."""
@@ -127,14 +127,14 @@ class _Periods(Calendar):
     def __init__(self, index: pd.Index) -> None:
         super().__init__(index)
         self.periods = periods = self._as_periods(index)
-        self.unit = periods.freq.name[0] if "-" in periods.freq.name else periods.freq.name
+        self.unit = _unit(periods)
         gaps = np.diff(periods.asi8)
         self.step = _usual(gaps, periods.freq.n)
         if (gaps != self.step).any():
             before = periods[int(np.argmax(gaps != self.step))]
             absent = pd.Period(ordinal=before.ordinal + self.step, freq=periods.freq)
             _refuse_gaps(index, gaps != self.step, gaps > self.step, absent)
-        per_year = {"M": 12, "ME": 12, "Q": 4}.get(self.unit, 0)
+        per_year = {"M": 12, "Q": 4}.get(self.unit, 0)
         # Rows that divide a year follow the calendar, whichever of their months labels them.
         aligned = per_year > 0 and per_year % self.step == 0
         self.origin = 0 if aligned else periods[0].ordinal
@@ -151,9 +151,8 @@ class _Periods(Calendar):
         freq = self.periods.freq
         when = _read_date(date, self.index, quarterly=self.per_year == 4)
         if isinstance(when, pd.Timestamp):
-            when = when.tz_localize(None).to_period("D" if when == when.normalize() else "s")
-            when = when if self.unit in "YAQMEWD" else when.asfreq(freq, "start")
-        elif not isinstance(date, pd.Period) and when.freq.name[:2] == freq.name[:2] != "ME":
+            when = when.tz_localize(None).to_period("D" if _is_whole_day(date) else freq)
+        elif not isinstance(date, pd.Period) and _unit(when) == self.unit:
             when = pd.Period(str(when), freq=freq)  # "2008Q4" may name a fiscal quarter
         first, last = (self._tick(when.asfreq(freq, how).ordinal) for how in ("start", "end"))
         if first != last:
@@ -188,13 +187,14 @@ class _Months(_Periods):
         if (freq := portable_frequency(self.index)) is not None:
             return _continue(self.index, freq, steps)
         local = _local(self.index)
-        dates = [local[-1] + pd.DateOffset(months=self.step * (i + 1)) for i in range(steps)]
+        day = local[-1].normalize()
+        dates = [day + pd.DateOffset(months=self.step * (i + 1)) for i in range(steps)]
         offsets = pd.offsets
         rules = offsets.MonthBegin(), offsets.MonthEnd(), offsets.BMonthBegin(), offsets.BMonthEnd()
         shares = [np.mean([rule.is_on_offset(date) for date in local]) for rule in rules]
         if max(shares) > 0.75:  # holidays move a few
             dates = [rules[np.argmax(shares)].rollforward(date.replace(day=1)) for date in dates]
-        return _zoned(pd.DatetimeIndex(dates), self.index)
+        return _zoned(pd.DatetimeIndex(dates) + (local[-1] - day), self.index)
 
 
 class _Stamps(Calendar):
@@ -208,7 +208,7 @@ class _Stamps(Calendar):
         gaps = (self.stamps[1:] - self.stamps[:-1]).to_numpy()
         self.step = pd.Timedelta(_usual(gaps, _DAY))
         self.freq = portable_frequency(index)
-        weekdays = self.step == _DAY and days.dayofweek.max() < 5
+        weekdays = self.step == _DAY and days.day_of_week.max() < 5
         if self.step == _DAY:
             self.season_length = 5 if weekdays else 7
         if self.freq is not None:
@@ -234,7 +234,7 @@ class _Stamps(Calendar):
             start = end = when
             if self.daily:
                 start = end = when.tz_localize(None).normalize()
-            elif isinstance(date, str) and ":" not in date:
+            elif _is_whole_day(date):
                 _refuse_coarse(date, self.index)
         stamps = self.stamps if start.tz and self.stamps.tz else _local(self.stamps)
         if stamps.tz is None:
@@ -255,12 +255,24 @@ class _Stamps(Calendar):
         local = _local(self.index)
         last = local[-1]
         if self.step.days % 7 == 0:  # return to the usual weekday after a holiday
-            last += ((_usual(local.dayofweek.to_numpy(), 0) - last.dayofweek + 3) % 7 - 3) * _DAY
+            last += (
+                (_usual(local.day_of_week.to_numpy(), 0) - last.day_of_week + 3) % 7 - 3
+            ) * _DAY
         return _zoned(pd.date_range(last, periods=steps + 1, freq=self.step)[1:], self.index)
 
 
 def _is_number(value: object) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def _is_whole_day(date: object) -> bool:
+    """Whether a date that reads as a timestamp was written without a time."""
+    return type(date) is datetime.date or (isinstance(date, str) and ":" not in date)
+
+
+def _unit(periods: pd.Period | pd.PeriodIndex) -> str:
+    """The frequency without its multiple and anchor: "Q" for "2Q-DEC"."""
+    return periods.freqstr.lstrip("0123456789").partition("-")[0]
 
 
 def _local(index: pd.Index) -> pd.DatetimeIndex:

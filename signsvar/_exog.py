@@ -21,7 +21,9 @@ def read_exog(exog: Any, endog: Table) -> Table:
         "Give exog the rows of endog, for example with exog.loc[endog.index], or pass an array to "
         "match them by position."
     )
-    theirs, ours = (None if isinstance(exog, Mapping) else table.index), endog.index
+    theirs, ours = table.index, endog.index
+    if isinstance(exog, Mapping) and isinstance(theirs, pd.RangeIndex):
+        theirs = None  # lists have no labels of their own
     if theirs is not None and ours is not None and len(theirs) and not theirs.equals(ours):
         ours = read_index(ours, "endog")
         _check_rows(read_index(theirs, "exog"), ours, calendar_of(ours), "exog", "endog", remedy)
@@ -54,10 +56,10 @@ def read_future_exog(
         values = table.values
     if values.shape != shape:
         raise InputError(f"exog_future has shape {values.shape}. It needs {wanted}.")
-    if table.index is not None and is_dated(index):
+    if table.index is not None and not table.index.equals(pd.RangeIndex(len(index))):
         labels = read_index(table.index, "exog_future")
-        if is_dated(labels):
-            remedy = "Date it like the forecast, or pass an array to match rows by position."
+        if (is_dated(labels) and is_dated(index)) or labels.dtype == index.dtype == np.int64:
+            remedy = "Label it like the forecast, or pass an array to match rows by position."
             _check_rows(labels, index, calendar, "exog_future", "the forecast", remedy)
     check_values(table, index, "Give a value for every step.")
     if set(table.names) == set(names) and table.index is not None:

@@ -20,8 +20,7 @@ def index_to_tree(index: pd.Index) -> Tree:
     if isinstance(index, pd.RangeIndex):
         return tree | {"kind": "range", "start": int(index.start), "step": int(index.step)}
     if isinstance(index, pd.PeriodIndex):
-        freq = index.freqstr.replace("A-", "Y-")  # the spelling that every pandas reads
-        return tree | {"kind": "periods", "values": index.asi8.copy(), "freq": freq}
+        return tree | {"kind": "periods", "values": index.asi8.copy(), "freq": index.freqstr}
     if isinstance(index, pd.DatetimeIndex):
         zone = _zone_name(index.tz)
         return tree | {
@@ -55,7 +54,9 @@ def index_from_tree(tree: Tree, length: int) -> pd.Index:
         raise ValueError(f"the index's labels are not of the kind {kind!r}")
     values = values.astype(np.int64)
     if kind == "periods":
-        periods = pd.arrays.PeriodArray(values, dtype=pd.PeriodDtype(tree["freq"]))
+        # Years are "A-DEC" before pandas 2.2 and "Y-DEC" since.
+        freq = re.sub("[AY]-", pd.Period("2000").freqstr[:2], tree["freq"])
+        periods = pd.arrays.PeriodArray(values, dtype=pd.PeriodDtype(freq))
         return pd.PeriodIndex(periods, name=name)
     if tree["unit"] not in ("s", "ms", "us", "ns"):
         raise ValueError(f"{tree['unit']!r} is not a unit of time")

@@ -13,6 +13,7 @@ from signsvar._typing import Array
 from signsvar.exceptions import InputError
 
 _MAX_BYTES = 10_000_000
+_COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")  # but not a spreadsheet's #N/A or #DIV/0!
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 
 
@@ -73,7 +74,7 @@ def _decode(content: bytes) -> str:
 def _read_text(text: str, columns: Sequence[str]) -> Array:
     """Read the numbers. Lines of words may come before and after them, but not among them."""
     lines = [(number, line, _cells(line)) for number, line in enumerate(text.splitlines(), 1)]
-    lines = [entry for entry in lines if entry[2] and not entry[1].lstrip().startswith(("#", "%"))]
+    lines = [entry for entry in lines if entry[2] and not _COMMENT.match(entry[1])]
     numeric = [
         row
         for row, (_, _, cells) in enumerate(lines)
