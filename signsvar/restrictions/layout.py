@@ -17,7 +17,7 @@ from signsvar.restrictions.files import SEPARATORS, Grid, Source, cell_entry, is
 Rows: TypeAlias = dict[int, list[str]]
 
 _CORNER = re.compile(r"(variables?|var|series|responses?)( \[.*\]| ?[/\\] ?shocks?)?", re.I)
-_REMARK = re.compile(r"#|//|%|\*+ |```|:?[-=_]{3}|(notes?|sources?|legend|key) ?[:.]", re.I)
+_REMARK = re.compile(r"#|//|% |\*+ |```|:?[-=_]{3}|(notes?|sources?|legend|key) ?[:.]", re.I)
 _ASIDE = re.compile(r"(note|remark|comment|description|source|reference|unit|group|label)s?", re.I)
 _SHAPE = "Put the shocks' names in one row, and beneath it one row for each variable, name first."
 
