@@ -1,0 +1,57 @@
+"""Whole fits against the oracle: every kind of restriction, alone and mixed."""
+
+import pytest
+
+from tests.monte_carlo import compare
+from tests.posterior_cases import CASES, check, expected, grid
+
+MIXES = ["linear mix", "full mix"]
+IN_OTHER_MODULES = [
+    "one shock",
+    "impact",
+    "short sample",
+    "all shocks",
+    "shared column",
+    "wide wedge",
+]
+ALONE = [name for name in CASES if name not in MIXES + IN_OTHER_MODULES]
+CONTRIBUTIONS = ["largest", "overwhelming", "smallest", "negligible", "overlapping windows"]
+METHODS = ["fine", "joint", "permute", "smc"]
+
+QUICK = ["cumulated", "bounds", "elasticity", "rank of shocks", "structural", "variance share"]
+QUICK += ["largest", "no lags", "one variable"]
+
+
+@pytest.mark.parametrize(
+    ("name", "method"), grid([(name, "fine") for name in QUICK], ALONE, METHODS)
+)
+def test_each_kind_alone(name, method):
+    check(name, "flat", method)
+
+
+@pytest.mark.parametrize(
+    ("name", "prior", "method"),
+    grid(
+        [("linear mix", "asymmetric", "fine")],
+        MIXES,
+        ["minnesota", "independent", "asymmetric"],
+        METHODS,
+    ),
+)
+def test_kinds_mixed(name, prior, method):
+    check(name, prior, method)
+
+
+@pytest.mark.parametrize(
+    ("name", "method"), grid([("largest", "fine")], CONTRIBUTIONS, ["fine", "plain"])
+)
+def test_narrative_without_weights_is_plain_truncation(name, method):
+    results, found = check(name, "flat", method, narrative_weights=False)
+    assert results.weights is None
+    assert compare(found, expected(name, "flat", "weighted")).failures()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["elasticity", "structural", "variance share"])
+def test_conditionally_uniform_with_other_kinds(name):
+    check(name, "flat", "conditionally uniform")
