@@ -17,6 +17,8 @@ from signsvar.exceptions import InputError
 Values: TypeAlias = Any
 
 OPTIMIZE = "optimize"
+#: Beyond this, or its inverse, products of hyperparameters and data could overflow.
+_EXTREME = 1e30
 
 
 def positive(name: str, value: Any, keywords: Sequence[str] = ()) -> Any:
@@ -31,6 +33,8 @@ def positive(name: str, value: Any, keywords: Sequence[str] = ()) -> Any:
         raise TypeError(f"{name} must be {expected}, not {value!r}.")
     if not 0 < float(value) < math.inf:
         raise InputError(f"{name} is {value}. Use {expected}.")
+    if not 1 / _EXTREME <= float(value) <= _EXTREME:
+        raise InputError(f"{name} is {value}. Keep it between {1 / _EXTREME:g} and {_EXTREME:g}.")
     return float(value)
 
 

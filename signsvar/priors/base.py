@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
+import pandas as pd
 
 from signsvar.priors.posterior import FittedPrior
 
@@ -23,13 +24,22 @@ class Prior(ABC):
     _has_marginal_likelihood: ClassVar[bool] = True
 
     @abstractmethod
+    def __post_init__(self) -> None:
+        """Check the arguments as far as that needs no data, and `_store` private copies."""
+
+    @abstractmethod
     def _fit(self, design: "Design") -> FittedPrior:
         """Choose the free hyperparameters and return the unrestricted posterior."""
 
     def _store(self, **values: object) -> None:
-        """Replace arguments by their checked forms. For `__post_init__` only."""
+        """Replace arguments by their checked forms, while the object is being made."""
         for name, value in values.items():
             object.__setattr__(self, name, value)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        # Through the checks again, so that the arrays of a copy are read-only too.
+        self._store(**state)
+        self.__post_init__()
 
     def __repr__(self) -> str:
         shown = (f"{field.name}={_brief(getattr(self, field.name))}" for field in fields(self))
@@ -42,4 +52,6 @@ def _brief(value: object) -> str:
         return repr(value)
     if isinstance(value, np.ndarray) and value.size <= 6:
         return repr(value.tolist())
+    if isinstance(value, pd.Series) and value.size <= 6:
+        return repr(value.to_dict())
     return f"<{'×'.join(map(str, shape))} values>"
