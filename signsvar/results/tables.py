@@ -103,7 +103,11 @@ class Table(SimpleTable):
             r"\end{tabular}",
         ]
         if center:
-            lines = [r"\begin{center}\footnotesize", *lines, r"\end{center}"]
+            lines = [
+                r"\begin{center}\footnotesize\setlength{\tabcolsep}{4pt}",
+                *lines,
+                r"\end{center}",
+            ]
         return "\n".join(lines)
 
 
@@ -141,7 +145,7 @@ class SafeSummary(Summary):
 def escape_latex(text: str) -> str:
     """Return LaTeX that prints `text`."""
     escaped = "".join(_LATEX.get(each, each) for each in unicodedata.normalize("NFC", text))
-    return re.sub(r"^-(?=\d|$)", "$-$", escaped).replace("--", "-{}-")
+    return re.sub(r"^-(?=[\d ]|$)", "$-$", escaped).replace("--", "-{}-")
 
 
 def side_by_side(
