@@ -37,6 +37,7 @@ setup(
             "cdivision": True,
             "initializedcheck": CHECKED,
             "auto_pickle": False,
+            "binding": False,
         },
     ),
     options={"build_ext": {"parallel": os.cpu_count()}},

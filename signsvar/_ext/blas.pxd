@@ -2,15 +2,16 @@
 # small that the call would cost more than a plain loop.
 
 from libc.math cimport sqrt
-from scipy.linalg.cython_blas cimport daxpy, ddot, dgemm, dgemv, dger, dsyrk, dtrmm, dtrsm, dtrsv
+from scipy.linalg.cython_blas cimport daxpy, ddot, dgemm, dgemv, dger, dtrmm, dtrsm, dtrsv
 from scipy.linalg.cython_lapack cimport dpotrf, dtrtri
 
-from .matrix cimport Matrix, clear_vector, copy, entry, require, row
+from .matrix cimport Matrix, T, block, clear_vector, copy, entry, require, row
 
 cdef enum:
     SHORT_VECTOR = 32
     SMALL_MATRIX = 100
     SMALL_TRIANGLE = 48
+    PANEL = 64
 
 
 cdef inline double dot(int n, const double* x, const double* y) noexcept nogil:
@@ -118,11 +119,25 @@ cdef inline void multiply(Matrix a, Matrix b, Matrix out) noexcept nogil:
 
 
 cdef inline void add_gram(Matrix a, Matrix out) noexcept nogil:
-    """Add a'a to the upper triangle of `out`."""
-    cdef double unit = 1
-    require(a.cols == out.cols == out.rows)
-    if a.rows:
-        dsyrk("L", "N", &a.cols, &a.rows, &unit, a.data, &a.stride, &unit, out.data, &out.stride)
+    """Add a'a to `out`."""
+    accumulate(1, T(a), a, 1, out)
+
+
+cdef inline void multiply_triangle(Matrix x, Matrix triangle, Matrix out) noexcept nogil:
+    """out = x triangle, where the triangle's other half holds zeros and is not transposed.
+
+    Panels of general products beat dtrmm, which spends most of its time packing when x is thin.
+    """
+    cdef int left = 0, width, top, bottom, size = triangle.rows
+    while left < size:
+        width = min(<int>PANEL, size - left)
+        top = left if triangle.is_lower else 0
+        bottom = size if triangle.is_lower else left + width
+        multiply(T(block(x, top, 0, bottom - top, x.cols)) if x.transposed
+                 else block(x, 0, top, x.rows, bottom - top),
+                 block(triangle, top, left, bottom - top, width),
+                 block(out, 0, left, out.rows, width))
+        left += width
 
 
 cdef inline void premultiply(Matrix triangle, Matrix x) noexcept nogil:

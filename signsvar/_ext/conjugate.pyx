@@ -1,44 +1,51 @@
 """The normal-inverse-Wishart posterior."""
 
-from .blas cimport apply, combine, multiply, premultiply
-from .matrix cimport Matrix, T, copy, view
+from .blas cimport apply, combine, multiply, multiply_triangle
+from .matrix cimport Matrix, T, copy, lower
 from .posterior cimport Wishart
 from .state cimport State
 from .variates cimport normal_matrix
 
 
 cdef class Conjugate(Wishart):
-    """B given Σ is `mean` + `coef_spread` E P', where `coef_spread` inverts `coef_root`."""
+    """B given Σ is `mean` + R⁻¹EP' with standard normal E, where R'R = Ω⁻¹.
 
-    cdef Matrix mean, coef_root, coef_spread, work
+    `triangles` holds R, R', R⁻¹ and R⁻ᵀ, so that every product runs along contiguous rows.
+    """
 
-    def __init__(self, State state, double df, root, mean, coef_root, coef_spread):
+    cdef Matrix mean, coef_root, coef_root_t, spread, spread_t, offset, first, second
+
+    def __init__(self, State state, double df, root, mean, triangles):
         super().__init__(state, df, state.m, root.T @ root)
         self.has_marginal = True
         self.root = self.wrap(root)
         self.mean = self.wrap(mean)
-        self.coef_root = self.wrap(coef_root)
-        self.coef_spread = self.wrap(coef_spread)
-        self.work = self.matrix(state.m, state.n)
+        self.coef_root, self.coef_root_t = self.wrap(triangles[0]), lower(self.wrap(triangles[1]))
+        self.spread, self.spread_t = self.wrap(triangles[2]), lower(self.wrap(triangles[3]))
+        self.offset = self.matrix(state.m, state.n)
+        self.first, self.second = self.matrix(state.n, state.m), self.matrix(state.n, state.m)
 
     cdef Matrix centred(self) noexcept nogil:
         combine(self.state.m * self.state.n, 1, self.state.coefs.data, -1, self.mean.data,
-                self.work.data)
-        return self.work
+                self.offset.data)
+        return self.offset
 
     cdef Matrix deviations(self) noexcept nogil:
-        premultiply(self.coef_root, self.centred())
-        return self.work
+        multiply_triangle(T(self.centred()), self.coef_root_t, self.first)
+        return T(self.first)
 
     cdef void coef_mean(self, Matrix out) noexcept nogil:
         copy(self.mean, out)
 
     cdef void coef_noise(self, Matrix out) noexcept nogil:
-        normal_matrix(self.state.rng, view(self.work.data, 1, self.state.m * self.state.n))
-        multiply(self.work, T(self.state.chol), out)
-        premultiply(self.coef_spread, out)
+        normal_matrix(self.state.rng, self.first)
+        multiply_triangle(self.first, self.spread_t, self.second)
+        multiply(T(self.second), T(self.state.chol), out)
 
     cdef Matrix direction(self, int i, const double* a, const double* p, double* z) noexcept nogil:
-        apply(self.centred(), p, self._noise.data)
-        apply(self.coef_root, self._noise.data, z)
+        apply(self.centred(), p, self.first.data)
+        apply(self.coef_root, self.first.data, z)
         return self.coef_root
+
+    cdef void whiten(self, Matrix root, Matrix vectors, Matrix out) noexcept nogil:
+        multiply_triangle(vectors, self.spread, out)

@@ -5,13 +5,11 @@ import numpy as np
 from libc.math cimport M_PI, cos, sin
 from scipy.linalg.cython_lapack cimport dgeqr2, dorm2r
 
-from .blas cimport (
-    add, add_outer, apply, combine, invert_lower, multiply, solve_right, solve_vector,
-)
+from .blas cimport add, add_outer, apply, combine, invert_lower, multiply, solve_vector
 from .constraints cimport Constraints
 from .linear cimport Linear
 from .matrix cimport (
-    Matrix, T, band, block, clear, clear_vector, copy, copy_column, copy_vector, entry, row, view,
+    Matrix, T, band, block, clear_vector, copy, copy_column, copy_vector, entry, row, view,
 )
 from .move cimport Move
 from .posterior cimport Posterior
@@ -45,7 +43,8 @@ cdef class Directions(Move):
     cdef Matrix paths  # of the named shocks, and then of a
     cdef Matrix probed  # [h, probe]: the response to a
     cdef Matrix loads  # [wall, t - 1]: the effect of φₜ on the margin
-    cdef Matrix vectors  # the echoes, the xₜ(Lⱼ) and the dates' regressors; then their QR factors
+    cdef Matrix vectors  # the echoes, the xₜ(Lⱼ) and the dates' regressors
+    cdef Matrix basis  # their whitened QR factorisation, as LAPACK leaves it
     cdef Matrix coordinates  # of the vectors in the basis
     cdef Matrix root, saved
     cdef double* reflectors
@@ -83,6 +82,7 @@ cdef class Directions(Move):
         self.probed = self.matrix(self.horizon, self.linear.probes.weights.rows)
         self.loads = self.matrix(self.walls, max(self.horizon, 1))
         self.vectors, self.coordinates = self.matrix(count, m), self.matrix(count, self.spanned)
+        self.basis = self.matrix(count, m)
         self.reflectors, self.work = self.vector(count), self.vector(count)
         self.feeds, self.impulse = self.vector(count), self.vector(n)
         self.margins, self.changed = self.vector(self.linear.count), self.vector(self.linear.count)
@@ -118,7 +118,6 @@ cdef class Directions(Move):
         cdef int j, t, h, r, wall, n = self.state.n, k = self.state.k
         copy_vector(n, self.impulse, row(at_horizon(self.paths, n, 0), k))
         propagate(self.state.lag_coefs, self.paths)
-        clear(self.vectors)
         for t in range(self.starts[0]):
             self.put_regressors(k, t + 1, t)
         for j in range(k):
@@ -149,16 +148,16 @@ cdef class Directions(Move):
 
     cdef void find_basis(self) noexcept nogil:
         cdef int c, info, m = self.state.m
-        solve_right(self.vectors, self.root)
-        dgeqr2(&m, &self.vectors.rows, self.vectors.data, &m, self.reflectors, self.work, &info)
+        self.posterior.whiten(self.root, self.vectors, self.basis)
+        dgeqr2(&m, &self.basis.rows, self.basis.data, &m, self.reflectors, self.work, &info)
         for c in range(self.vectors.rows):
-            copy_vector(min(c + 1, self.spanned), row(self.vectors, c), row(self.coordinates, c))
+            copy_vector(min(c + 1, self.spanned), row(self.basis, c), row(self.coordinates, c))
         self.change_basis("T", self.origin)
         copy_vector(m, self.origin, self.position)
 
     cdef void change_basis(self, char* transpose, double* z) noexcept nogil:
         cdef int info, one = 1, m = self.state.m
-        dorm2r("L", transpose, &m, &one, &self.spanned, self.vectors.data, &m, self.reflectors, z,
+        dorm2r("L", transpose, &m, &one, &self.spanned, self.basis.data, &m, self.reflectors, z,
                &m, self.work, &info)
 
     cdef void gather(self, int wall, Matrix source, double* out) noexcept nogil:

@@ -15,7 +15,7 @@ from .variates cimport normal_matrix, normals
 # Conjugate gradients stop at this error, in posterior standard deviations for each coefficient.
 cdef double TOLERANCE = 1e-6
 cdef enum:
-    PANEL = 32
+    BLOCK = 32
 
 
 cdef class Independent(Wishart):
@@ -40,8 +40,8 @@ cdef class Independent(Wishart):
         self.centred = self.matrix(m, n)
         self.precision = self.matrix(n, n)
         self.prior_root, self.root_sum = self.matrix(m, m), self.matrix(m, m)
-        self.panel = self.matrix(m, PANEL)
-        self.work = self.vector(PANEL * m)
+        self.panel = self.matrix(m, BLOCK)
+        self.work = self.vector(BLOCK * m)
         self.fitted, self.pull = self.vector(self.y.rows), self.vector(m)
         self.seen = -1
 
@@ -83,7 +83,7 @@ cdef class Independent(Wishart):
         self.state.stamp.coefs += 1
 
     cdef Matrix direction(self, int i, const double* a, const double* p, double* z) noexcept nogil:
-        cdef int info, m = self.state.m, width = min(m, PANEL)
+        cdef int info, m = self.state.m, width = min(m, BLOCK)
         combine(m * self.state.n, 1, self.state.coefs.data, -1, self.mean.data, self.centred.data)
         self.prior_block(a)
         # One QR factorisation of the two triangles, which LAPACK reads transposed.
@@ -125,14 +125,14 @@ cdef class Diagonal(Independent):
         self.row_scales = self.numbers(kronecker.row_scales)
         self.column_scales = self.numbers(kronecker.column_scales)
         self.axes = self.matrix(n, n)
-        self.eigenvalues, self.eigen_work = self.vector(n), self.vector(PANEL * n)
+        self.eigenvalues, self.eigen_work = self.vector(n), self.vector(BLOCK * n)
         self.likelihood, self.preconditioner = self.matrix(m, n), self.matrix(m, n)
         self.solution, self.residual = self.matrix(m, n), self.matrix(m, n)
         self.search, self.image = self.matrix(m, n), self.matrix(m, n)
         self.first, self.second = self.matrix(m, n), self.matrix(m, n)
 
     cdef void factor(self) noexcept nogil:
-        cdef int i, j, info, n = self.state.n, size = PANEL * n
+        cdef int i, j, info, n = self.state.n, size = BLOCK * n
         cdef double* s = self.column_scales
         for i in range(n):
             for j in range(n):

@@ -1,6 +1,6 @@
 """Each pair of columns of Q, rotated in its plane."""
 
-from libc.math cimport M_PI, atan, copysign, cos, sin, sqrt
+from libc.math cimport INFINITY, M_PI, atan, copysign, cos, sin, sqrt
 
 from .blas cimport rotate
 from .frame cimport Frame, RotationMove
@@ -20,6 +20,7 @@ cdef class Pairs(RotationMove):
     cdef int first, second, gaps
     cdef double* lows
     cdef double* highs
+    cdef double ahead, behind  # cot θ at the nearest walls through the origin, either way round
     cdef double length, cosine, sine
 
     def __init__(self, Frame frame):
@@ -43,8 +44,11 @@ cdef class Pairs(RotationMove):
         cdef int gap
         cdef Bracket bracket
         self.first, self.second, self.gaps = i, j, 0
+        self.ahead = self.behind = -INFINITY
         self.forbid_all(i, j, 1)
         self.forbid_all(j, i, -1)
+        if self.ahead > -INFINITY:
+            self.insert(-half_angle_cot(self.ahead), half_angle_cot(self.behind))
         self.length = 2 * M_PI
         for gap in range(self.gaps):
             self.lows[gap] = M_PI + 2 * atan(self.lows[gap])
@@ -56,13 +60,19 @@ cdef class Pairs(RotationMove):
     cdef void forbid_all(self, int own, int other, double direction) noexcept nogil:
         """Add the arcs of the restrictions on a column that moves towards direction × other."""
         cdef int member, r, shock, rival
-        cdef double height, speed
+        cdef double height, speed, slope, ahead = self.ahead, behind = self.behind
+        cdef double* offsets = self.frame.linear.offsets
         cdef double* here = row(self.frame.table, own)
         cdef double* there = row(self.frame.table, other)
         for member in range(self.frame.starts[own], self.frame.starts[own + 1]):
             r = self.frame.members[member]
             shock, rival = self.frame.linear.shocks[r], self.frame.linear.rivals[r]
             height, speed = here[r], direction * there[r]
+            if rival < 0 and offsets[r] == 0:
+                # The common case forbids a half circle, and all of those overlap.
+                slope = speed / max(height, 1e-150)
+                ahead, behind = max(ahead, -slope), max(behind, slope)
+                continue
             if shock != own:
                 if shock == other:
                     continue  # it is added from the other side
@@ -70,6 +80,7 @@ cdef class Pairs(RotationMove):
             elif rival == other:
                 height, speed = height - there[r], speed + direction * here[r]
             self.forbid(max(self.frame.margin(r), 1e-300), height, speed)
+        self.ahead, self.behind = ahead, behind
 
     cdef void forbid(self, double margin, double height, double speed) noexcept nogil:
         """Add the arc on which margin + height (cos θ - 1) + speed sin θ is negative."""
@@ -77,12 +88,6 @@ cdef class Pairs(RotationMove):
         cdef double square = speed * speed - opposite * margin
         if square <= 0:
             return
-        if self.gaps and opposite < 0:
-            # Most arcs lie within the first, which needs no root to see.
-            low, high = self.lows[0], self.highs[0]
-            if (low < 0 < high and (margin * low - 2 * speed) * low + opposite >= 0
-                    and (margin * high - 2 * speed) * high + opposite >= 0):
-                return
         root = speed + copysign(sqrt(square), speed)
         low, high = root / margin, opposite / root
         self.insert(min(low, high), max(low, high))
@@ -113,3 +118,8 @@ cdef class Pairs(RotationMove):
 
     cdef void transform(self, Matrix rows) noexcept nogil:
         rotate(rows.cols, self.cosine, self.sine, row(rows, self.first), row(rows, self.second))
+
+
+cdef inline double half_angle_cot(double cot) noexcept nogil:
+    cdef double cosecant = sqrt(1 + cot * cot)
+    return cot + cosecant if cot > 0 else 1 / (cosecant - cot)

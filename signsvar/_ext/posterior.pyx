@@ -2,7 +2,7 @@
 
 from libc.math cimport sqrt
 
-from .blas cimport add, add_gram, cholesky, invert_lower, solve_vector
+from .blas cimport add, add_gram, cholesky, invert_lower, solve_right, solve_vector
 from .matrix cimport block, copy, row
 from .variates cimport chi_square, normals
 
@@ -41,6 +41,11 @@ cdef class Posterior(Workspace):
 
         Returns the upper triangular R and writes z, such that z + Rδ is standard normal.
         """
+
+    cdef void whiten(self, Matrix root, Matrix vectors, Matrix out) noexcept nogil:
+        """out = vectors root⁻¹, for a root that `direction` returned."""
+        copy(vectors, out)
+        solve_right(out, root)
 
     cdef void draw_chol(self) noexcept nogil:
         """Draw Σ from its marginal, or given B where there is none."""

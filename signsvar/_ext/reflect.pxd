@@ -16,4 +16,5 @@ cdef class Billiard(Workspace):
     cdef double* _speeds
 
     cdef bint glide(self, int count, int size, double* z, double angle, bint sphere) noexcept nogil
+    cdef void _restore_sphere(self, int count, int size, double* z) noexcept nogil
     cdef double* _gram_row(self, int wall) noexcept nogil

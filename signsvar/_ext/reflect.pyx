@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.math cimport sqrt, tan
 
-from .blas cimport add, apply, combine, rotate
+from .blas cimport add, apply, combine, dot, rotate, scale
 from .matrix cimport block, copy, copy_vector, row
 
 cdef enum:
@@ -79,8 +79,21 @@ cdef class Billiard(Workspace):
             if height != 0:  # keep the velocity tangent to the sphere
                 add(size, -kick * height, z, v)
                 add(count, -kick * height, heights, speeds)
+                self._restore_sphere(count, size, z)
             self.bounces += 1
         return False
+
+    cdef void _restore_sphere(self, int count, int size, double* z) noexcept nogil:
+        """Undo rounding, which bounces off small circles would amplify."""
+        cdef double* v = self.velocity
+        cdef double factor = 1 / sqrt(dot(size, z, z)), along
+        scale(size, factor, z)
+        scale(count, factor, self._heights)
+        along = dot(size, z, v)
+        add(size, -along, z, v)
+        factor = 1 / sqrt(dot(size, v, v))
+        scale(size, factor, v)
+        combine(count, factor, self._speeds, -factor * along, self._heights, self._speeds)
 
     cdef double* _gram_row(self, int wall) noexcept nogil:
         """The products of one normal with all, kept for the next bounce while there is room."""

@@ -41,13 +41,14 @@ def posterior_builder(posterior: Posterior, m: int) -> Builder:
 
 def _conjugate(posterior: ConjugatePosterior, m: int) -> Builder:
     factor = posterior.factor
+    root = factor[:m, :m]
+    spread = _solve_upper(root, np.eye(m))
     return partial(
         Conjugate,
         df=posterior.df,
         root=factor[m:, m:].copy(),
-        mean=_solve_upper(factor[:m, :m], factor[:m, m:]),
-        coef_root=factor[:m, :m].copy(),
-        coef_spread=_solve_upper(factor[:m, :m], np.eye(m)),
+        mean=_solve_upper(root, factor[:m, m:]),
+        triangles=[triangle.copy() for triangle in (root, root.T, spread, spread.T)],
     )
 
 
