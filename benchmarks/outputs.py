@@ -5,12 +5,14 @@ Run ``python benchmarks/outputs.py``. Everything runs on one thread.
 
 import time
 import tracemalloc
+import warnings
 from collections.abc import Callable
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from signsvar import SignSVAR, datasets, priors
+from signsvar.exceptions import SignSVARWarning
 from signsvar.results import Output, SignSVARResults
 
 
@@ -45,7 +47,9 @@ def fit() -> SignSVARResults:
 
 def measure() -> dict[str, Any]:
     """Return ``fit_seconds`` and, in ``outputs``, each task's seconds, ratio and peak_bytes."""
-    with threadpool_limits(1):
+    with threadpool_limits(1), warnings.catch_warnings():
+        # The decomposition of the whole sample is timed because it is the largest.
+        warnings.filterwarnings("ignore", "Explosive draws dominate", SignSVARWarning)
         start = time.perf_counter()
         results = fit()
         fit_seconds = time.perf_counter() - start

@@ -47,25 +47,16 @@ class TimeAxis:
         """Return the limits of bars centred on all the places."""
         places = self._all
         half = np.diff(places) / 2 if len(places) > 1 else np.array([0.5])
-        return np.concatenate(
-            [places[:1] - half[0], places + np.resize([*half, half[-1]], len(places))]
-        )
+        return np.concatenate([places[:1] - half[0], places[:-1] + half, places[-1:] + half[-1]])
 
     def format(self, axes: Axes) -> None:
         """Give the axes ticks few enough for a small panel."""
-        from matplotlib import dates, ticker
+        from matplotlib import ticker
 
-        axes.yaxis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+        axes.yaxis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 2.5, 5, 10], min_n_ticks=3))
         inches = axes.bbox.width / axes.figure.dpi
         if self._dated:
-            axes.xaxis_date()
-            locator = dates.AutoDateLocator(minticks=2, maxticks=max(4, min(9, int(2 * inches))))
-            locator.intervald[dates.YEARLY] = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 5000]
-            axes.xaxis.set_major_locator(locator)
-            years = np.ptp(self._all) > 400
-            axes.xaxis.set_major_formatter(
-                dates.ConciseDateFormatter(locator, show_offset=not years)
-            )
+            self._format_dates(axes, most=max(4, min(9, int(2 * inches))))
             return
         long = bool(self._labels) or np.abs(self._all).max() >= 1000
         bins = max(2, min(8, int(inches * (1.3 if long else 3.5))))
@@ -78,3 +69,19 @@ class TimeAxis:
             axes.xaxis.set_major_formatter(lambda place, _: texts.get(place, ""))
         else:
             axes.xaxis.set_major_formatter(ticker.ScalarFormatter(useOffset=False))
+
+    def _format_dates(self, axes: Axes, most: int) -> None:
+        from matplotlib import dates
+
+        axes.xaxis_date()
+        years = np.ptp(self._all) / 365.25
+        if years >= 3:
+            # The automatic locator is slow to find years, and often finds too few.
+            steps = (digit * 10**power for power in range(5) for digit in (1, 2, 5))
+            step = next(step for step in steps if years <= most * step)
+            axes.xaxis.set_major_locator(dates.YearLocator(step))
+            axes.xaxis.set_major_formatter(dates.DateFormatter("%Y"))
+        else:
+            locator = dates.AutoDateLocator(minticks=2, maxticks=most)
+            axes.xaxis.set_major_locator(locator)
+            axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))

@@ -24,6 +24,7 @@ _LINE_STYLES: dict[str, dict[str, Any]] = {
 }
 _OPACITY = 0.22
 _LONG = 100
+_CARET = 10  # matplotlib's triangle that stands on its point of reference
 
 
 def draw_bands(
@@ -39,6 +40,7 @@ def draw_bands(
     canvas = Canvas(chart, ax, figsize, wide=not chart.xlabel)
     fits: dict[int, tuple[str, Artist]] = {}
     extras: dict[str, Artist] = {}
+    marks: dict[str, Artist] = {}
     for panel, axes in canvas:
         if panel.zero_line:
             axes.axhline(0, color="0.3", linewidth=0.6, zorder=1.5)
@@ -46,10 +48,8 @@ def draw_bands(
             fits[curve.fit] = curve.label, _draw_curve(axes, curve, time)
         for line in panel.lines:
             extras[line.label] = draw_line(axes, line, time)
-        for first, last in _runs(panel.restricted):
-            extras["restricted"] = axes.axvspan(
-                first - 0.5, last + 0.5, color="0.88", linewidth=0, zorder=0
-            )
+        if panel.restricted:
+            marks["restricted"] = _mark(axes, panel.restricted)
         if chart.xlabel:
             edges = time.edges()
             axes.set_xlim(edges[0], edges[-1])
@@ -61,9 +61,9 @@ def draw_bands(
     coverages = sorted(curves[0].bands)
     for rank, coverage in enumerate(coverages):
         opacity = 1 - (1 - _OPACITY) ** (len(coverages) - rank)
-        patch = Patch(color=colour(0) if len(fits) == 1 else "0.3", alpha=opacity, linewidth=0)
+        patch = Patch(color=colour(0), alpha=opacity, linewidth=0)
         legend.append((f"{100 * coverage:g}% {'simultaneous ' * simultaneous}band", patch))
-    return canvas.finish([*legend, *extras.items()], essential=len(fits) > 1)
+    return canvas.finish([*legend, *extras.items(), *marks.items()], essential=len(fits) > 1)
 
 
 def draw_line(axes: Axes, line: Line, time: TimeAxis) -> Artist:
@@ -92,7 +92,19 @@ def _draw_curve(axes: Axes, curve: Curve, time: TimeAxis) -> Artist:
     )[0]
 
 
-def _runs(horizons: list[int]) -> list[tuple[int, int]]:
-    """Return the first and last of each run of consecutive horizons."""
-    runs = np.split(horizons, np.flatnonzero(np.diff(horizons) > 1) + 1)
-    return [(run[0], run[-1]) for run in runs if len(run)]
+def _mark(axes: Axes, horizons: list[int]) -> Artist:
+    """Shade horizons, and point at them from the axis: in a long response the shade is a sliver."""
+    for run in np.split(horizons, np.flatnonzero(np.diff(horizons) > 1) + 1):
+        axes.axvspan(run[0] - 0.5, run[-1] + 0.5, color="0.92", linewidth=0, zorder=0)
+    return axes.plot(
+        horizons,
+        np.zeros(len(horizons)),
+        transform=axes.get_xaxis_transform(),
+        label="restricted",
+        linestyle="none",
+        marker=_CARET,
+        markersize=4.5,
+        color="0.15",
+        clip_on=False,
+        in_layout=False,
+    )[0]

@@ -55,11 +55,13 @@ class Canvas:
             self._label_figure(figure, legend)
             return figure
         for panel, axes in self:
-            axes.set_title(panel.column or panel.row, **PLAIN)
+            box = axes.bbox.transformed(figure.dpi_scale_trans.inverted())
+            text: dict[str, Any] = {"fontsize": LABEL_SIZE, **PLAIN}
+            axes.set_title(fold(panel.column or panel.row, box.width), **text)
             if panel.column:
-                axes.set_ylabel(panel.row, **PLAIN)
+                axes.set_ylabel(fold(panel.row, box.height), **text)
             if self._chart.xlabel:
-                axes.set_xlabel(self._chart.xlabel)
+                axes.set_xlabel(self._chart.xlabel, fontsize=LABEL_SIZE)
         if essential:
             _add_legend(self._axes[0], legend, loc="best", ncols=1 + len(legend) // 7)
         return figure
@@ -72,16 +74,18 @@ class Canvas:
                 "Choose fewer variables or shocks."
             )
         import matplotlib.pyplot as plt
+        from matplotlib.layout_engine import ConstrainedLayoutEngine
 
         if self._wrapped:
             columns = _wrapped_columns(count, wide)
             self._shape = math.ceil(count / columns), columns
         rows, columns = self._shape
-        width = max(_PAGE if count > 1 or wide else 4.5, columns * (2.4 if wide else 1.8))
-        height = rows * (1.45 if rows > 3 else 1.8 if rows > 1 else 2.4) + 0.8
-        figure = plt.figure(
-            figsize=(width, height) if figsize is None else figsize, layout="constrained"
+        width = max(
+            _PAGE if count > 1 or wide else 4.5, columns * (2.4 if wide and self._wrapped else 1.8)
         )
+        height = rows * (1.45 if rows > 3 else 1.8 if rows > 1 else 2.4) + 0.8
+        layout = ConstrainedLayoutEngine(w_pad=0.06, h_pad=0.05)
+        figure = plt.figure(figsize=(width, height) if figsize is None else figsize, layout=layout)
         return [figure.add_subplot(rows, columns, at + 1) for at in range(count)]
 
     def _label_figure(self, figure: Figure, legend: list[tuple[str, Artist]]) -> None:
@@ -105,7 +109,8 @@ class Canvas:
                 axes.set_xlabel(self._chart.xlabel, fontsize=TICK_SIZE)
         figure.align_ylabels()
         if self._wrapped and (shared := self._panels[0].column if by_row else self._panels[0].row):
-            figure.suptitle(fold(shared, 0.85 * width), fontsize=LABEL_SIZE + 1, **PLAIN)
+            title = self._chart.headings[0 if by_row else 1].format(shared)
+            figure.suptitle(fold(title, 0.85 * width), fontsize=LABEL_SIZE + 1, **PLAIN)
         if legend:
             note = fold(self._chart.note, width)
             ncols = _legend_columns([label for label, _ in legend], width)

@@ -32,7 +32,7 @@ class Line(NamedTuple):
 class Panel:
     """One pair of axes.
 
-    `restricted` lists the horizons to shade. `stack` has a column for each stacked part, and
+    `restricted` lists the horizons to mark. `stack` has a column for each stacked part, and
     `palette` numbers the colours of its parts; the others are grey.
     """
 
@@ -47,8 +47,12 @@ class Panel:
 
 
 class Chart(NamedTuple):
-    """Rows of panels, the label of their horizontal axis, and a note on what is left out."""
+    """Rows of panels, the label of their horizontal axis, and a note on what is left out.
+
+    `headings` make a title out of the label of the only column, or else of the only row.
+    """
 
     panels: list[list[Panel]]
     xlabel: str = ""
     note: str = ""
+    headings: tuple[str, str] = "{}", "{}"

@@ -37,7 +37,7 @@ def draw_stacks(chart: Chart, ax: Any, figsize: tuple[float, float] | None) -> F
         for line in panel.lines:
             lines[line.label] = draw_line(axes, line, time)
         axes.set_xlim(edges[0], edges[-1])
-        if not panel.lines:
+        if chart.xlabel:  # Shares fill their panel.
             axes.set_ylim(0, above.max() * (1 + 1e-9))
         time.format(axes)
     return canvas.finish([*parts.items(), *lines.items()], essential=True)

@@ -89,7 +89,7 @@ class Analysis(Estimates):
         median_target : bool
             Add the draw nearest to the medians of all responses to all named shocks.
         mark_restricted : bool
-            Shade the horizons at which the sign or size of a response, as drawn, is restricted.
+            Mark the horizons at which the sign or size of a response, as drawn, is restricted.
         compare : SignSVARResults or list of them, optional
             Other fits to overlay, in the panels whose variable and shock they also have.
         labels : list of str, optional
@@ -136,15 +136,23 @@ class Analysis(Estimates):
         """
         return VarianceDecomposition(self, periods)
 
-    def historical_decomposition(self) -> HistoricalDecomposition:
+    def historical_decomposition(
+        self, *, start: Any = None, end: Any = None
+    ) -> HistoricalDecomposition:
         """Split the data into the effects of shocks, initial values and other regressors.
+
+        Parameters
+        ----------
+        start, end : date, optional
+            The first and last date, by default those of the sample. Only shocks from `start` on
+            are counted as such: earlier ones are part of the initial values.
 
         Returns
         -------
         HistoricalDecomposition
             Its ``decomp`` holds the posterior means, shaped (date, variable, part).
         """
-        return HistoricalDecomposition(self)
+        return HistoricalDecomposition(self, start, end)
 
     def shocks(self) -> StructuralShocks:
         """Return the named structural shocks at each date of the sample.

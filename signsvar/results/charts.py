@@ -71,7 +71,9 @@ def chart(output: Output, panels: list[list[Panel]], hidden: dict[str, tuple[int
     ]
     arguments = "series=" if output._axes[0].name is None else "response= and impulse="
     note = f"Showing {' and '.join(counts)}. Choose with {arguments}." if counts else ""
-    return Chart(panels, "Horizon" if output._axes[1].name == "horizon" else "", note)
+    return Chart(
+        panels, "Horizon" if output._axes[1].name == "horizon" else "", note, output._headings
+    )
 
 
 def response_constraints(results: Estimates) -> list[Response]:
@@ -120,7 +122,10 @@ def _choose(
         hidden[f"{kind}s"] = len(row_names), len(all_rows)
     if columns is None and len(row_names) * len(column_names) > _MOST_PANELS:
         column_names = column_names[:_COLUMNS]
-        hidden["shocks"] = len(column_names), len(all_columns)
+        hidden["shocks" if all_columns == output._results.shock_names else "parts"] = (
+            len(column_names),
+            len(all_columns),
+        )
     return row_names, column_names, hidden
 
 
@@ -142,7 +147,7 @@ def _summaries(
         )
     if len(rows) * len(columns) < len(variables) * len(shocks):
         positions = [variables.index(row) for row in rows], [shocks.index(c) for c in columns]
-        output, variables, shocks = _Selection(output, *positions), rows, columns
+        output, variables, shocks = Selection(output, *positions), rows, columns
     limits = output._by_variable(output._bands(alphas, simultaneous))
     medians = output._by_variable(output._median())
     for row in rows:
@@ -151,7 +156,7 @@ def _summaries(
             yield (row, column), medians[at], limits[:, :, at[0], at[1]].swapaxes(0, 1)
 
 
-class _Selection(Output):
+class Selection(Output):
     """Some of an output's paths, so that a small figure need not sort the draws of all."""
 
     def __init__(self, whole: Output, variables: list[int], shocks: list[int]) -> None:

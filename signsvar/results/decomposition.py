@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -13,7 +12,7 @@ from signsvar._typing import Array
 from signsvar.exceptions import InputError
 from signsvar.plotting import Line, Panel, draw_stacks
 from signsvar.results.arguments import Levels, Names, select, unused_name
-from signsvar.results.charts import band_figure, chart, default_variables
+from signsvar.results.charts import Selection, band_figure, chart, default_variables
 from signsvar.results.output import Output
 
 if TYPE_CHECKING:
@@ -28,6 +27,8 @@ class Decomposition(Output):
     names: list[Any]
     parts: list[Any]
     _quantity: ClassVar[str]
+    # The number of parts that are shocks. Only they are stacked: in levels the rest dwarf them.
+    _stacked: int
 
     @property
     def decomp(self) -> Array:
@@ -50,6 +51,7 @@ class Decomposition(Output):
         impulse: Names = None,
         response: Names = None,
         *,
+        stack: str = "auto",
         bands: Levels | None = None,
         simultaneous: bool = False,
         compare: Output | Sequence[Output] | None = None,
@@ -57,16 +59,19 @@ class Decomposition(Output):
         ax: Any = None,
         figsize: tuple[float, float] | None = None,
     ) -> Figure:
-        """Stack the shocks' posterior means, or with `bands` give each shock its own panel.
+        """Stack the shocks' parts, or with `bands` give each its own panel.
 
         Parameters
         ----------
         impulse : name or list of names, optional
-            The shocks to show. A stacked figure merges the others into one part.
+            The shocks to show. Stacked means merge the others into one part.
         response : name or list of names, optional
             The variables to show. The default for a large model is a selection.
+        stack : {"auto", "mean", "median"}
+            What to stack. The default is the means, which add up, unless explosive draws dominate
+            them. The figure's title says which it shows.
         bands : float or sequence of float, optional
-            Draw medians, and bands of this coverage, in place of stacked means.
+            Draw medians, and bands of this coverage, in place of the stack.
         simultaneous, compare, labels, ax, figsize
             As in `SignSVARResults.plot_irf`. The first three need `bands`.
 
@@ -74,6 +79,7 @@ class Decomposition(Output):
         -------
         matplotlib.figure.Figure
         """
+        position("stack", stack, ["auto", "mean", "median"])
         if bands is not None:
             options = bands, simultaneous, compare, labels
             return band_figure(self, impulse, response, *options, ax, figsize)
@@ -82,30 +88,48 @@ class Decomposition(Output):
                 "A stacked figure has no bands and shows one fit. To use simultaneous, compare "
                 "or labels, also pass bands=0.68."
             )
+        variables = select("variable", response, self.names)
         if response is None:
-            variables = default_variables(self._results, self.names, _STACKED_PANELS)
-        else:
-            variables = [self.names[at] for at in select("variable", response, self.names)]
-        panels = [[self._stack_panel(variable, impulse)] for variable in variables]
-        hidden = {"variables": (len(variables), len(self.names))} if response is None else {}
-        return draw_stacks(chart(self, panels, hidden), ax, figsize)
-
-    @abstractmethod
-    def _stacked(self, variable: Hashable) -> tuple[pd.DataFrame, Line | None]:
-        """Return the means that a figure stacks, and the line to which they add up."""
-
-    def _stack_panel(self, variable: Hashable, impulse: Names) -> Panel:
-        means, total = self._stacked(variable)
-        parts = list(means.columns)
+            chosen = default_variables(self._results, self.names, _STACKED_PANELS)
+            variables = select("variable", chosen, self.names)
+        parts = self.parts[: self._stacked]
         shown = [parts[at] for at in select("shock", impulse, parts)]
-        if len(shown) < len(parts):
-            others = means.drop(columns=shown).sum(axis=1)
-            means = means[shown].assign(**{unused_name("other shocks", shown): others})
+        if stack == "auto":
+            stack = "median" if self._means_mislead() else "mean"
+        if stack == "mean":
+            values = self._by_variable(self._mean())[variables, : len(parts)]
+        else:
+            selection = Selection(self, variables, list(range(len(parts))))
+            values = selection._by_variable(selection._median())
+        panels = [
+            [
+                self._stack_panel(
+                    self.names[at], pd.DataFrame(paths.T, self._axes[1], parts), shown, stack
+                )
+            ]
+            for at, paths in zip(variables, values, strict=True)
+        ]
+        hidden = {"variables": (len(variables), len(self.names))} if response is None else {}
+        return draw_stacks(chart(self, panels, hidden)._replace(headings=("{}", "{}")), ax, figsize)
+
+    def _stack_panel(
+        self, variable: Hashable, values: pd.DataFrame, shown: list[Hashable], statistic: str
+    ) -> Panel:
+        stack = values[shown].copy()
+        if len(shown) < values.shape[1] and statistic == "mean":
+            stack[unused_name("other shocks", shown)] = values.drop(columns=shown).sum(axis=1)
         shocks = self._results.shock_names
         return Panel(
             str(variable),
-            self._quantity,
-            stack=means,
+            f"{statistic.capitalize()} {self._quantity}",
+            stack=stack,
             palette={name: shocks.index(name) for name in shown if name in shocks},
-            lines=[] if total is None else [total],
+            lines=self._total(stack) if statistic == "mean" else [],
         )
+
+    def _means_mislead(self) -> bool:
+        return False
+
+    def _total(self, stack: pd.DataFrame) -> list[Line]:
+        """Return the line to which stacked means add up, if it is worth drawing."""
+        return []

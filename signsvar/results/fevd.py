@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -37,13 +37,18 @@ class VarianceDecomposition(Decomposition):
     _order = 0, 1, 2
     _variable_axis = 0
     _remedy = "Ask for fewer periods."
-    _quantity = "Share of forecast error variance"
+    _headings = (
+        "Share of {} in the forecast error variance",
+        "Shares in the forecast error variance of {}",
+    )
+    _quantity = "shares of the forecast error variance"
 
     def __init__(self, results: Estimates, periods: int) -> None:
         self.periods = whole_number("periods", periods, 1, MAX_HORIZON)
         self.names, self.parts = results.names, results.shock_names
         if len(self.parts) < results.neqs:
             self.parts.append(unused_name("remainder", self.parts))
+        self._stacked = len(self.parts)
         super().__init__(
             results,
             pd.Index(self.names, name="variable"),
@@ -71,6 +76,3 @@ class VarianceDecomposition(Decomposition):
             squares = adder @ np.square(responses, out=responses)
             variances = squares.reshape(*squares.shape[:2], self.periods, -1).cumsum(axis=2)
             yield (variances[:, :-1] / variances[:, -1:]).swapaxes(1, 3)
-
-    def _stacked(self, variable: Hashable) -> tuple[pd.DataFrame, None]:
-        return self.table(variable), None

@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from signsvar._checks import warn
 from signsvar._typing import Array
+from signsvar.exceptions import InputError, SignSVARWarning
 from signsvar.plotting import Line
 from signsvar.results.arguments import unused_name
 from signsvar.results.decomposition import Decomposition
 from signsvar.results.leaps import Leaps
+from signsvar.results.output import add_draws
 from signsvar.results.responses import lag_blocks
 from signsvar.results.shocks import structural_shocks
 from signsvar.sample import Draws
 
 if TYPE_CHECKING:
     from signsvar.results.estimates import Estimates
+
+# A mean contribution of a shock that is this many times the range of the data is an artefact.
+_RUNAWAY = 2
 
 
 class HistoricalDecomposition(Decomposition):
@@ -31,97 +37,116 @@ class HistoricalDecomposition(Decomposition):
     names : list
         The variables.
     parts : list
-        The named shocks, then those of ``"unnamed"`` (all other shocks), ``"initial"`` (the rows
-        before the sample), ``"deterministic"`` (trend terms and seasonal dummies) and
+        The named shocks, then those of ``"unnamed"`` (all other shocks), ``"initial"`` (the data
+        before the first date), ``"deterministic"`` (trend terms and seasonal dummies) and
         ``"exogenous"`` that the model has.
     """
 
     _order = 1, 2, 0
-    _remedy = "Fit with fewer draws."
-    _quantity = "Contributions of the shocks"
+    _remedy = "Choose fewer dates with start= and end=."
+    _headings = "Contributions of {}", "Contributions to {}"
+    _quantity = "contributions of the shocks"
 
-    def __init__(self, results: Estimates) -> None:
+    def __init__(self, results: Estimates, start: Any = None, end: Any = None) -> None:
         design, shocks = results._design, results.shock_names
+        first = 0 if start is None else design.locate(start)
+        last = results.nobs - 1 if end is None else design.locate(end)
+        if last < first:
+            raise InputError(f"end, {end!r}, comes before start, {start!r}. Swap them.")
+        self._rows = slice(first, last + 1)
+        self._x, self._y = design.x[self._rows], design.y[self._rows]
+        self._initial = design.data[first : first + design.lags]
         present = {
             "unnamed": len(shocks) < results.neqs,
             "initial": design.lags,
             "deterministic": design.n_deterministic,
             "exogenous": design.exog_names,
         }
-        self._named = len(shocks)
         self._sources = [source for source, is_there in present.items() if is_there]
+        self._named = len(shocks)
+        self._stacked = self._named + ("unnamed" in self._sources)
         self.names = results.names
         self.parts = [*shocks, *(unused_name(source, shocks) for source in self._sources)]
         super().__init__(
             results,
             pd.Index(self.parts, name="part"),
-            design.sample_index.rename("date"),
+            design.sample_index[self._rows].rename("date"),
             pd.Index(self.names, name="variable"),
         )
 
     @property
     def index(self) -> pd.Index:
         """The dates."""
-        return self._results._design.sample_index.copy()
+        return self._results._design.sample_index[self._rows].copy()
 
     def _stream(self, groups: slice) -> Iterator[Array]:
-        parts = range(len(self.parts))[groups]
-        for batch in self._batches(self._footprint(len(parts))):
-            yield self._contributions(batch, list(parts))
+        return self._stream_parts(list(range(len(self.parts))[groups]))
 
-    def _mean(self) -> Array:
-        """Take the unnamed shocks' mean as what is left of the data, which saves a recursion."""
-        if self._average is None and "unnamed" in self._sources:
-            design = self._results._design
-            others = [part for part in range(len(self.parts)) if part != self._named]
-            total = np.zeros((len(others), *design.y.shape))
-            with np.errstate(over="ignore", invalid="ignore"):
-                for batch in self._batches(self._footprint(len(others))):
-                    for contributions in self._contributions(batch, others):
-                        total += contributions
-            means = self._require_finite(total) / self._count
-            self._average = np.insert(means, self._named, design.y - means.sum(axis=0), axis=0)
-        return super()._mean()
-
-    def _footprint(self, parts: int) -> int:
-        """Return the number of values that one draw's paths and companion matrix take."""
-        design = self._results._design
-        return parts * design.data.size + (design.lags * len(design.names)) ** 2
+    def _stream_parts(self, parts: list[int]) -> Iterator[Array]:
+        footprint = len(parts) * (self._initial.size + self._y.size) + self._initial.size**2
+        return (self._contributions(batch, parts) for batch in self._batches(footprint))
 
     def _contributions(self, draws: Draws, parts: list[int]) -> Array:
         """Run the VAR on the inputs of each of these parts alone. They are in ascending order."""
-        design, named = self._results._design, self._named
-        leaps = Leaps(lag_blocks(draws.params, design.lags))
-        paths = leaps.allocate(len(parts), len(design.y))
-        count = sum(part < named for part in parts)
+        leaps = Leaps(lag_blocks(draws.params, self._results.k_ar))
+        paths = leaps.allocate(len(parts), len(self._y))
+        count = sum(part < self._named for part in parts)
         if count:
-            columns = slice(parts[0], parts[0] + count)
-            shocks = structural_shocks(design, draws, columns).swapaxes(1, 2)
-            loadings = draws.impact[..., columns].swapaxes(1, 2)
-            leaps.feed(paths[:, :count], shocks[..., None], loadings[:, :, None])
+            shocks, loadings = self._shock_inputs(draws, slice(parts[0], parts[0] + count))
+            leaps.feed(paths[:, :count], shocks.swapaxes(1, 2)[..., None], loadings[:, :, None])
         for at, part in enumerate(parts[count:], count):
-            source = self._sources[part - named]
+            source = self._sources[part - self._named]
             if source == "initial":
                 paths[:, at] = 0
-                paths[:, at, : design.lags] = design.data[: design.lags]
+                paths[:, at, : leaps.lags] = self._initial
             else:
                 series, loadings = self._inputs(draws, source)
                 leaps.feed(paths[:, at : at + 1], series[:, None], loadings[:, None])
-        return leaps.run(paths, len(design.y))
+        return leaps.run(paths, len(self._y))
 
     def _inputs(self, draws: Draws, source: str) -> tuple[Array, Array]:
         """Return the series (draw, date, q) that drive a part, and their loadings (draw, q, n)."""
-        design = self._results._design
         if source == "unnamed":
-            unnamed = slice(self._named, None)
-            loadings = draws.impact[..., unnamed].swapaxes(1, 2)
-            return structural_shocks(design, draws, unnamed), loadings
+            return self._shock_inputs(draws, slice(self._named, None))
+        design = self._results._design
         split = design.n_deterministic
         terms = slice(split) if source == "deterministic" else slice(split, design.n_fixed)
-        return design.x[None, :, terms], draws.params[:, terms]
+        return self._x[None, :, terms], draws.params[:, terms]
 
-    def _stacked(self, variable: Hashable) -> tuple[pd.DataFrame, Line]:
-        # In levels the other parts would dwarf the shocks.
-        means = self.table(variable).iloc[:, : self._named + ("unnamed" in self._sources)]
-        total = means.sum(axis=1).to_numpy()
-        return means, Line("data less the path without shocks", means.index, total)
+    def _shock_inputs(self, draws: Draws, shocks: slice) -> tuple[Array, Array]:
+        loadings = draws.impact[..., shocks].swapaxes(1, 2)
+        return structural_shocks(self._x, self._y, draws, shocks), loadings
+
+    def _mean(self) -> Array:
+        if self._means_mislead():
+            warn(
+                "Explosive draws dominate the means of this decomposition: a shock's part reaches "
+                f"{self._reach():,.0f} times the range of the data. Read the medians, choose "
+                "fewer dates with start= and end=, or fit with the restriction stable().",
+                SignSVARWarning,
+            )
+        return self._plain_mean()
+
+    def _plain_mean(self) -> Array:
+        """Take the unnamed shocks' mean as what is left of the data, which saves a recursion."""
+        if self._average is None and "unnamed" in self._sources:
+            others = [part for part in range(len(self.parts)) if part != self._named]
+            total = np.zeros((len(others), *self._y.shape))
+            with np.errstate(over="ignore", invalid="ignore"):
+                for batch in self._stream_parts(others):
+                    add_draws(total, batch)
+            means = self._require_finite(total) / self._count
+            self._average = np.insert(means, self._named, self._y - means.sum(axis=0), axis=0)
+        return super()._mean()
+
+    def _reach(self) -> float:
+        largest = np.abs(self._plain_mean()[: self._stacked]).max(axis=(0, 1))
+        return float((largest / np.ptp(self._results._design.data, axis=0)).max())
+
+    def _means_mislead(self) -> bool:
+        return self._results.k_ar > 0 and self._reach() > _RUNAWAY
+
+    def _total(self, stack: pd.DataFrame) -> list[Line]:
+        return [
+            Line("data less the path without shocks", stack.index, stack.sum(axis=1).to_numpy())
+        ]

@@ -63,6 +63,7 @@ class ImpulseResponses(Output):
     """
 
     _order = 1, 2, 0
+    _headings = "Responses to {}", "Responses of {}"
     _remedy = "Ask for fewer periods, or choose shocks and variables with impulse= and response=."
 
     def __init__(

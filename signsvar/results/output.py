@@ -50,6 +50,8 @@ class Output(ABC):
     _order: ClassVar[tuple[int, int, int]]
     _remedy: str
     _variable_axis = 2
+    # The titles of figures that show only one shock, or only one variable.
+    _headings = "{}", "{}"
 
     def __init__(
         self, results: Estimates, groups: pd.Index, times: pd.Index, members: pd.Index
@@ -181,12 +183,12 @@ class Output(ABC):
 
     def _gather(self, groups: slice, members: slice, out: Array | None = None) -> Array:
         """Return the mean of part of the output, and write its draws to `out` if there is one."""
-        total, done = np.zeros(self._shape)[groups, :, members], 0
+        total, done = np.zeros(self._shape)[groups, :, members].copy(), 0
         with np.errstate(over="ignore", invalid="ignore"):
             for batch in self._stream(groups):
                 if out is not None:
                     out[done : done + len(batch)] = batch[..., members]
-                total += batch[..., members].sum(axis=0)
+                add_draws(total, batch[..., members])
                 done += len(batch)
         return self._require_finite(total) / done
 
@@ -272,6 +274,12 @@ class Output(ABC):
 
     def _present_levels(self, values: Array, levels: Any, name: str) -> Any:
         return self._present(values[0] if np.isscalar(levels) else values)
+
+
+def add_draws(total: Array, batch: Array) -> None:
+    """Add a batch of draws to `total`. A large draw goes in directly, saving a pass over it."""
+    for values in batch if len(batch) <= 4 else [batch.sum(axis=0)]:
+        total += values
 
 
 def _even_slices(length: int, most: int) -> list[slice]:

@@ -13,7 +13,6 @@ from signsvar.results.dated import DatedOutput
 from signsvar.sample import Draws
 
 if TYPE_CHECKING:
-    from signsvar.design import Design
     from signsvar.results.estimates import Estimates
 
 
@@ -37,13 +36,13 @@ class StructuralShocks(DatedOutput):
     def _stream(self, groups: slice) -> Iterator[Array]:
         design = self._results._design
         for batch in self._batches(design.y.size):
-            yield structural_shocks(design, batch, slice(len(self.shock_names)))[:, None]
+            yield structural_shocks(design.x, design.y, batch, slice(len(self.shock_names)))[
+                :, None
+            ]
 
 
-def structural_shocks(design: Design, draws: Draws, shocks: slice) -> Array:
+def structural_shocks(x: Array, y: Array, draws: Draws, shocks: slice) -> Array:
     """Return some of εₜ = L⁻¹(yₜ − B'xₜ), shaped (draw, date, shock)."""
     # Weighting the equations first leaves the long product with only the columns wanted.
-    weights = np.linalg.solve(
-        draws.impact.swapaxes(1, 2), np.eye(len(design.names))[None, :, shocks]
-    )
-    return design.y @ weights - design.x @ (draws.params @ weights)
+    weights = np.linalg.solve(draws.impact.swapaxes(1, 2), np.eye(y.shape[1])[None, :, shocks])
+    return y @ weights - x @ (draws.params @ weights)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.linalg import matrix_balance
 
 from signsvar._typing import Array
 
@@ -36,14 +37,14 @@ def is_stable(blocks: Array) -> bool:
     if lags * n > _SMALL:
         if np.linalg.slogdet(np.eye(n) - blocks.sum(axis=0)).sign < 0:
             return False
-        power = companion(blocks)
+        power = matrix_balance(companion(blocks), permute=False)[0]
         for _ in range(_SQUARINGS):
             power = power @ power
             size = math.sqrt(np.vdot(power, power))
             if size < 0.5:
                 return True
-            if size > 1e6:  # From here on, rounding could spoil the next square.
-                break
             if abs(power.trace()) > 2 * len(power):
                 return False
+            if size > 1e6:  # From here on, rounding could spoil the next square.
+                break
     return bool((root_moduli(blocks) < 1).all())
