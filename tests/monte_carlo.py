@@ -5,6 +5,7 @@ with probability `FALSE_ALARM`, from Student's t since the standard errors are e
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import stats
@@ -56,13 +57,23 @@ def group_means(values, groups, weights):
     return means, errors * count / (count - 1), count - 1
 
 
-def _features(values, expected):
+def _features(values, cuts):
     """Bounded functions of a quantity, so that heavy tails cannot spoil the standard errors."""
-    low, middle, high = np.quantile(expected, QUANTILES)
-    # Rounding must not decide a comparison when a quantity takes only the values ±1.
-    cuts = np.array([low, middle, high]) + 1e-9 * np.abs(middle)
+    low, middle, high = cuts
+    # The small terms keep rounding out of it when a quantity takes only the values ±1.
     scaled = np.clip((values - middle) / max(high - low, 1e-6 * abs(middle)), -1.5, 1.5)
-    return np.vstack([scaled, scaled**2, values < cuts[:, None]])
+    return np.vstack([scaled, scaled**2, values < cuts[:, None] + 1e-9 * abs(middle)])
+
+
+@lru_cache(maxsize=8)
+def _summary(posterior):
+    """For each quantity: its quantiles, and the `group_means` of its features."""
+    summary = {}
+    for name, values in quantities(posterior.draws).items():
+        cuts = np.quantile(values, QUANTILES)
+        means = group_means(_features(values, cuts), posterior.groups, posterior.weights)
+        summary[name] = cuts, *means
+    return summary
 
 
 @dataclass
@@ -99,16 +110,14 @@ class Comparison:
 def compare(found, expected):
     """Compare the means, second moments and quantiles of all `quantities` of two posteriors."""
     kinds = ["mean", "second moment", *(f"{level:.0%} quantile" for level in QUANTILES)]
-    ours, theirs = quantities(found.draws), quantities(expected.draws)
+    ours = quantities(found.draws)
     labels, columns, effective = [], [], np.inf
-    for name, values in theirs.items():
-        features = _features(ours[name], values)
+    for name, (cuts, other_mean, other_error, other_df) in _summary(expected).items():
+        features = _features(ours[name], cuts)
         mean, error, df = group_means(features, found.groups, found.weights)
-        other_mean, other_error, other_df = group_means(
-            _features(values, values), expected.groups, expected.weights
-        )
         labels += [f"{name} {kind}" for kind in kinds]
-        columns.append([mean - other_mean, error, other_error])
+        columns.append([mean - other_mean, error, other_error, np.full(len(kinds), other_df)])
         if features[0].var() > 1e-12:
             effective = min(effective, features[0].var() / error[0])
-    return Comparison.of(labels, *np.hstack(columns), df, other_df, effective)
+    gaps, errors, other_errors, other_dfs = np.hstack(columns)
+    return Comparison.of(labels, gaps, errors, other_errors, df, other_dfs, effective)

@@ -270,7 +270,7 @@ class Draws:
         return np.abs(sum(self.response(last - t)[:, variable] * shocks(t) for t in rows))
 
 
-@dataclass
+@dataclass(eq=False)
 class Posterior:
     """Weighted draws, labelled so that draws in different `groups` are independent."""
 

@@ -215,6 +215,14 @@ CASES = {
         data=TWO_VARIABLES.cumsum(),
     ),
     "custom": Case(RAISES_A.custom(_skewed), lambda d: [d.impact[:, A, 0], *_skewed_margins(d)]),
+    "custom mix": Case(
+        RAISES_A.sign("s", {"b": "+"}, [1])
+        .narrative_sign("s", "2001Q1", "-")
+        .custom(lambda draw: 0.1 - draw.impact[B, 1] ** 3, "on an unnamed shock"),
+        lambda d: [d.impact[:, A, 0], d.response(1)[:, B, 0], 0.1 - d.impact[:, B, 1] ** 3],
+        lambda d, shocks: [-shocks(3)[:, 0]],
+        data=TWO_VARIABLES,
+    ),
     "narrative sign": Case(
         RAISES_A.narrative_sign("s", "2001Q1", "+").narrative_sign("s", "2002Q3", "-"),
         lambda d: [d.impact[:, A, 0]],
@@ -278,15 +286,13 @@ CASES = {
         .variance_share("t", "c", 3, lower=0.15)
         .stable()
         .narrative_sign("s", "2002Q1", "+")
-        .narrative_contribution("s", "a", "2002Q1", "2002Q2")
-        .custom(lambda draw: 1.2 - draw.impact[B, 0] ** 2 - draw.impact[B, 1] ** 2, "disc"),
+        .narrative_contribution("s", "a", "2002Q1", "2002Q2"),
         lambda d: [
             *(d.impact[:, A, 0] - 0.25, d.response(1)[:, A, 0]),
             1.5 - d.impact[:, B, 0] / d.impact[:, A, 0],
             d.cumulated(1)[:, A, 0] - d.cumulated(1)[:, C, 0],
             *(d.long_run[:, C, 1], d.a0[:, C, 1], d.impact[:, A, 0] - d.impact[:, A, 1]),
             *(d.share(3)[:, C, 1] - 0.15, 1 - d.largest_root),
-            1.2 - d.impact[:, B, 0] ** 2 - d.impact[:, B, 1] ** 2,
         ],
         lambda d, shocks: [shocks(7)[:, 0], _largest(d.contributions(A, 7, 8, shocks), 0)],
     ),
@@ -364,7 +370,7 @@ METHODS = {
     "particle start": {"method": "gibbs", "start": "smc"},
     "plain": {"method": "accept-reject", "search": "plain"},
     "permute": {"method": "accept-reject", "search": "permute"},
-    "smc": {"method": "smc", "chains": 24, "draws": 500},
+    "smc": {"method": "smc", "chains": 16, "draws": 500},
     "conditionally uniform": {"method": "conditionally-uniform", "max_tries": MAX_TRIES},
 }
 

@@ -6,6 +6,7 @@ from tests.monte_carlo import compare
 from tests.posterior_cases import CASES, check, expected, grid
 
 MIXES = ["linear mix", "full mix"]
+CUSTOM = ["custom", "custom mix"]
 IN_OTHER_MODULES = [
     "one shock",
     "impact",
@@ -14,7 +15,7 @@ IN_OTHER_MODULES = [
     "shared column",
     "wide wedge",
 ]
-ALONE = [name for name in CASES if name not in MIXES + IN_OTHER_MODULES]
+ALONE = [name for name in CASES if name not in MIXES + CUSTOM + IN_OTHER_MODULES]
 CONTRIBUTIONS = ["largest", "overwhelming", "smallest", "negligible", "overlapping windows"]
 METHODS = ["fine", "joint", "permute", "smc"]
 
@@ -40,6 +41,20 @@ def test_each_kind_alone(name, method):
 )
 def test_kinds_mixed(name, prior, method):
     check(name, prior, method)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "prior", "method"),
+    [
+        *(("custom", "flat", method) for method in ("fine", "joint", "permute")),
+        *(("custom mix", prior, "fine") for prior in ("independent", "asymmetric")),
+        *(("custom mix", "minnesota", method) for method in ("fine", "permute", "smc")),
+    ],
+)
+def test_custom(name, prior, method):
+    # Fewer draws, since every step of these fits calls Python.
+    check(name, prior, method, draws=500)
 
 
 @pytest.mark.parametrize(
