@@ -23,7 +23,9 @@ kernels = Extension(
         ("SIGNSVAR_CHECKED", str(int(CHECKED))),
     ],
     # Never -ffast-math, which breaks the checks for NaN, nor -march=native.
-    extra_compile_args=[] if sys.platform == "win32" or CHECKED else ["-O3", "-g0", "-fno-math-errno"],
+    extra_compile_args=[]
+    if sys.platform == "win32" or CHECKED
+    else ["-O3", "-g0", "-fno-math-errno"],
 )
 
 setup(

@@ -60,7 +60,9 @@ def restriction_report(
             short_chain = partial(_share_holding, target, draws, min(thin, 10), workers.watch)
             columns["holds_if_omitted"] = workers.map(short_chain, range(count), starts)
     labels = pd.Index([constraint.label for constraint in target.constraints], name="restriction")
-    by_shock = np.argsort([getattr(c, "shock", target.k) for c in target.constraints], kind="stable")
+    by_shock = np.argsort(
+        [getattr(c, "shock", target.k) for c in target.constraints], kind="stable"
+    )
     return pd.DataFrame(columns, index=labels).iloc[by_shock]
 
 

@@ -34,7 +34,8 @@ cdef class CoefSlice(Move):
         super().__init__(constraints)
         cdef int m = self.state.m, n = self.state.n
         self.posterior = posterior
-        self.mean, self.saved, self.velocity = self.matrix(m, n), self.matrix(m, n), self.matrix(m, n)
+        self.mean, self.saved = self.matrix(m, n), self.matrix(m, n)
+        self.velocity = self.matrix(m, n)
         self.seen = -1
 
     cdef void step(self) noexcept nogil:

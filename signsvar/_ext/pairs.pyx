@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, M_PI, atan, copysign, cos, sin, sqrt
 
 from .blas cimport rotate
 from .frame cimport Frame, RotationMove
-from .matrix cimport Matrix, row
+from .matrix cimport Matrix, copy, row
 from .shrink cimport Bracket, on_circle
 from .variates cimport pick
 
@@ -118,6 +118,36 @@ cdef class Pairs(RotationMove):
 
     cdef void transform(self, Matrix rows) noexcept nogil:
         rotate(rows.cols, self.cosine, self.sine, row(rows, self.first), row(rows, self.second))
+
+
+cdef class PairRuns(Pairs):
+    """Turn many random pairs within the linear restrictions, and check the others only at the end.
+
+    The pairs are picked independently, so the run is reversible and may serve as a proposal. This
+    saves most of the checks where they are dear and the arcs are short.
+    """
+
+    cdef int turns
+
+    def __init__(self, Frame frame, int passes):
+        super().__init__(frame)
+        self.turns = passes * self.state.k * (self.state.k + 1) // 2 if self.state.n > 1 else 0
+
+    cdef void step(self) noexcept nogil:
+        cdef int i, n = self.state.n
+        self.frame.refresh()
+        copy(self.state.rotation, self._saved)
+        for _ in range(self.turns):
+            i = pick(self.rng, self.state.k)
+            self.turn(i, (i + 1 + pick(self.rng, n - 1)) % n)
+        if not self.constraints.nonlinear_hold():
+            copy(self._saved, self.state.rotation)
+        self.state.stamp.rotation += 1
+
+    cdef bint attempt(self) noexcept nogil:
+        self.transform(self.state.rotation)
+        self.transform(self.frame.table)
+        return True
 
 
 cdef inline double half_angle_cot(double cot) noexcept nogil:

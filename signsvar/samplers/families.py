@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg import qr, solve_triangular
 
 from signsvar._ext.conjugate import Conjugate
 from signsvar._ext.independent import Dense, Diagonal
@@ -62,15 +62,17 @@ def _recursive(posterior: RecursivePosterior, m: int) -> Builder:
 
 def _independent(posterior: IndependentPosterior, m: int) -> Builder:
     # The triangular factor has the data's cross-products in at most m + n rows.
-    factor = np.linalg.qr(np.hstack([posterior.x, posterior.y]), mode="r")
+    stacked = np.hstack([posterior.x, posterior.y])
+    factor = qr(stacked, mode="r")[0][: stacked.shape[1]]
     x, y = factor[:, :m].copy(), factor[:, m:].copy()
     x_root = np.zeros((m, m))
     x_root[: len(x)] = x[:m]
     common = (x, y, x_root, posterior.mean, posterior.df, posterior.scale, len(posterior.y))
     if m == 0:
         return partial(Dense, common=common, precision=np.zeros((0, 0)))
-    if posterior.variances is None:
+    if posterior.precision is not None:
         return partial(Dense, common=common, precision=posterior.precision)
+    assert posterior.variances is not None
     kronecker = _nearest_kronecker(x, y - x @ posterior.mean, posterior.variances)
     return partial(Diagonal, common=common, variances=posterior.variances, kronecker=kronecker)
 

@@ -29,9 +29,9 @@ from signsvar.samplers.workers import Pace, Watch, Workers
 TUNING_SWEEPS = 20
 #: A pilot run looks at all chains together this often, at the first stride that proves enough.
 PILOT_LOOKS = 400
-PILOT_STRIDES = (1, 5, 25)
+PILOT_STRIDES = (1, 3, 9, 27)
 #: A pilot is long enough when each chain has run for this many autocorrelation times.
-PILOT_LENGTHS = 12
+PILOT_LENGTHS = 30
 MAX_THIN = 100
 
 

@@ -91,7 +91,11 @@ def climb(particles: Particles, survival: float, max_sweeps: int) -> Iterator[Tr
         if not particles.select(thresholds):
             return
         sweeper = Sweeper(chain, plan)
-        yield {"thresholds": thresholds, "plan": plan, "sweeps": _mix(particles, sweeper, max_sweeps)}
+        yield {
+            "thresholds": thresholds,
+            "plan": plan,
+            "sweeps": _mix(particles, sweeper, max_sweeps),
+        }
         distances.append(float(np.sum(-thresholds / spreads)))
         if not thresholds.any() or distances[-1] > 0.99 * distances[-1 - PATIENCE]:
             return

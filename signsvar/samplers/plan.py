@@ -16,7 +16,7 @@ from signsvar._ext.frame import Frame
 from signsvar._ext.joint import EquationSlice, VarianceSlice, WishartSlice
 from signsvar._ext.jumps import Mirrors, Swaps
 from signsvar._ext.move import Move, Sweep
-from signsvar._ext.pairs import Pairs
+from signsvar._ext.pairs import PairRuns, Pairs
 from signsvar._ext.recursive import Recursive
 from signsvar._ext.rotation import FreeColumns, RotationSlice
 from signsvar._ext.rows import Rows
@@ -24,10 +24,14 @@ from signsvar._typing import Array, Tree
 from signsvar.samplers.packing import DATED, DYNAMIC, LONG_RUN, STRUCTURAL
 from signsvar.samplers.target import Chain
 
+#: A run of pairs is as long as this many passes over them.
+RUN_PASSES = 4
+
 #: Every move, in the order of a sweep.
 MOVES: dict[str, Callable[[Chain, Frame], Move]] = {
     "columns": lambda chain, frame: Columns(frame),
     "pairs": lambda chain, frame: Pairs(frame),
+    "pair_runs": lambda chain, frame: PairRuns(frame, RUN_PASSES),
     "swaps": lambda chain, frame: Swaps(frame),
     "mirrors": lambda chain, frame: Mirrors(frame),
     "free_columns": lambda chain, frame: FreeColumns(chain.constraints),
@@ -110,23 +114,27 @@ def first_plan(chain: Chain) -> Tree:
 def tuned_plan(chain: Chain, tallies: dict[str, Tally]) -> Tree:
     """Set the rates from the tallies of some sweeps."""
     plan = first_plan(chain)
-    rates, n = plan["rates"], chain.target.n
+    rates, n, free = plan["rates"], chain.target.n, chain.target.n - chain.target.k
     gains = {name: tallies.get(name, Tally()).mean_gain for name in MOVES}
     cheap = not chain.constraints.any_nonlinear
 
     # Pairs cost little in a small model, and there short arcs are what slows the chain.
-    rates["pairs"] = float(np.clip(1 / max(gains["pairs"], 1e-3), 1, max(1, 64 / n)))
-    for jump in ("swaps", "mirrors"):
+    passes = float(np.clip(0.2 / max(gains["pairs"], 1e-3), 1, max(1, 40 / n)))
+    if cheap:
+        rates["pairs"] = passes
+    elif passes > 2:
+        rates["pair_runs"] = passes / RUN_PASSES
+    # With many free columns to pass through, a mirror is only a costly small step.
+    for jump, most in [("swaps", 100.0), ("mirrors", 100.0 if free < 4 else 2.0)]:
         # Aim at one jump a sweep. One never seen may yet be what links two parts of the set.
-        most = 100 if cheap else 20
-        rates[jump] = float(np.clip(1 / gains[jump], 2, most)) if gains[jump] else 8.0
+        rates[jump] = float(np.clip(1 / gains[jump], 2, most)) if gains[jump] else min(8.0, most)
     rates["rotation"] = float(np.clip(2 * gains["rotation"], 0.05, 1))
     if "coefs" in rates:
         if gains["coefs"] < SMALL_COEF_GAIN:
             rates["directions"] = 1.0
         else:
             rates.pop("directions", None)
-            rates["coefs"] = float(np.clip(0.5 / gains["coefs"], 1, 4))
+            rates["coefs"] = float(np.clip(0.2 / gains["coefs"], 1, 4))
     plan["cautious"] = [name for name in plan["cautious"] if gains[name] < SAFE_ACCEPTANCE]
     return plan
 
@@ -140,7 +148,7 @@ def watched(chain: Chain) -> Array:
         scalars.append(np.linalg.slogdet(rotation)[0])
     if chain.carries_coefs and target.data.lags:
         scalars.append(coefs[target.m - target.n * target.data.lags :].trace())
-    parts = [scalars, (rotation[: target.k] @ chol.T).ravel()]
+    parts = [np.array(scalars), (rotation[: target.k] @ chol.T).ravel()]
     if chain.constraints.involve_coefs:
         parts.append(np.clip(chain.constraints.margins(), -1e100, 1e100))
     return np.concatenate(parts)

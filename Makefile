@@ -1,0 +1,79 @@
+# Each target makes the virtual environment that it needs. PYTHON chooses the interpreter.
+PYTHON ?= python3
+RUN := .venv/bin/python
+KERNELS := setup.py $(wildcard signsvar/_ext/*.pyx signsvar/_ext/*.pxd)
+# The tests run side by side, so each gets one BLAS thread.
+PYTEST := -m pytest -q -n auto --dist worksteal
+test test-long test-oldest sanitize: export OPENBLAS_NUM_THREADS = 1
+
+.PHONY: example test test-long test-oldest test-package sanitize lint docs replicate \
+	replicate-quick bench bench-long bench-others clean
+.PRECIOUS: .venv/group-%
+
+example: .venv/built
+	$(RUN) examples/paper.py
+
+test: .venv/group-test
+	$(RUN) $(PYTEST) -m "not slow"
+
+test-long: .venv/group-test
+	$(RUN) $(PYTEST) -m slow
+
+test-oldest: .venv/built .venv-oldest/ready
+	.venv-oldest/bin/python $(PYTEST) -m "not slow"
+
+test-package: .venv/group-build
+	bash .ci/package $(RUN)
+
+sanitize: .venv/group-test .venv/group-build
+	bash .ci/sanitize $(RUN)
+
+lint: .venv/group-lint .venv/group-test
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/cython-lint signsvar/_ext/*.pyx signsvar/_ext/*.pxd
+
+docs: .venv/group-docs
+	$(RUN) -m sphinx -W -q docs docs/_build/html
+
+replicate: .venv/built
+	$(RUN) docs/replication/run.py
+
+replicate-quick: .venv/built
+	$(RUN) docs/replication/run.py --quick
+
+bench: .venv/built
+	$(RUN) -m benchmarks
+
+bench-long: .venv/built
+	$(RUN) -m benchmarks.joint
+
+bench-others: .venv/built .venv-others/ready
+	$(RUN) benchmarks/others.py --python .venv-others/bin/python
+
+clean:
+	rm -rf .venv .venv-* build dist output docs/_build *.egg-info signsvar/_ext/*.so
+
+%/pyvenv.cfg:
+	$(PYTHON) -m venv $*
+	$*/bin/python -m pip install -q "pip>=25.1"
+
+.venv/built: pyproject.toml $(KERNELS) | .venv/pyvenv.cfg
+	@echo "Compiling the kernels, which takes a minute or two."
+	$(RUN) -m pip install -q -e .
+	touch $@
+
+.venv/group-%: .venv/built
+	$(RUN) -m pip install -q --group $*
+	touch $@
+
+.venv-oldest/ready: pyproject.toml | .venv-oldest/pyvenv.cfg
+	.venv-oldest/bin/python -m pip install -q --group oldest
+	touch $@
+
+.venv-others/ready: benchmarks/others-requirements.txt | .venv-others/pyvenv.cfg
+	.venv-others/bin/python -m pip install -q -r $<
+	touch $@
+
+.PRECIOUS: %/pyvenv.cfg

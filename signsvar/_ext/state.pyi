@@ -1,0 +1,19 @@
+import numpy as np
+from numpy.typing import ArrayLike
+
+from signsvar._ext.workspace import Workspace
+from signsvar._typing import Array
+
+class State(Workspace):
+    n: int
+    m: int
+    k: int
+    lags: int
+    arrays: tuple[Array, Array, Array]
+    bit_generator: np.random.BitGenerator
+    def __init__(
+        self, n: int, m: int, k: int, lags: int, bit_generator: np.random.BitGenerator
+    ) -> None: ...
+    def load(self, coefs: ArrayLike | None, chol: ArrayLike, rotation: ArrayLike) -> None: ...
+    def draw_rotation(self) -> None: ...
+    def write(self, params: Array, sigma_u: Array, impact: Array) -> None: ...
