@@ -1,0 +1,171 @@
+"""Whatever the model, a fit returns draws that all comply or raises one of the package's errors.
+
+The examples are the same in every run. To hunt for faults, set SIGNSVAR_EXAMPLES to a number of
+fresh ones for each test.
+"""
+
+import os
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, event, example, given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from signsvar import priors
+from signsvar.exceptions import InputError, SamplingError
+from tests.random_schemes import KINDS, Shape, Svar, Wish, World
+
+pytestmark = pytest.mark.filterwarnings(
+    "error::RuntimeWarning", "ignore::signsvar.exceptions.SignSVARWarning"
+)
+
+CHAINS, DRAWS = 2, 6
+METHODS = {
+    "fine": {"method": "gibbs", "warmup": 25, "thin": 2},
+    "joint": {"method": "gibbs", "blocks": "joint", "warmup": 5, "thin": 2},
+    "tuned": {"method": "gibbs"},
+    "smc start": {"method": "gibbs", "start": "smc", "warmup": 0, "thin": 1},
+    "permute": {"method": "accept-reject"},
+    "plain": {"method": "accept-reject", "search": "plain"},
+    "smc": {"method": "smc"},
+    "conditional": {"method": "conditionally-uniform", "max_tries": 200},
+}
+PRIORS = {
+    "minnesota": lambda world: "minnesota",
+    "flat": lambda world: "flat",
+    "asymmetric": lambda world: "asymmetric",
+    "independent": lambda world: "independent",
+    "adjusted": lambda world: priors.Flat(df_adjust=True),
+    "dummies": lambda world: priors.Minnesota(
+        0.3, stationary=["v0"], sum_of_coefficients=1.0, initial_observation=1.0
+    ),
+    "structural": lambda world: priors.AsymmetricConjugate(0.2, 0.05, elicitation="structural"),
+    "own conjugate": lambda world: priors.NormalInverseWishart(
+        world.n + 2, world.units**2, 0.0, loose_variances(world)
+    ),
+    "own independent": lambda world: priors.IndependentNormalInverseWishart(
+        world.n + 2, world.units**2, 0.0, np.outer(loose_variances(world), world.units**2)
+    ),
+}
+
+exponents = st.sampled_from([0, 0, 0, -8, -3, 2, 6, 12])
+shapes = st.builds(
+    Shape,
+    exponents=st.sampled_from([3, 2, 4, 1, 6]).flatmap(lambda n: st.tuples(*[exponents] * n)),
+    lags=st.sampled_from([1, 2, 0, 5]),
+    nobs=st.sampled_from([60, 150, 25, 8, 3]),
+    trend=st.sampled_from(["c", "n", "ct", "ctt"]),
+    seasonal=st.booleans(),
+    exog_exponents=st.lists(exponents, max_size=2).map(tuple),
+    seed=st.integers(0, 1000),
+)
+wishes = st.builds(
+    Wish,
+    kind=st.sampled_from(list(KINDS)),
+    shock=st.integers(0, 5),
+    variable=st.integers(0, 5),
+    horizons=st.sampled_from([(0,), (0,), (0, 1), (1,), (3,), "long-run"]),
+    cumulative=st.booleans(),
+    weighted=st.booleans(),
+    row=st.integers(0, 150),
+    contrary=st.sampled_from([False] * 7 + [True]),
+)
+prior_names, method_names = st.sampled_from(list(PRIORS)), st.sampled_from(list(METHODS))
+
+
+def examples(count):
+    hunt = int(os.environ.get("SIGNSVAR_EXAMPLES", 0))
+    return settings(
+        max_examples=hunt or count,
+        derandomize=not hunt,
+        database=None,
+        deadline=None,
+        suppress_health_check=[HealthCheck.too_slow],
+    )
+
+
+def loose_variances(world):
+    return 1 / (1e-30 + (world.x**2).mean(axis=0))
+
+
+def fit_and_check(world, prior, method, **options):
+    restrictions, margins = world.scheme()
+    options = {"chains": CHAINS, "draws": DRAWS, "rng": 0, "n_jobs": 1, **options}
+    results = world.model().fit(PRIORS[prior](world), restrictions, **METHODS[method], **options)
+
+    n, m, length = world.n, world.x.shape[1], results.draws.impact.shape[1]
+    assert length == DRAWS or ("max_time" in options and 0 < length < DRAWS)
+    assert results.draws.params.shape == (CHAINS, length, m, n)
+    params, sigma_u, impact = (np.concatenate(array) for array in results.draws)
+    assert all(np.isfinite(array).all() for array in (params, sigma_u, impact))
+    scale = np.sqrt(np.einsum("dii,djj->dij", sigma_u, sigma_u))
+    assert_allclose(impact @ impact.swapaxes(1, 2) / scale, sigma_u / scale, atol=1e-10)
+    if results.weights is not None:
+        assert np.isfinite(results.weights).all()
+        assert (results.weights > 0).all()
+    svar = Svar(params, impact, world.units, world.shape.lags)
+    for wish, margin in zip(world.wishes, margins, strict=True):
+        assert (margin(svar) > 0).all(), wish
+    return results
+
+
+@examples(100)
+@given(
+    shape=shapes,
+    unnamed=st.integers(0, 3),
+    scheme=st.lists(wishes, min_size=1, max_size=5),
+    prior=prior_names,
+    method=method_names,
+    narrative_weights=st.booleans(),
+)
+def test_any_fit_complies_or_is_refused(shape, unnamed, scheme, prior, method, narrative_weights):
+    n = len(shape.exponents)
+    k = max(n - unnamed, 1)
+    needs_two = {"rank": n, "elasticity": n, "narrative_contribution": n, "rank_shocks": k}
+    world = World(shape, k, [wish for wish in scheme if needs_two.get(wish.kind, 2) > 1])
+    try:
+        # Running out of time is a refusal too, so no assertion depends on the clock.
+        fit_and_check(world, prior, method, narrative_weights=narrative_weights, max_time=0.4)
+    except (InputError, SamplingError) as error:
+        event(type(error).__name__)
+    else:
+        event("draws")
+
+
+@examples(30)
+@given(
+    shape=shapes.filter(lambda shape: shape.nobs >= 25),
+    unnamed=st.integers(0, 3),
+    prior=prior_names.filter(lambda name: name not in ("flat", "adjusted")),
+    method=method_names.filter(lambda name: name != "smc"),
+)
+@example(Shape((0,)), 0, "minnesota", "tuned")  # one variable
+@example(Shape((0,), lags=0, trend="n"), 0, "flat", "joint")  # and no regressors
+@example(Shape((0, 0, 0), lags=0, trend="n"), 1, "independent", "fine")
+@example(Shape((0, 0), lags=0, trend="n"), 0, "asymmetric", "smc")
+@example(Shape((-8, 0, 12), lags=5, nobs=8), 0, "minnesota", "fine")  # m > T
+@example(Shape((12, 0, -8), lags=5, nobs=8), 1, "asymmetric", "joint")
+@example(Shape((12, -8), trend="ctt", exog_exponents=(-8, 12)), 0, "flat", "permute")
+def test_one_sign_for_each_shock_is_never_refused(shape, unnamed, prior, method):
+    k = max(len(shape.exponents) - unnamed, 1)
+    world = World(shape, k, [Wish("sign", shock=j, variable=j) for j in range(k)])
+    results = fit_and_check(world, prior, method)
+    assert np.isfinite(results.irf(3).irfs).all()
+    assert_allclose(results.fevd(3).decomp.sum(axis=-1), 1)
+    assert "v0" in str(results.summary())
+
+
+@pytest.mark.parametrize("method", ["fine", "joint", "permute"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_alone_is_met_in_extreme_units(kind, method):
+    wish = Wish(kind, shock=1, horizons=(0, 1), cumulative=True, weighted=True, row=7)
+    fit_and_check(World(Shape((-8, 12, 0), lags=2), 2, [wish]), "minnesota", method)
+
+
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "stable"])
+def test_the_check_tells_a_restriction_from_its_opposite(kind):
+    for contrary in (False, True):
+        world = World(Shape((-8, 12, 0), lags=2), 2, [Wish(kind, row=7, contrary=contrary)])
+        _, (margin,) = world.scheme()
+        assert (margin(world.truth) > 0).all() != contrary
