@@ -1,7 +1,7 @@
 """Bayesian structural VARs identified by sign restrictions.
 
-The public interface is what this module, `priors`, `datasets` and `exceptions` list in `__all__`.
-Every other module is private and may change.
+The public interface is what this module, `priors`, `datasets`, `results` and `exceptions` list in
+`__all__`. Every other module is private and may change.
 """
 
 from signsvar import datasets, exceptions, priors

@@ -8,6 +8,8 @@ import warnings
 from collections.abc import Hashable, Sequence
 from types import FrameType
 
+import numpy as np
+
 from signsvar.exceptions import InputError, SignSVARWarning
 
 MAX_VARIABLES = 2_000
@@ -35,6 +37,13 @@ def positive_number(name: str, value: object) -> float:
     if not float(value) > 0:
         raise InputError(f"{name} is {value}. Use a positive number.")
     return float(value)
+
+
+def flag(name: str, value: object) -> bool:
+    """Return `value` if it is True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
 
 
 def position(

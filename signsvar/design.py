@@ -223,6 +223,12 @@ def build_design(
     variables = read_table(endog, "endog", "y")
     if variables.values.size == 0:
         raise InputError(f"endog is empty, with shape {variables.values.shape}. Pass some data.")
+    if variables.index is None and len(variables.names) > len(variables.values):
+        warn(
+            f"endog has shape {variables.values.shape}, so more variables than periods. If time "
+            "runs across the columns, transpose it. If it is as you meant, pass a DataFrame.",
+            SignSVARWarning,
+        )
     index = pd.RangeIndex(len(variables.values)) if variables.index is None else variables.index
     tables = [variables, read_exog(exog, variables)]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from signsvar._checks import whole_number
+from signsvar._checks import flag, whole_number
 from signsvar.datasets._bundled import as_dataset, read_csv, read_series
 from signsvar.restrictions import Restrictions
 
@@ -81,7 +81,7 @@ def load_pandas(*, redate_aaa: bool = False) -> Dataset:
     """
     frame = read_series("large_us.csv", "Q")
     redated = frame.pop("aaa_yield_redated")
-    if redate_aaa:
+    if flag("redate_aaa", redate_aaa):
         frame["aaa_yield"] = redated
     return as_dataset(frame)
 

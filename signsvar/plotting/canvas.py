@@ -36,6 +36,8 @@ class Canvas:
         self._shape = len(chart.panels), len(chart.panels[0])
         self._wrapped = 1 in self._shape
         self._own = ax is None
+        if figsize is not None and np.ndim(figsize) != 1:
+            raise TypeError(f"figsize must be (width, height) in inches, not {figsize!r}.")
         if self._own:
             self._axes = self._new_axes(figsize, wide)
         elif figsize is not None:

@@ -43,7 +43,7 @@ def finite_values(name: str, value: Any) -> Values:
     try:
         if isinstance(value, Mapping):
             value = pd.Series(dict(value))
-        if value is None or isinstance(value, str) or np.iscomplexobj(value):
+        if value is None or isinstance(value, str | bool | np.bool_) or np.iscomplexobj(value):
             raise TypeError
         array = np.array(value, dtype=float)
     except (TypeError, ValueError):

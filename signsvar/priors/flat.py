@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.linalg import solve_triangular
 
+from signsvar._checks import flag
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
 from signsvar.priors.base import Prior
@@ -39,9 +40,7 @@ class Flat(Prior):
     df_adjust: bool = False
 
     def __post_init__(self) -> None:
-        if not isinstance(self.df_adjust, bool | np.bool_):
-            raise TypeError(f"df_adjust must be True or False, not {self.df_adjust!r}.")
-        self._store(df_adjust=bool(self.df_adjust))
+        self._store(df_adjust=flag("df_adjust", self.df_adjust))
 
     def _fit(self, design: "Design") -> FittedPrior:
         (nobs, m), n = design.x.shape, len(design.names)

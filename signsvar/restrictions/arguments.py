@@ -67,8 +67,7 @@ class Horizons:
     @classmethod
     def of(cls, horizons: object, cumulative: object = False) -> "Horizons":
         """Check the arguments `horizons` and `cumulative`."""
-        if not isinstance(cumulative, bool | np.bool_):
-            raise TypeError(f"cumulative must be True or False, not {cumulative!r}.")
+        cumulative = _checks.flag("cumulative", cumulative)
         steps = {_horizon(step) for step in _listed(horizons)}
         if not steps:
             raise RestrictionError(

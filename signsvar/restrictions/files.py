@@ -56,6 +56,8 @@ def is_sign(text: str) -> bool:
 
 def read_grid(source: Source, sheet: str | int | None, encoding: str | None) -> Grid:
     """The cells of the file, trimmed, in rows of equal length."""
+    if not isinstance(encoding, str | None):
+        raise TypeError(f"encoding must be a name such as 'cp1250', not {encoding!r}.")
     content = _content(source)
     if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
         return _read_workbook(content, sheet)

@@ -128,7 +128,7 @@ class Restrictions:
             Pass True to leave them out without one.
         """
         frame, left_out = tables.to_frame(self._scheme)
-        if left_out and not signs_only:
+        if not _checks.flag("signs_only", signs_only) and left_out:
             lines = "".join(f"\n  {rule.describe()}" for rule in left_out)
             _checks.warn(
                 f"A sign table cannot hold these restrictions, and leaves them out:{lines}\n"
@@ -151,6 +151,7 @@ class Restrictions:
     ) -> Restrictions:
         """Restrict the signs of responses to `shock`, given as ``{variable: sign}``."""
         shock = as_name("shock", shock)
+        tables.read_signs(shock, signs)  # first, or sign(shock, variable, "+") blames the horizons
         added = tables.from_dict({shock: signs}, Horizons.of(horizons, cumulative))
         return self._with(added.shocks, *added.rules)
 

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from signsvar._checks import flag
 from signsvar.results import stability
-from signsvar.results.arguments import Levels, Names, alphas, as_list, flag
+from signsvar.results.arguments import Levels, Names, alphas, as_list
 from signsvar.results.estimates import Estimates
 from signsvar.results.fevd import VarianceDecomposition
 from signsvar.results.forecast import Forecast, ForecastInterval

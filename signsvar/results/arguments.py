@@ -57,13 +57,6 @@ def finite_number(name: str, value: object) -> float:
     return float(value)
 
 
-def flag(name: str, value: object) -> bool:
-    """Return `value` if it is True or False."""
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, not {value!r}.")
-    return bool(value)
-
-
 def unused_name(name: str, taken: Sequence[Hashable]) -> str:
     """Return `name`, in parentheses if the user has given it to a shock."""
     return unused_name(f"({name})", taken) if name in taken else name

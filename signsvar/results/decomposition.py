@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
-from signsvar._checks import position
+from signsvar._checks import flag, position
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
 from signsvar.plotting import Line, Panel, draw_stacks
@@ -83,7 +83,7 @@ class Decomposition(Output):
         if bands is not None:
             options = bands, simultaneous, compare, labels
             return band_figure(self, impulse, response, *options, ax, figsize)
-        if simultaneous or compare is not None or labels is not None:
+        if flag("simultaneous", simultaneous) or compare is not None or labels is not None:
             raise InputError(
                 "A stacked figure has no bands and shows one fit. To use simultaneous, compare "
                 "or labels, also pass bands=0.68."

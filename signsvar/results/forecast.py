@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from signsvar._checks import require_memory, warn
+from signsvar._checks import flag, require_memory, warn
 from signsvar._typing import Array
 from signsvar.exceptions import ConvergenceWarning, InputError, SignSVARWarning
 from signsvar.plotting import Line, Panel
-from signsvar.results.arguments import Names, flag, select
+from signsvar.results.arguments import Names, select
 from signsvar.results.conditions import Conditions, read_conditions
 from signsvar.results.dated import DatedOutput
 from signsvar.results.origin import Origin

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
-from signsvar._checks import position, require_memory
+from signsvar._checks import flag, position, require_memory
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
-from signsvar.results.arguments import Levels, alphas, flag, probabilities
+from signsvar.results.arguments import Levels, alphas, probabilities
 from signsvar.results.quantiles import quantiles, simultaneous_bands
 from signsvar.sample import Draws
 
