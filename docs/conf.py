@@ -1,0 +1,44 @@
+"""Sphinx settings. The build needs no network."""
+
+from typing import Any
+
+from sphinx.application import Sphinx
+
+import signsvar.results
+
+project = "signsvar"
+author = "The signsvar developers"
+copyright = author
+release = signsvar.__version__
+
+extensions = ["myst_parser", "sphinx.ext.autodoc", "numpydoc"]
+exclude_patterns = ["_build", "figures", "replication/*"]
+
+myst_enable_extensions = ["amsmath", "dollarmath"]
+myst_heading_anchors = 3
+
+# The docstrings give the types, and put `names` between single backticks.
+default_role = "code"
+autodoc_typehints = "none"
+autodoc_member_order = "groupwise"
+autodoc_default_options = {"members": True, "inherited-members": "tuple"}
+numpydoc_show_class_members = False
+toc_object_entries_show_parents = "hide"
+
+# Straight quotes, so that an option such as "drop" can be copied into code.
+smartquotes = False
+
+html_theme = "furo"
+html_title = f"signsvar {release}"
+html_show_copyright = False
+
+
+def hide_constructor(app: Sphinx, what: str, name: str, obj: Any, *_: Any) -> Any:
+    """Show no signature for results and outputs, which users are given and never build."""
+    if what == "class" and obj.__name__ in signsvar.results.__all__:
+        return "", None
+    return None
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("autodoc-process-signature", hide_constructor, priority=100)
