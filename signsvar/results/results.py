@@ -45,7 +45,9 @@ class SignSVARResults(Analysis):
 
         return ess_table(self, periods)
 
-    def multivariate_ess(self, batch_size: int | None = None) -> float:
+    def multivariate_ess(
+        self, batch_size: int | None = None, *, periods: int | None = None
+    ) -> float:
         """Return the multivariate effective sample size of Vats, Flegal and Jones (2019).
 
         It is optimistic: it averages over directions, so it can be large while some responses
@@ -55,10 +57,12 @@ class SignSVARResults(Analysis):
         ----------
         batch_size : int, optional
             The length of the batches whose means estimate the Monte Carlo covariance.
+        periods : int, optional
+            The last horizon included. By default, as many as the number of batches allows.
         """
         from signsvar.results.diagnostics import multivariate_ess
 
-        return multivariate_ess(self, batch_size)
+        return multivariate_ess(self, batch_size, periods=periods)
 
     def plot_trace(
         self,
@@ -160,7 +164,9 @@ class SignSVARResults(Analysis):
         Returns
         -------
         DataFrame
-            One row for each restriction.
+            For each restriction, its ``median_margin``; that margin in posterior standard
+            deviations, ``distance``; the share of draws ``near_boundary``, within a quarter of a
+            standard deviation; and with `omit`, the share in which it ``holds_if_omitted``.
         """
         from signsvar.report import restriction_report
 
