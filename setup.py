@@ -10,6 +10,7 @@ from setuptools import Extension, setup
 
 # SIGNSVAR_CHECKED=1 builds with bounds checks on every matrix access.
 CHECKED = os.environ.get("SIGNSVAR_CHECKED") == "1"
+WINDOWS = sys.platform == "win32"
 NUMPY = Path(np.get_include())
 
 kernels = Extension(
@@ -17,30 +18,31 @@ kernels = Extension(
     ["signsvar/_ext/*.pyx"],
     include_dirs=[str(NUMPY), "signsvar/_ext"],
     library_dirs=[str(NUMPY.parents[1] / "random" / "lib"), str(NUMPY.parent / "lib")],
-    libraries=["npyrandom", "npymath"] + ([] if sys.platform == "win32" else ["m"]),
+    libraries=["npyrandom", "npymath"] + ([] if WINDOWS else ["m"]),
     define_macros=[
         ("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION"),
         ("SIGNSVAR_CHECKED", str(int(CHECKED))),
     ],
     # Never -ffast-math, which breaks the checks for NaN, nor -march=native.
-    extra_compile_args=[]
-    if sys.platform == "win32" or CHECKED
-    else ["-O3", "-g0", "-fno-math-errno"],
+    extra_compile_args=[] if WINDOWS or CHECKED else ["-O3", "-g0", "-fno-math-errno"],
 )
 
-setup(
-    ext_modules=cythonize(
-        [kernels],
-        build_dir="build/checked" if CHECKED else "build/plain",
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": CHECKED,
-            "wraparound": False,
-            "cdivision": True,
-            "initializedcheck": CHECKED,
-            "auto_pickle": False,
-            "binding": False,
-        },
-    ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": CHECKED,
+    "initializedcheck": CHECKED,
+    "wraparound": False,
+    "cdivision": True,
+    "auto_pickle": False,
+    "binding": False,
+}
+
+if __name__ == "__main__":  # Cython's worker processes may import this file
+    cores = os.cpu_count() or 1
+    folder = "build/checked" if CHECKED else "build/plain"
+    setup(
+        ext_modules=cythonize(
+            [kernels], build_dir=folder, compiler_directives=DIRECTIVES, nthreads=cores
+        ),
+        options={"build_ext": {"parallel": cores}},
+    )

@@ -5,7 +5,7 @@ a posterior is a question for its prior.
 """
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg import qr, solve_triangular
 
 from signsvar._frames import MAX_MAGNITUDE, Table
 from signsvar._typing import Array
@@ -87,7 +87,7 @@ def _first_dependent(columns: Array, noise: Array) -> tuple[int, list[int]] | No
     """Find the first of these unit columns that earlier ones explain up to `noise`, and those."""
     if columns.shape[1] < 2:
         return None
-    triangle = np.linalg.qr(columns, mode="r")
+    triangle = qr(columns, mode="r")[0][: columns.shape[1]]
     plain = np.flatnonzero(np.abs(triangle.diagonal()) <= noise)
     size = int(plain[0]) + 1 if len(plain) else len(triangle)
     triangle = triangle[:size, :size]

@@ -64,12 +64,14 @@ class Execution:
         return tqdm(total=draws, unit=" draws", delay=delay, disable=not self.progress, leave=False)
 
 
-def choose_sampler(method: str, options: Tree) -> Sampler:
-    """Build a method from the options of `fit`, refusing those that it does not take."""
+def choose_sampler(method: str, options: Tree, general: list[str]) -> Sampler:
+    """Build a method from its options to `fit`. `general` names those that all methods take."""
     position("method", method, list(METHODS))
     owners = {field.name: name for name, kind in METHODS.items() for field in fields(kind)}
     for option in options:
-        position("option", option, list(owners))
+        if option in ("seed", "random_state"):
+            raise InputError(f"Unknown option {option!r}. Use rng={options[option]!r}.")
+        position("option", option, list(dict.fromkeys([*general, *owners])))
         if owners[option] != method:
             raise InputError(
                 f"{option}={options[option]!r} has no meaning for method={method!r}. "
@@ -121,7 +123,7 @@ class Job:
         checkpoint = results._sample.checkpoint
         return cls(
             results._design,
-            results._restrictions._with_functions(functions or {}),
+            results._restrictions._with_functions({} if functions is None else functions),
             results._prior,
             METHODS[checkpoint["method"]](**checkpoint["options"]),
             checkpoint["narrative_weights"],

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from signsvar._checks import MAX_DRAWS, whole_number
+from signsvar._checks import MAX_DRAWS, flag, whole_number
 from signsvar._typing import Array
 from signsvar.design import build_design
 from signsvar.fitting import Execution, Job, choose_sampler
@@ -100,7 +100,7 @@ class SignSVAR:
         return f"<SignSVAR: {self.neqs} variables, {self.k_ar} lags, {self.nobs} observations>"
 
     def select_order(
-        self, maxlags: int | None = None, *, prior: Prior | str = "minnesota"
+        self, maxlags: int | None = None, *, prior: Prior | str | None = "minnesota"
     ) -> "LagOrderResults":
         """Compare lag lengths on a common sample.
 
@@ -108,8 +108,8 @@ class SignSVAR:
         ----------
         maxlags : int, optional
             The longest to consider. The default is statsmodels'.
-        prior : Prior or str
-            The prior under which to compute the marginal likelihood.
+        prior : Prior, str or None
+            The prior under which to compute the marginal likelihood, or None to leave it out.
 
         Returns
         -------
@@ -189,21 +189,21 @@ class SignSVAR:
         if not isinstance(identification, Restrictions):
             given = "missing" if identification is None else f"a {type(identification).__name__}"
             raise TypeError(
-                f"identification is {given}. Pass, for example, "
-                "identification=Restrictions({'demand': {'output': '+', 'prices': '+'}})."
+                f"identification is {given}. Pass the restrictions by that name, as in "
+                "fit(identification=Restrictions({'demand': {'output': '+', 'prices': '+'}}))."
             )
-        if not isinstance(narrative_weights, bool | np.bool_):
-            raise TypeError(f"narrative_weights must be True or False, not {narrative_weights!r}.")
+        narrative_weights = flag("narrative_weights", narrative_weights)
         draws = whole_number("draws", draws, 1, MAX_DRAWS)
         chains = whole_number("chains", chains, 1, MAX_CHAINS)
-        lengths = {"warmup": warmup, "thin": thin}
-        options.update({name: value for name, value in lengths.items() if value != "auto"})
-        sampler = choose_sampler(method, options)
+        for name, value in [("warmup", warmup), ("thin", thin)]:
+            if not (isinstance(value, str) and value == "auto"):
+                options[name] = value
+        sampler = choose_sampler(method, options, list(SignSVAR.fit.__kwdefaults__ or {}))
         execution = Execution(n_jobs, progress, max_time)
         chosen, design = resolve_prior(prior), self._design
 
         with single_threaded_blas():
             restrictions = identification._with_functions({})
             check_scheme(restrictions._constraints(design), restrictions.shocks, design)
-            job = Job(design, restrictions, chosen._fit(design), sampler, bool(narrative_weights))
+            job = Job(design, restrictions, chosen._fit(design), sampler, narrative_weights)
             return job.begin(draws, chains, rng, execution)

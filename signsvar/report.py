@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from signsvar._checks import MAX_DRAWS, whole_number
+from signsvar._checks import MAX_DRAWS, flag, whole_number
 from signsvar._typing import Array, Tree
 from signsvar.exceptions import InputError
 from signsvar.fitting import Execution, Functions, Job, seeds
@@ -33,7 +33,7 @@ def restriction_report(
 ) -> pd.DataFrame:
     """Tabulate each restriction's margin, and with `omit` how often it holds when left out."""
     draws = whole_number("draws", draws, 1, MAX_DRAWS)
-    execution = Execution(n_jobs)
+    omit, execution = flag("omit", omit), Execution(n_jobs)
     with single_threaded_blas():
         job = Job.behind(results, functions)
         target, count = job.target, len(job.target.constraints)

@@ -10,6 +10,7 @@ from .matrix cimport Matrix, T, block, clear_vector, copy, entry, require, row
 cdef enum:
     SHORT_VECTOR = 32
     SMALL_MATRIX = 100
+    SMALL_PRODUCT = 1000
     SMALL_TRIANGLE = 48
     PANEL = 64
 
@@ -105,11 +106,16 @@ cdef inline void accumulate(
     double alpha, Matrix a, Matrix b, double beta, Matrix out
 ) noexcept nogil:
     """out = alpha a b + beta out."""
-    cdef int inner = a.rows if a.transposed else a.cols
+    cdef int i, j, inner = a.rows if a.transposed else a.cols
     require(inner == (b.cols if b.transposed else b.rows))
     require(out.rows == (a.cols if a.transposed else a.rows))
     require(out.cols == (b.rows if b.transposed else b.cols))
-    if out.rows and out.cols:
+    if b.transposed and not a.transposed and beta == 0 and (
+            <double>out.rows * out.cols * inner < SMALL_PRODUCT):
+        for i in range(out.rows):  # OpenBLAS has no quick path for this case
+            for j in range(out.cols):
+                row(out, i)[j] = alpha * dot(inner, row(a, i), row(b, j))
+    elif out.rows and out.cols:
         dgemm(_op(b), _op(a), &out.cols, &out.rows, &inner, &alpha, b.data, &b.stride, a.data,
               &a.stride, &beta, out.data, &out.stride)
 

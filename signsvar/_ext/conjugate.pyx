@@ -39,8 +39,9 @@ cdef class Conjugate(Wishart):
 
     cdef void coef_noise(self, Matrix out) noexcept nogil:
         normal_matrix(self.state.rng, self.first)
-        multiply_triangle(self.first, self.spread_t, self.second)
-        multiply(T(self.second), T(self.state.chol), out)
+        multiply(self.state.chol, self.first, self.second)
+        multiply_triangle(self.second, self.spread_t, self.first)
+        copy(T(self.first), out)
 
     cdef Matrix direction(self, int i, const double* a, const double* p, double* z) noexcept nogil:
         apply(self.centred(), p, self.first.data)

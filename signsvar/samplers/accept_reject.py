@@ -8,9 +8,9 @@ from signsvar._ext.rejection import AssignmentSearch, Search
 from signsvar._typing import Tree
 from signsvar.sample import Probability
 from signsvar.samplers.base import Report, Sampler, total
-from signsvar.samplers.prospects import Prospects
+from signsvar.samplers.hunt import Hunt
 from signsvar.samplers.target import THINNING_ROUNDS, Batch, Chain, Target
-from signsvar.samplers.workers import Pace, Watch
+from signsvar.samplers.workers import Watch
 
 SEARCHES = {"permute": AssignmentSearch, "plain": Search}
 
@@ -33,18 +33,11 @@ class AcceptReject(Sampler):
         if not chain.counts:
             chain.draw_reduced_form()  # burns in, where Σ has no closed-form marginal
         search = SEARCHES[self.search](chain.constraints, chain.posterior, THINNING_ROUNDS)
-        prospects, pace = Prospects("accept-reject", queue, watch), Pace(watch)
-        earlier = chain.counts.get("tries", 0)
-
-        def look(tries: int) -> float:
-            prospects.check(search.tries, earlier + search.tries, chain.counts.get("found", 0))
-            return search.run(tries)
-
+        hunt = Hunt(search, chain, queue, watch)
         for index in range(len(batch.weights)):
-            weight = pace.run(look, math.inf)
-            chain.count(found=1, weight=weight, squared_weight=weight**2)
+            weight = hunt.find(math.inf)
+            chain.count(weight=weight, squared_weight=weight**2)
             chain.store(batch, index, weight)
-        chain.count(tries=search.tries)
         return chain.position()
 
     def report(self, tuning: Tree, positions: list[Tree]) -> Report:

@@ -7,9 +7,9 @@ from signsvar._ext.rejection import RotationSearch
 from signsvar._typing import Tree
 from signsvar.exceptions import InputError
 from signsvar.samplers.base import Report, Sampler, total
-from signsvar.samplers.prospects import Prospects
+from signsvar.samplers.hunt import Hunt
 from signsvar.samplers.target import Batch, Chain, Target
-from signsvar.samplers.workers import Pace, Watch, Workers
+from signsvar.samplers.workers import Watch, Workers
 
 
 @dataclass(frozen=True)
@@ -35,21 +35,13 @@ class ConditionallyUniform(Sampler):
     ) -> Tree:
         chain = Chain(target, position)
         search = RotationSearch(chain.constraints, chain.posterior, 0)
-        prospects, pace = Prospects("conditionally-uniform", queue, watch), Pace(watch)
-        earlier = chain.counts.get("tries", 0)
-
-        def look(tries: int) -> float:
-            prospects.check(search.tries, earlier + search.tries, chain.counts.get("found", 0))
-            return search.run(tries)
-
+        hunt = Hunt(search, chain, queue, watch)
         for index in range(len(batch.weights)):
             chain.draw_reduced_form()
-            while not pace.run(look, self.max_tries):
+            while not hunt.find(self.max_tries):
                 chain.count(abandoned=1)
                 chain.draw_reduced_form()
-            chain.count(found=1)
             chain.store(batch, index)
-        chain.count(tries=search.tries)
         return chain.position()
 
     def report(self, tuning: Tree, positions: list[Tree]) -> Report:

@@ -1,6 +1,5 @@
 """Slice sampling within Gibbs."""
 
-import math
 from dataclasses import dataclass
 from functools import partial
 
@@ -22,17 +21,19 @@ from signsvar.samplers.plan import (
 )
 from signsvar.samplers.start import Start
 from signsvar.samplers.target import Batch, Chain, Target
-from signsvar.samplers.thinning import autocorrelation_time
+from signsvar.samplers.thinning import autocorrelation_time, enough_thinning
 from signsvar.samplers.workers import Pace, Watch, Workers
 
 #: Sweeps from whose tallies the plan is tuned.
 TUNING_SWEEPS = 20
 #: A pilot run looks at all chains together this often, at the first stride that proves enough.
+#: Small models can afford a longer one.
 PILOT_LOOKS = 400
+SMALL_MODEL_LOOKS = 1000
+SMALL_MODEL = 10
 PILOT_STRIDES = (1, 3, 9, 27)
 #: A pilot is long enough when each chain has run for this many autocorrelation times.
 PILOT_LENGTHS = 30
-MAX_THIN = 100
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Gibbs(Sampler):
             plan = tuned_plan(chain, pooled([t for _, t in begun])) if sweeps else first_plan(chain)
 
         time = 1.0
-        for length, stride in self._pilots(len(positions)):
+        for length, stride in self._pilots(target, len(positions)):
             job = partial(_pilot, target, plan, length, stride, workers.watch)
             pilots = workers.map(job, positions)
             positions = [position for position, _ in pilots]
@@ -75,7 +76,7 @@ class Gibbs(Sampler):
             hurried = workers.watch.elapsed() > workers.watch.max_time / 10
             if length >= PILOT_LENGTHS * time or hurried:
                 break
-        thin = min(math.ceil(time / 2), MAX_THIN) if self.thin == "auto" else int(self.thin)
+        thin = enough_thinning(time) if self.thin == "auto" else int(self.thin)
         return {"plan": plan, "warmup": sweeps, "thin": thin}, positions
 
     def _begin(
@@ -87,9 +88,9 @@ class Gibbs(Sampler):
         Pace(watch).run(sweeper.run, sweeps)
         return chain.position(), sweeper.tallies()
 
-    def _pilots(self, chains: int) -> list[tuple[int, int]]:
+    def _pilots(self, target: Target, chains: int) -> list[tuple[int, int]]:
         """Return the sweeps and the stride of each pilot run that may be needed."""
-        looks = max(100, PILOT_LOOKS // chains)
+        looks = max(100, (SMALL_MODEL_LOOKS if target.n <= SMALL_MODEL else PILOT_LOOKS) // chains)
         if self.warmup == "auto":
             return [(looks * stride, stride) for stride in PILOT_STRIDES]
         length = int(self.warmup) - TUNING_SWEEPS

@@ -119,11 +119,16 @@ def tuned_plan(chain: Chain, tallies: dict[str, Tally]) -> Tree:
     cheap = not chain.constraints.any_nonlinear
 
     # Pairs cost little in a small model, and there short arcs are what slows the chain.
-    passes = float(np.clip(0.2 / max(gains["pairs"], 1e-3), 1, max(1, 40 / n)))
+    passes = float(np.clip(0.2 / max(gains["pairs"], 1e-3), 1, max(2, 32 / n)))
     if cheap:
         rates["pairs"] = passes
-    elif passes > 2:
-        rates["pair_runs"] = passes / RUN_PASSES
+    else:
+        # Nonlinear restrictions slow Q most, and its moves need fewer checks than the rows do.
+        rates["pairs"] = 1.0 if n < 10 else 3.0
+        if "columns" in rates:
+            rates["columns"] = 4.0 if gains["columns"] < 0.9 else 1.0
+        if passes > 2:
+            rates["pair_runs"] = passes / RUN_PASSES
     # With many free columns to pass through, a mirror is only a costly small step.
     for jump, most in [("swaps", 100.0), ("mirrors", 100.0 if free < 4 else 2.0)]:
         # Aim at one jump a sweep. One never seen may yet be what links two parts of the set.
@@ -134,7 +139,7 @@ def tuned_plan(chain: Chain, tallies: dict[str, Tally]) -> Tree:
             rates["directions"] = 1.0
         else:
             rates.pop("directions", None)
-            rates["coefs"] = float(np.clip(0.2 / gains["coefs"], 1, 4))
+            rates["coefs"] = float(np.clip(0.5 / gains["coefs"], 1, 4))
     plan["cautious"] = [name for name in plan["cautious"] if gains[name] < SAFE_ACCEPTANCE]
     return plan
 

@@ -1,5 +1,7 @@
 """Judging from a short pilot run how slowly the chains move."""
 
+import math
+
 import numpy as np
 
 from signsvar._typing import Array
@@ -7,6 +9,16 @@ from signsvar.results.mcmc import mean_ess
 
 SHORTEST = 20
 SUSPECTS = 5
+MAX_THIN = 100
+
+
+def enough_thinning(time: float) -> int:
+    """Return the sweeps a draw that leave at most two stored draws for each effective one.
+
+    A little over half the autocorrelation time would do. But a pilot run misses rare slow
+    excursions, and too much thinning costs little for each effective draw.
+    """
+    return 1 if time <= 2 else min(math.ceil(0.8 * time), MAX_THIN)
 
 
 def autocorrelation_time(trace: Array) -> float:

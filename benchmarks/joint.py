@@ -1,0 +1,64 @@
+"""The paper's three blocks: the sweeps that they need for one effective draw.
+
+It takes millions of sweeps to find out, so `python -m benchmarks.joint` writes the answers to
+joint.json, and the other benchmarks time only the sweep.
+"""
+
+import json
+import sys
+import time
+import warnings
+from functools import partial
+from pathlib import Path
+
+from benchmarks import cases
+from benchmarks.measures import cost
+from signsvar.exceptions import ConvergenceWarning
+
+RECORD = Path(__file__).with_name("joint.json")
+#: Each case, and its sweeps in all four chains together.
+RUNS = {
+    "US, 10 shocks": (cases.us, 2_000_000),
+    "oil": (cases.oil, 4_000_000),
+    "oil, demand elasticity": (partial(cases.oil, demand_elasticity=True), 4_000_000),
+    "US, 1 shock": (partial(cases.us, 1), 200_000),
+    "US, 4 shocks": (partial(cases.us, 4), 600_000),
+}
+DRAWS = 2500
+
+
+def recorded() -> dict[str, dict[str, float]]:
+    return json.loads(RECORD.read_text())
+
+
+def seconds_per_sweep(case: cases.Case) -> float:
+    """Time sweeps alone, as the difference between two fits."""
+    seconds = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        for thin in (1, 201):
+            begun = time.perf_counter()
+            case.fit(blocks="joint", chains=1, draws=20, warmup=0, thin=thin)
+            seconds.append(time.perf_counter() - begun)
+    return (seconds[1] - seconds[0]) / 4000
+
+
+def main(names: list[str]) -> None:
+    record = recorded() if RECORD.exists() else {}
+    for name in names:
+        build, sweeps = RUNS[name]
+        thin = sweeps // (4 * DRAWS)
+        found = cost(build(), blocks="joint", draws=DRAWS, thin=thin, n_jobs=-1)
+        record[name] = {
+            "sweeps": sweeps,
+            "effective_draws": round(found.effective),
+            "rhat": round(found.rhat, 3),
+            "sweeps_per_effective_draw": round(sweeps / found.effective),
+            "sweeps_per_multivariate_effective_draw": round(sweeps / found.multivariate),
+        }
+        print(name, record[name], flush=True)
+        RECORD.write_text(json.dumps(record, indent=2) + "\n")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or list(RUNS))
