@@ -1,6 +1,6 @@
 """Time and memory of the outputs of the ten-shock US model, set against the fit itself.
 
-Run ``python benchmarks/outputs.py``. Everything runs on one thread.
+Run ``python benchmarks/outputs.py``. Everything runs on one thread, and times are processor times.
 """
 
 import time
@@ -50,14 +50,14 @@ def measure() -> dict[str, Any]:
     with threadpool_limits(1), warnings.catch_warnings():
         # The decomposition of the whole sample is timed because it is the largest.
         warnings.filterwarnings("ignore", "Explosive draws dominate", SignSVARWarning)
-        start = time.perf_counter()
+        start = time.process_time()
         results = fit()
-        fit_seconds = time.perf_counter() - start
+        fit_seconds = time.process_time() - start
         outputs = {}
         for name, task in TASKS.items():
-            start = time.perf_counter()
+            start = time.process_time()
             task(results)
-            seconds = time.perf_counter() - start
+            seconds = time.process_time() - start
             outputs[name] = {
                 "seconds": seconds,
                 "ratio": seconds / fit_seconds,

@@ -14,7 +14,7 @@ from signsvar.exceptions import InputError, SignSVARWarning
 from signsvar.plotting import Line
 from signsvar.results.arguments import unused_name
 from signsvar.results.decomposition import Decomposition
-from signsvar.results.leaps import Leaps
+from signsvar.results.leaps import Leaps, by_date
 from signsvar.results.output import add_draws
 from signsvar.results.responses import lag_blocks
 from signsvar.results.shocks import structural_shocks
@@ -80,10 +80,11 @@ class HistoricalDecomposition(Decomposition):
         return self._results._design.sample_index[self._rows].copy()
 
     def _stream(self, groups: slice) -> Iterator[Array]:
-        return self._stream_parts(list(range(len(self.parts))[groups]))
+        parts = list(range(len(self.parts))[groups])
+        return (by_date(batch, len(self._y)) for batch in self._stream_parts(parts))
 
     def _stream_parts(self, parts: list[int]) -> Iterator[Array]:
-        footprint = len(parts) * (self._initial.size + self._y.size) + self._initial.size**2
+        footprint = max(len(parts) * (self._initial.size + self._y.size), self._initial.size**2)
         return (self._contributions(batch, parts) for batch in self._batches(footprint))
 
     def _contributions(self, draws: Draws, parts: list[int]) -> Array:
@@ -93,16 +94,16 @@ class HistoricalDecomposition(Decomposition):
         count = sum(part < self._named for part in parts)
         if count:
             shocks, loadings = self._shock_inputs(draws, slice(parts[0], parts[0] + count))
-            leaps.feed(paths[:, :count], shocks.swapaxes(1, 2)[..., None], loadings[:, :, None])
+            leaps.feed(paths[:, :, :count], shocks.swapaxes(1, 2)[..., None], loadings[:, :, None])
         for at, part in enumerate(parts[count:], count):
             source = self._sources[part - self._named]
             if source == "initial":
-                paths[:, at] = 0
-                paths[:, at, : leaps.lags] = self._initial
+                paths[:, :, at] = 0
+                paths[:, 0, at] = self._initial
             else:
                 series, loadings = self._inputs(draws, source)
-                leaps.feed(paths[:, at : at + 1], series[:, None], loadings[:, None])
-        return leaps.run(paths, len(self._y))
+                leaps.feed(paths[:, :, at : at + 1], series[:, None], loadings[:, None])
+        return leaps.run(paths)
 
     def _inputs(self, draws: Draws, source: str) -> tuple[Array, Array]:
         """Return the series (draw, date, q) that drive a part, and their loadings (draw, q, n)."""
@@ -131,11 +132,12 @@ class HistoricalDecomposition(Decomposition):
         """Take the unnamed shocks' mean as what is left of the data, which saves a recursion."""
         if self._average is None and "unnamed" in self._sources:
             others = [part for part in range(len(self.parts)) if part != self._named]
-            total = np.zeros((len(others), *self._y.shape))
             with np.errstate(over="ignore", invalid="ignore"):
-                for batch in self._stream_parts(others):
+                batches = self._stream_parts(others)
+                total = next(batches).sum(axis=0)
+                for batch in batches:
                     add_draws(total, batch)
-            means = self._require_finite(total) / self._count
+            means = self._require_finite(by_date(total, len(self._y))) / self._count
             self._average = np.insert(means, self._named, self._y - means.sum(axis=0), axis=0)
         return super()._mean()
 

@@ -1,5 +1,6 @@
 """The VAR's recursion over long samples, taken p dates at a time."""
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -14,6 +15,9 @@ class Leaps:
     The values at p dates are the p before them times the p-th power of the companion matrix, plus
     the effects of the inputs at those dates. That takes as much arithmetic as p single steps, but
     in one large product, and the inputs are added once and not p times.
+
+    Paths are laid out (draw, leap, path, date within the leap, variable), so that each leap is
+    contiguous. Leap 0 holds the initial values.
     """
 
     def __init__(self, blocks: Array) -> None:
@@ -32,36 +36,42 @@ class Leaps:
             self._power[:, :, step * n : (step + 1) * n] = ahead
 
     def allocate(self, paths: int, dates: int) -> Array:
-        """Return room (draw, path, row, n) for initial values, `dates` and the rest of a leap."""
+        """Return room for the initial values and for enough leaps to cover `dates`."""
         draws, _, _, n = self._responses.shape
-        return np.empty((draws, paths, self.lags + dates + -dates % self.stride, n))
+        return np.empty((draws, 1 + math.ceil(dates / self.stride), paths, self.stride, n))
 
     def feed(self, paths: Array, series: Array, loadings: Array) -> None:
         """Set `paths` to start from zero and take the inputs ``series @ loadings``.
 
-        `series` is (draw, path, date, q) and `loadings` (draw, path, q, n). The first two axes of
-        either may have length one.
+        `series` is (draw, path, date, q), or has one draw for all, and `loadings` is
+        (draw, path, q, n).
         """
-        rows, (dates, q) = paths.shape[2] - self.lags, series.shape[2:]
-        padded = np.zeros((*series.shape[:2], rows + 1, q))
-        padded[:, :, :dates] = series
-        # Row t gets the inputs at t, t − 1, ... back to the start of its leap, and then zeros.
-        now, delay = np.ogrid[:rows, : self.stride]
-        recent = padded.take(np.where(delay <= now % self.stride, now - delay, rows), axis=2)
-        draws, count, _, n = loadings.shape
+        (draws, count, q, n), leaps, stride = loadings.shape, paths.shape[1] - 1, self.stride
+        inputs = np.zeros((len(series), count, leaps * stride, q))
+        inputs[:, :, : series.shape[2]] = series
         effects = loadings.reshape(draws, 1, count * q, n) @ self._responses
-        effects = effects.reshape(-1, self.stride, count, q, n).swapaxes(1, 2)
-        paths[:, :, : self.lags] = 0
+        effects = effects.swapaxes(1, 2).reshape(draws, count, q, stride, n)
+        # What an input at one date of a leap does at that date and the later ones.
+        spread = np.zeros((draws, count, stride, q, stride, n))
+        for date in range(stride):
+            spread[:, :, date, :, date:] = effects[:, :, :, : stride - date]
+        paths[:, 0] = 0
         np.matmul(
-            recent.reshape(*recent.shape[:3], -1),
-            effects.reshape(*effects.shape[:2], -1, n),
-            out=paths[:, :, self.lags :],
+            inputs.reshape(-1, count, leaps, stride * q),
+            spread.reshape(draws, count, stride * q, stride * n),
+            out=paths.reshape(draws, -1, count, stride * n)[:, 1:].swapaxes(1, 2),
         )
 
-    def run(self, paths: Array, dates: int) -> Array:
-        """Carry each leap of `paths` into the next, in place, and return the values at `dates`."""
+    def run(self, paths: Array) -> Array:
+        """Carry each leap of `paths` into the next, in place, and return all but leap 0."""
         if self.lags:
-            leaps = np.moveaxis(paths.reshape(*paths.shape[:2], -1, self._power.shape[1]), 2, 0)
-            for before, after in pairwise(leaps):
-                after += before @ self._power
-        return paths[:, :, self.lags : self.lags + dates]
+            for draw, power in zip(paths.reshape(*paths.shape[:3], -1), self._power, strict=True):
+                for before, after in pairwise(draw):
+                    after += before @ power
+        return paths[:, 1:]
+
+
+def by_date(paths: Array, dates: int) -> Array:
+    """Rearrange what `Leaps.run` returns, or a sum of it, to (..., path, date, variable)."""
+    *leading, _, count, _, n = paths.shape
+    return paths.swapaxes(-4, -3).reshape(*leading, count, -1, n)[..., :dates, :]
