@@ -4,7 +4,8 @@ Install ``others-requirements.txt`` in an environment of its own, then run with 
 
     python benchmarks/others.py --python .venv-others/bin/python
 
-Everything runs on one thread, with the same conjugate Minnesota prior at fixed hyperparameters.
+Everything runs on one thread, with the conjugate Minnesota prior at a fixed tightness. The priors
+are the same, except that impulso's AR(1) scales also use the rows before the estimation sample.
 The other packages' draws are independent, so each admissible one counts as an effective draw.
 
 They keep a draw of the reduced form and try rotations until one fits, which targets the
@@ -41,7 +42,7 @@ ROUTES = [
 ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
-ENOUGH_DRAWS = 10_000
+ENOUGH_DRAWS = 2000
 # A Poisson count with a larger mean than this is zero less than 5% of the time.
 MOST_DRAWS_BEHIND_NONE = -math.log(0.05)
 
@@ -213,7 +214,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--python", required=True, help="the Python that has the other packages")
     parser.add_argument(
-        "--seconds", type=float, default=60, help="cap on each of their runs (default: 60)"
+        "--seconds", type=float, default=60, help="when their last batch may start (default: 60)"
     )
     options = parser.parse_args()
     if shutil.which(options.python) is None:
