@@ -1,0 +1,60 @@
+"""The eight US shocks under the Minnesota prior and under the asymmetric prior.
+
+Accept-reject is too slow for all eight, so the samplers are compared on the first four.
+"""
+
+import pandas as pd
+from common import Session, agreement, convergence, main, pooled, response_table
+
+from signsvar import SignSVAR, SignSVARResults, datasets, priors
+
+LAGS = 5
+SHOWN = ["gdp", "pce_prices", "fed_funds", "unemployment", "nonresidential_investment", "real_wage"]
+#: The prior, the first quarter of the estimation sample and the last horizon drawn.
+MODELS = {
+    "us_minnesota": (priors.Minnesota(scale="optimize"), "1977Q4", 20),
+    "us_asymmetric": (priors.AsymmetricConjugate(), "1985Q1", 40),
+}
+
+
+def model(first: str) -> SignSVAR:
+    data = datasets.large_us.load_pandas().data
+    return SignSVAR(data.loc[pd.Period(first) - LAGS : "2019Q4"], LAGS)
+
+
+def widening(results: SignSVARResults) -> dict[str, float]:
+    """Tell how much wider the 68% bands are at 40 quarters than at 20."""
+    lower, upper = results.irf(40, response=SHOWN).conf_int(0.32)
+    ratios = pd.Series(((upper - lower)[40] / (upper - lower)[20]).ravel())
+    return {"median widening": ratios.median(), "largest widening": ratios.max()}
+
+
+def compare_samplers(session: Session, prior: priors.Prior, first: str) -> dict[str, float]:
+    shocks, draws = session.choose(full=(4, 250), quick=(2, 10))
+    scheme, us = datasets.large_us.restrictions(shocks), model(first)
+    gibbs, exact = (
+        us.fit(prior, scheme, method, draws=count, rng=seed).irf(20, response=SHOWN).draws
+        for seed, (method, count) in enumerate([("gibbs", 2 * draws), ("accept-reject", draws)])
+    )
+    return agreement(gibbs, pooled(exact))
+
+
+def replicate(session: Session) -> None:
+    scheme = datasets.large_us.restrictions(shocks=8)
+    draws, chains = session.choose(full=(1_000, 4), quick=(50, 2))
+    rows = {}
+    for name, (prior, first, periods) in MODELS.items():
+        results = model(first).fit(prior, scheme, draws=draws, chains=chains, rng=0)
+        chosen = {key: v for key, v in results.hyperparameters.items() if isinstance(v, float)}
+        rows[name] = {"observations": results.nobs, **chosen}
+        rows[name] |= convergence(results, 4) | widening(results)
+        session.table(name, response_table(results, 40, response=SHOWN), show=False)
+        session.figure(name, results.plot_irf(periods, scheme.shocks, SHOWN, figsize=(12, 8)))
+    session.table("us_fits", pd.DataFrame(rows))
+
+    rows = {name: compare_samplers(session, *settings[:2]) for name, settings in MODELS.items()}
+    session.table("us_samplers", pd.DataFrame(rows))
+
+
+if __name__ == "__main__":
+    main(__doc__, replicate)
