@@ -156,7 +156,9 @@ def test_one_sign_for_each_shock_is_never_refused(shape, unnamed, prior, method)
     assert "v0" in str(results.summary())
 
 
-@pytest.mark.parametrize("method", ["fine", "joint", "permute"])
+@pytest.mark.parametrize(
+    "method", ["fine", "joint", "permute", pytest.param("smc", marks=pytest.mark.slow)]
+)
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_kind_alone_is_met_in_extreme_units(kind, method):
     wish = Wish(kind, shock=1, horizons=(0, 1), cumulative=True, weighted=True, row=7)

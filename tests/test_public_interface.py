@@ -83,8 +83,9 @@ def interface():
 
 def test_the_interface_is_as_listed():
     listed, actual = set(LISTING.read_text(encoding="utf-8").splitlines()), set(interface())
-    assert not listed - actual, "These are gone or have changed, which may break programs."
-    assert not actual - listed, "These are new. Make them private, or add them to the listing."
+    gone, new = "\n".join(sorted(listed - actual)), "\n".join(sorted(actual - listed))
+    assert not gone, f"These are gone or have changed, which may break programs:\n{gone}"
+    assert not new, f"These are new. Make them private, or add them to the listing:\n{new}"
 
 
 def test_the_reference_has_every_class_that_results_return():
