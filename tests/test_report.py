@@ -17,7 +17,7 @@ def test_margins_are_those_of_the_stored_draws():
     np.testing.assert_allclose(report["median_margin"], np.median(margins, axis=1))
     spread = margins.std(axis=1)
     np.testing.assert_allclose(report["distance"], np.median(margins, axis=1) / spread)
-    np.testing.assert_allclose(report["near_boundary"], (margins.T < spread / 4).mean(axis=0))
+    np.testing.assert_allclose(report["near_boundary"], (spread / 4 > margins.T).mean(axis=0))
 
 
 def test_omitting_a_restriction_agrees_with_rejection():

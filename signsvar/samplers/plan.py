@@ -2,6 +2,7 @@
 
 A plan is plain data: {"rates": {move: times a sweep}, "cautious": [moves]}. It is tuned from the
 moves' tallies and never from the clock, so a seed fixes it, and it is frozen before any draw.
+Stored results hold their plans, so the names of the moves belong to the file format.
 """
 
 from collections.abc import Callable
