@@ -76,7 +76,7 @@ def draw(tables: dict[str, pd.DataFrame]) -> Figure:
 
 
 def replicate(session: Session) -> None:
-    tries = session.choose(full=1_000_000, quick=50_000)
+    tries, draws = session.choose(full=(1_000_000, 2_500), quick=(50_000, 50))
     sigmas = {
         "Σ drawn from the prior": stats.invwishart.rvs(100, np.eye(3), random_state=0),
         "Σ with eigenvalues as 1 : 2 : 4": np.diag([1.0, 2.0, 4.0]) / 200,
@@ -84,7 +84,7 @@ def replicate(session: Session) -> None:
     tables = {title: prior_ratios(sigma, tries) for title, sigma in sigmas.items()}
     session.table("pitfall", pd.concat(tables, axis=1))
     session.figure("pitfall", draw(tables))
-    session.table("pitfall_empty_sets", empty_sets(draws=50))
+    session.table("pitfall_empty_sets", empty_sets(draws))
 
 
 if __name__ == "__main__":
