@@ -131,6 +131,16 @@ def test_automatic_thinning_reaches_its_aim_on_the_oil_model():
     assert results.sampler_info["stalled_moves"] == 0
 
 
+def test_no_chain_starts_in_the_weightless_part_of_the_oil_model():
+    # There the supply shock is all inventories, at +16. The posterior has it at −8 ± 3, and a
+    # lone chain that works its way in ends there one time in four.
+    oil = datasets.kilian_murphy
+    model = SignSVAR(oil.load_pandas().data, 24, seasonal=True)
+    options = {"chains": 24, "draws": 1, "warmup": 0, "thin": 1, "rng": 0, "progress": False}
+    results = model.fit("flat", oil.restrictions(demand_elasticity=(-0.09, -0.07)), **options)
+    assert results.draws.impact[:, 0, 3, 0].max() < 8
+
+
 def test_max_time_returns_the_start_of_the_same_chains(monkeypatch):
     expected = fit(draws=200)
     finished = chains.Progress

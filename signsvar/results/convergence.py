@@ -133,7 +133,8 @@ def _advice(info: Tree, draws: int, apart: bool) -> str:
     if apart:
         advice += (
             " The chains seem to sit in different parts of the admissible set, which longer runs "
-            'may not mend: method="smc" weighs such parts properly.'
+            'may not mend: method="smc" weighs such parts properly, and start="smc" avoids those '
+            "of no weight."
         )
     return advice
 

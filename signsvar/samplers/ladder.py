@@ -44,6 +44,17 @@ class Particles:
         arrays = [array[index] for array in self._arrays]
         self.chain.state.load(arrays[0] if self.chain.carries_coefs else None, *arrays[-2:])
 
+    def visit_admissible(self) -> bool:
+        """Set the chain to a random particle that meets all restrictions, if there is one."""
+        admissible = np.flatnonzero((self.margins > 0).all(axis=1))
+        if len(admissible):
+            self.visit(self._random.choice(admissible))
+        return len(admissible) > 0
+
+    def closest(self) -> Array:
+        """Return the margins of a particle that violates the fewest restrictions."""
+        return self.margins[np.argmax((self.margins > 0).sum(axis=1))]
+
     def _save(self, index: int) -> None:
         for array, current in zip(self._arrays, self._kept, strict=True):
             array[index] = current
@@ -104,7 +115,7 @@ def climb(particles: Particles, survival: float, max_sweeps: int) -> Iterator[Tr
 
 def _mix(particles: Particles, sweeper: Sweeper, max_sweeps: int) -> int:
     """Sweep until the particles have forgotten their parents, and return how often."""
-    before, sweeps = particles.snapshot(), 0
+    before, sweeps = particles.snapshot() if max_sweeps > 1 else 0, 0
     while True:
         more = min(max(1, sweeps // 2), max_sweeps - sweeps)
         particles.move(sweeper, more)

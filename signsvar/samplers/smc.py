@@ -38,8 +38,8 @@ class SequentialMonteCarlo(Sampler):
         particles = Particles(chain, MIN_PARTICLES, workers.watch)
         ladder = list(climb(particles, SURVIVAL, RUNG_SWEEPS))
         if not ladder or ladder[-1]["thresholds"].any():
-            closest = particles.margins[np.argmax((particles.margins > 0).sum(axis=1))]
-            raise no_admissible_draw(target, closest, "the particles stopped making progress")
+            reason = "the particles stopped making progress"
+            raise no_admissible_draw(target, particles.closest(), reason)
         return {"ladder": ladder}, [{"rng": chain.position()["rng"]}, *positions[1:]]
 
     def advance(

@@ -1,4 +1,13 @@
-"""Finding a first admissible draw."""
+"""Finding a first admissible draw.
+
+A chain seldom leaves the part of the admissible set in which it starts. A lone chain that works its
+way in can end in a part of no weight, such as the tip of a cone where a shock moves the restricted
+variables hardly at all. Particles compete, and so find the heavy parts. They go first wherever
+they are cheap.
+"""
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +24,10 @@ RATCHET_SWEEPS = 1000
 RATCHET_PATIENCE = 100
 #: A violated margin may slip back by this factor, so that the chain does not start on its walls.
 SLACK = 1.1
+
+#: Models with up to this many variables send a few particles ahead, with one sweep a rung.
+SCOUTED_VARIABLES = 12
+SCOUTS = 60
 
 PARTICLES = 500
 SURVIVAL = 0.2
@@ -48,8 +61,13 @@ class Start:
 
     def find(self, method: str) -> None:
         """Leave the chain at an admissible point, or raise."""
+        searches: list[Callable[[], bool]] = [partial(self._particles, PARTICLES, RUNG_SWEEPS)]
+        if method == "auto":
+            searches.insert(0, self._ratchet)
+            if self._chain.target.n <= SCOUTED_VARIABLES:
+                searches.insert(0, partial(self._particles, SCOUTS, 1))
         try:
-            if (method == "auto" and self._ratchet()) or self._particles():
+            if any(search() for search in searches):
                 self._chain.constraints.set_thresholds(np.zeros(len(self._closest)))
                 return
             reason = "the search stopped making progress"
@@ -79,16 +97,13 @@ class Start:
                 sweeper.run(1)
         return False
 
-    def _particles(self) -> bool:
-        particles = Particles(self._chain, PARTICLES, self._budget)
-        rungs = climb(particles, SURVIVAL, RUNG_SWEEPS)
-        while True:
-            best = int(np.argmax((particles.margins > 0).sum(axis=1)))
-            if not self._note(particles.margins[best]):
-                particles.visit(best)
-                return True
-            if next(rungs, None) is None:
-                return False
+    def _particles(self, count: int, sweeps: int) -> bool:
+        """Climb the ladder, and pick among the particles that end up admissible."""
+        particles = Particles(self._chain, count, self._budget)
+        self._note(particles.closest())
+        for _ in climb(particles, SURVIVAL, sweeps):
+            self._note(particles.closest())
+        return particles.visit_admissible()
 
     def _note(self, margins: Array) -> int:
         """Remember the margins if they come closest so far, and count the violations."""
