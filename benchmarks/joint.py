@@ -19,10 +19,10 @@ RECORD = Path(__file__).with_name("joint.json")
 #: Each case, and its sweeps in all four chains together.
 RUNS = {
     "US, 10 shocks": (cases.us, 2_000_000),
-    "oil": (cases.oil, 2_000_000),
-    "oil, demand elasticity": (partial(cases.oil, demand_elasticity=True), 2_000_000),
-    "US, 1 shock": (partial(cases.us, 1), 200_000),
-    "US, 4 shocks": (partial(cases.us, 4), 600_000),
+    "oil": (cases.oil, 1_000_000),
+    "oil, demand elasticity": (partial(cases.oil, demand_elasticity=True), 1_000_000),
+    "US, 1 shock": (partial(cases.us, 1), 60_000),
+    "US, 4 shocks": (partial(cases.us, 4), 200_000),
 }
 DRAWS = 2500
 

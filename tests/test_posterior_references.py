@@ -94,3 +94,22 @@ def test_probability_of_the_oil_restrictions(oil):
     found = results.restriction_probability
     assert abs(found.estimate - 1.07e-7) < 3 * found.std_error
     assert found.std_error < 0.2 * found.estimate
+
+
+def test_probability_of_the_ten_us_shocks_is_finite(us):
+    results = us.fit(us_prior(), large_us.restrictions(), "smc", chains=2, draws=500, rng=0)
+    found = results.restriction_probability
+    print(found, results.sampler_info)
+    assert np.isfinite([found.log_estimate, found.std_error]).all()
+    # The signs of the ten columns alone halve the probability ten times.
+    assert 0 < found.estimate < 2.0**-10
+
+
+def test_large_us_converges_with_narrative_restrictions_and_a_variance_bound(us):
+    restrictions = (
+        large_us.restrictions()
+        .narrative_sign("monetary", "1979Q4", "+")
+        .narrative_contribution("monetary", "fed_funds", "1979Q4")
+        .variance_share("monetary", "gdp", 8, upper=0.05)
+    )
+    assert_converged(us.fit(us_prior(), restrictions, rng=0), 4)
