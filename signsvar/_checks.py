@@ -1,12 +1,14 @@
 """Checks of arguments and sizes, and warnings, worded alike throughout the package."""
 
 import difflib
+import math
 import numbers
 import os
 import sys
 import warnings
 from collections.abc import Hashable, Sequence
 from types import FrameType
+from typing import Any
 
 import numpy as np
 
@@ -30,13 +32,35 @@ def whole_number(name: str, value: object, minimum: int = 0, maximum: int | None
     return number
 
 
-def positive_number(name: str, value: object) -> float:
+def real_number(name: str, value: object, expected: str = "a number") -> float:
     """Return `value` as a float, or say why it cannot serve as the argument `name`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number, not {value!r}.")
-    if not float(value) > 0:
-        raise InputError(f"{name} is {value}. Use a positive number.")
+        raise TypeError(f"{name} must be {expected}, not {value!r}.")
     return float(value)
+
+
+def positive_number(name: str, value: object) -> float:
+    if not (number := real_number(name, value)) > 0:
+        raise InputError(f"{name} is {value}. Use a positive number.")
+    return number
+
+
+def finite_number(name: str, value: object) -> float:
+    if not math.isfinite(number := real_number(name, value)):
+        raise InputError(f"{name} is {value}. Use a finite number.")
+    return number
+
+
+def generator(rng: Any) -> np.random.Generator:
+    """Return the generator that the argument `rng` stands for."""
+    if isinstance(rng, np.random.RandomState):
+        rng = rng.randint(2**32, size=4, dtype=np.uint32)
+    if isinstance(rng, numbers.Number):
+        rng = whole_number("rng", rng)
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise TypeError(f"rng must be None, a seed or a NumPy Generator, not {rng!r}.") from error
 
 
 def flag(name: str, value: object) -> bool:

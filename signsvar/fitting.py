@@ -1,6 +1,5 @@
 """From a checked model to results: running a sampler, and continuing it."""
 
-import numbers
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, fields
 from typing import Any
@@ -10,6 +9,7 @@ from tqdm.auto import tqdm
 
 from signsvar._checks import (
     MAX_DRAWS,
+    generator,
     position,
     positive_number,
     require_memory,
@@ -83,14 +83,7 @@ def choose_sampler(method: str, options: Tree, general: list[str]) -> Sampler:
 
 def seeds(rng: Any, count: int) -> list[Tree]:
     """Return the starting positions of independent chains."""
-    if isinstance(rng, np.random.RandomState):
-        rng = rng.randint(2**32, size=4, dtype=np.uint32)
-    if isinstance(rng, numbers.Number):
-        rng = whole_number("rng", rng)
-    try:
-        entropy = np.random.default_rng(rng).integers(2**32, size=4)
-    except (TypeError, ValueError) as error:
-        raise TypeError(f"rng must be None, a seed or a NumPy Generator, not {rng!r}.") from error
+    entropy = generator(rng).integers(2**32, size=4)
     children = np.random.SeedSequence(entropy.tolist()).spawn(count)
     return [{"rng": np.random.PCG64(child).state} for child in children]
 
@@ -114,6 +107,7 @@ class Job:
             restrictions._constraints(design),
             len(restrictions.shocks),
             narrative_weights,
+            sampler.whole_coefs,
         )
         self._weighted = sampler.weighted or self.target.weighted
 
@@ -132,9 +126,9 @@ class Job:
     def begin(self, draws: int, chains: int, rng: Any, execution: Execution) -> SignSVARResults:
         out = self._allocate(chains, draws)
         first, *positions = seeds(rng, chains + 1)
-        generator = np.random.PCG64()
-        generator.state = first["rng"]
-        offsets = np.random.Generator(generator).random(chains)
+        bits = np.random.PCG64()
+        bits.state = first["rng"]
+        offsets = np.random.Generator(bits).random(chains)
         return self._run(Run(self.target, out, 0, positions), None, offsets, execution)
 
     def resume(self, sample: Sample, draws: int, execution: Execution) -> SignSVARResults:

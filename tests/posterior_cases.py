@@ -112,6 +112,12 @@ CASES = {
         lambda d: [sign * d.response(h)[:, i, 0] for h in (0, 1) for i, sign in ((A, 1), (B, -1))],
         data=TWO_VARIABLES,
     ),
+    "first of three lags": Case(
+        RAISES_A.sign("s", {"b": "-"}, [1]).variance_share("s", "b", 2, lower=0.3),
+        lambda d: [d.impact[:, A, 0], -d.response(1)[:, B, 0], d.share(2)[:, B, 0] - 0.3],
+        data=simulate(2, 20),
+        lags=3,
+    ),
     "distant horizon": Case(
         RAISES_A.sign("s", {"b": "-"}, horizons=[5]),
         lambda d: [d.impact[:, A, 0], -d.response(5)[:, B, 0]],

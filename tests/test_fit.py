@@ -25,6 +25,7 @@ SETUPS = {
     "fine": ("flat", SIGNS, {}),
     "impact only": ("minnesota", CASES["impact"].restrictions, {}),
     "joint": ("flat", SIGNS, {"blocks": "joint", "thin": 2}),
+    "asymmetric": ("asymmetric", CASES["impact"].restrictions, {}),
     "asymmetric joint": ("asymmetric", SIGNS, {"blocks": "joint", "thin": 2}),
     "independent": ("independent", SIGNS, {}),
     "narrative": ("flat", CASES["overlapping windows"].restrictions.stable(), {}),

@@ -20,7 +20,7 @@ CONTRIBUTIONS = ["largest", "overwhelming", "smallest", "negligible", "overlappi
 METHODS = ["fine", "joint", "permute", "smc"]
 
 QUICK = ["cumulated", "bounds", "elasticity", "rank of shocks", "structural", "variance share"]
-QUICK += ["largest", "no lags", "one variable"]
+QUICK += ["largest", "no lags", "one variable", "first of three lags"]
 
 
 @pytest.mark.parametrize(

@@ -1,16 +1,18 @@
-"""Reflecting and shrinking on their own, against rejection sampling."""
+"""Normal numbers against their law, and reflecting and shrinking against rejection sampling."""
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from signsvar import Restrictions, SignSVAR, priors
+from signsvar._ext.gaussian import standard_normal
 from signsvar._ext.reflect import Billiard
 from signsvar.design import build_design
 from signsvar.fitting import Job, seeds
 from signsvar.samplers.gibbs import Gibbs
 from signsvar.samplers.plan import Sweeper
 from signsvar.samplers.target import Chain
-from tests.monte_carlo import threshold
+from tests.monte_carlo import FALSE_ALARM, threshold
 
 WALLS = np.array([[1.0, 0.3, 0.0], [-1.0, 0.5, 0.2], [0.0, -1.0, 1.0], [0.2, 0.0, -1.0]])
 OFFSETS = np.array([0.0, 0.4, -0.1, 0.9])
@@ -29,6 +31,18 @@ def assert_same_moments(found, expected):
     error = np.sqrt(sum(f.var(axis=0) / len(f) for f in features))
     z = (features[0].mean(axis=0) - features[1].mean(axis=0)) / error
     assert np.abs(z).max() < threshold(len(z), len(found))
+
+
+def test_normal_numbers_are_normal_out_into_both_tails():
+    values = standard_normal(np.random.PCG64(0), 20_000_000)
+    edges = np.concatenate([[-np.inf, -4.6], np.linspace(-4.2, 4.2, 841), [4.6, np.inf]])
+    expected = len(values) * np.diff(stats.norm.cdf(edges))
+    counts = np.histogram(values, edges)[0]
+    assert stats.chisquare(counts, expected).pvalue > FALSE_ALARM
+    # A fault in the tails would be lost among all the bins.
+    far = np.abs(values[np.abs(values) > 3.6])
+    assert stats.kstest(far, stats.truncnorm(3.6, np.inf).cdf).pvalue > FALSE_ALARM
+    assert abs(values[1:] @ values[:-1]) < threshold(1, 1000) * np.sqrt(len(values))
 
 
 @pytest.mark.parametrize("sphere", [False, True])

@@ -2,7 +2,7 @@
 # small that the call would cost more than a plain loop.
 
 from libc.math cimport sqrt
-from scipy.linalg.cython_blas cimport daxpy, ddot, dgemm, dgemv, dger, dtrmm, dtrsm, dtrsv
+from scipy.linalg.cython_blas cimport daxpy, ddot, dgemm, dgemv, dger, drot, dtrmm, dtrsm, dtrsv
 from scipy.linalg.cython_lapack cimport dpotrf, dtrtri
 
 from .matrix cimport Matrix, T, block, clear_vector, copy, entry, require, row
@@ -55,8 +55,11 @@ cdef inline void combine(
 
 cdef inline void rotate(int n, double c, double s, double* x, double* y) noexcept nogil:
     """(x, y) = (c x + s y, c y - s x)."""
-    cdef int i
+    cdef int i, one = 1
     cdef double first, second
+    if n >= SHORT_VECTOR:
+        drot(&n, x, &one, y, &one, &c, &s)
+        return
     for i in range(n):
         first, second = x[i], y[i]
         x[i] = c * first + s * second

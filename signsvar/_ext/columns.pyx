@@ -4,9 +4,10 @@ from libc.math cimport M_PI
 
 from .blas cimport add, add_outer, apply, normalize
 from .frame cimport Frame, RotationMove
+from .gaussian cimport normals
 from .matrix cimport Matrix, T, band, clear_vector, copy_vector, entry, row
 from .reflect cimport Billiard
-from .variates cimport normals, uniform
+from .variates cimport uniform
 
 
 cdef class Columns(RotationMove):

@@ -5,18 +5,18 @@ import numpy as np
 from libc.math cimport M_PI, cos, sin
 from scipy.linalg.cython_lapack cimport dgeqr2, dorm2r
 
-from .blas cimport add, add_outer, apply, combine, invert_lower, multiply, solve_vector
+from .blas cimport add, add_outer, apply, combine, dot, invert_lower, multiply, solve_vector
 from .constraints cimport Constraints
+from .gaussian cimport normals
 from .linear cimport Linear
 from .matrix cimport (
-    Matrix, T, band, block, clear_vector, copy, copy_column, copy_vector, entry, row, view,
+    Matrix, T, band, block, clear_vector, copy, copy_column, copy_vector, entry, row,
 )
 from .move cimport Move
 from .posterior cimport Posterior
 from .reflect cimport Billiard
 from .shrink cimport Bracket, on_circle
 from .state cimport at_horizon, propagate
-from .variates cimport normals
 
 
 cdef class Directions(Move):
@@ -222,10 +222,18 @@ cdef class Directions(Move):
                     feeds[t] += feeds[s] * self.feeds[t - s - 1]
         for wall in range(self.walls):
             r = self.restriction(wall)
-            self.changed[r] = self.margins[r]
-            self.gather(wall, view(self.feeds, self.vectors.rows, 1), self.changed + r)
+            self.changed[r] = self.margins[r] + self.effect(wall, r)
             hold &= self.changed[r] > 0
         return hold
+
+    cdef inline double effect(self, int wall, int r) noexcept nogil:
+        """What `gather` would make of `feeds`."""
+        cdef int count = self.linear.horizons[r], rival = self.linear.rivals[r]
+        cdef double* loads = row(self.loads, wall)
+        if r >= self.linear.dated:
+            return loads[0] * self.feeds[self.starts[self.state.k] + r - self.linear.dated]
+        return dot(count, loads, self.feeds + self.starts[self.linear.shocks[r]]) - (
+            dot(count, loads, self.feeds + self.starts[rival]) if rival >= 0 else 0)
 
     cdef bint others_hold(self) noexcept nogil:
         """Check `trial` against the restrictions on B that are not walls."""

@@ -7,10 +7,11 @@ from scipy.linalg.cython_lapack cimport dsyev, dtpqrt
 from .blas cimport (
     accumulate, add, apply, cholesky, combine, dot, invert_lower, multiply, solve_vector,
 )
+from .gaussian cimport normals
 from .matrix cimport Matrix, T, clear, copy, entry, row, view
 from .posterior cimport Wishart
 from .state cimport State
-from .variates cimport normal_matrix, normals
+from .variates cimport normal_matrix
 
 # Conjugate gradients stop at this error, in posterior standard deviations for each coefficient.
 cdef double TOLERANCE = 1e-6

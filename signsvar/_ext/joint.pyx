@@ -12,11 +12,12 @@ from .blas cimport (
     accumulate, add, combine, dot, invert_lower, multiply, scale, solve, solve_vector,
 )
 from .constraints cimport Constraints
+from .gaussian cimport normals
 from .matrix cimport Matrix, T, band, block, clear, copy, copy_column, entry, row
 from .move cimport Move
 from .posterior cimport Posterior
 from .recursive cimport Recursive
-from .variates cimport chi_square, normals, uniform
+from .variates cimport chi_square, uniform
 
 
 cdef class CholSlice(Move):

@@ -2,8 +2,9 @@
 
 from .blas cimport add_outer, apply, combine, normalize
 from .frame cimport Frame, RotationMove
+from .gaussian cimport normals
 from .matrix cimport Matrix, T, copy_vector, entry, row
-from .variates cimport normals, pick, random_sign
+from .variates cimport pick, random_sign
 
 
 cdef class Swaps(RotationMove):

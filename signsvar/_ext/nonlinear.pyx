@@ -28,7 +28,7 @@ cdef class ForecastError(Nonlinear):
         self.state = state
         self.shock = shock
         self.loadings = self.matrix(periods, state.n)
-        self._probes = Probes(state, weights[None], periods - 1)
+        self._probes = Probes(state, weights.reshape(1, -1), periods - 1)
         self._seen = never()
 
     cdef bint refresh(self) noexcept nogil:

@@ -3,8 +3,9 @@
 from libc.math cimport sqrt
 
 from .blas cimport add, add_gram, cholesky, invert_lower, solve_right, solve_vector
+from .gaussian cimport normals
 from .matrix cimport block, copy, row
-from .variates cimport chi_square, normals
+from .variates cimport chi_square
 
 
 cdef class Posterior(Workspace):
@@ -66,6 +67,13 @@ cdef class Posterior(Workspace):
         self.coef_noise(self._noise)
         add(self.state.m * self.state.n, 1, self._noise.data, self.state.coefs.data)
         self.state.stamp.coefs += 1
+
+    def leftovers(self):
+        """Return the random numbers drawn but not yet used, which belong to a chain's position."""
+        return {}
+
+    def take_up(self, leftovers):
+        pass
 
     def redraw_coefs(self):
         with nogil:

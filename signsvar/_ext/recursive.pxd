@@ -9,6 +9,9 @@ cdef class Recursive(Posterior):
     cdef Matrix _deviations
     cdef Matrix _root
     cdef Matrix _means
+    cdef Matrix _stock
+    cdef object _stock_array
+    cdef int _in_stock
     cdef double* _stacked
 
     cdef Matrix coef_root(self, int i) noexcept nogil

@@ -1,13 +1,20 @@
 """The posterior of independent recursive equations, as under the asymmetric conjugate prior."""
 
+import numpy as np
+
 from libc.stdlib cimport free, malloc
 
 from .blas cimport (
-    add, add_gram, apply, cholesky, dot, invert_lower, multiply, premultiply, scale, solve_vector,
+    add, add_gram, apply, cholesky, dot, invert_lower, multiply, premultiply, scale, solve_right,
 )
-from .matrix cimport T, band, block, clear, copy, copy_vector, row
+from .matrix cimport T, band, block, clear, copy, copy_vector, row, view
 from .state cimport State
-from .variates cimport normals
+from .variates cimport normal_matrix
+
+# Reading every equation's factor from memory takes far longer than solving with it. So the noise
+# of B is made for this many draws at once.
+cdef enum:
+    STOCK = 16
 
 
 cdef class Recursive(Posterior):
@@ -32,6 +39,16 @@ cdef class Recursive(Posterior):
         self._deviations = self.matrix(state.m + state.n, state.n)
         self._root = self.matrix(state.n, state.n)
         self._stacked = self.vector(state.m + state.n)
+        self._stock_array = np.zeros((STOCK, state.n * state.m))
+        self._stock = self.wrap(self._stock_array)
+
+    def leftovers(self):
+        return {"noise": self._stock_array[:self._in_stock].copy()}
+
+    def take_up(self, leftovers):
+        if "noise" in leftovers:
+            self._stock_array[:len(leftovers["noise"])] = leftovers["noise"]
+            self._in_stock = len(leftovers["noise"])
 
     def __dealloc__(self):
         free(self.factors)
@@ -68,11 +85,15 @@ cdef class Recursive(Posterior):
         multiply(T(self._equations), T(self.state.chol), out)
 
     cdef void coef_noise(self, Matrix out) noexcept nogil:
-        cdef int i
-        for i in range(self.state.n):
-            normals(self.state.rng, self.state.m, row(self._equations, i))
-            solve_vector(self.coef_root(i), row(self._equations, i))
-        multiply(T(self._equations), T(self.state.chol), out)
+        cdef int i, m = self.state.m
+        if self._in_stock == 0:
+            normal_matrix(self.state.rng, self._stock)
+            for i in range(self.state.n):
+                solve_right(block(self._stock, 0, i * m, STOCK, m), T(self.coef_root(i)))
+            self._in_stock = STOCK
+        self._in_stock -= 1
+        multiply(T(view(row(self._stock, self._in_stock), self.state.n, m)), T(self.state.chol),
+                 out)
 
     cdef Matrix direction(self, int i, const double* a, const double* p, double* z) noexcept nogil:
         self._whiten(i, p, self.state.m, z)

@@ -6,11 +6,12 @@ from libc.stdint cimport int64_t
 
 from .blas cimport combine, dot, multiply, orthonormalize
 from .constraints cimport Constraints
+from .gaussian cimport normals
 from .linear cimport Linear
 from .matrix cimport Matrix, T, band, copy_vector, row
 from .posterior cimport Posterior
 from .state cimport State
-from .variates cimport haar, normal_matrix, normals, pick
+from .variates cimport haar, normal_matrix, pick
 from .workspace cimport Workspace
 
 

@@ -6,9 +6,10 @@ from libc.math cimport cos, sin, sqrt
 
 from .blas cimport combine, multiply, orthonormalize
 from .constraints cimport Constraints
+from .gaussian cimport normals
 from .matrix cimport Matrix, T, band, clear_vector, copy, row
 from .move cimport Move
-from .variates cimport chi_square, haar, normal_matrix, normals
+from .variates cimport chi_square, haar, normal_matrix
 
 
 cdef class RotationSlice(Move):

@@ -4,13 +4,14 @@ from libc.math cimport INFINITY, M_PI, cos, exp, log, sin, sqrt
 
 from .blas cimport apply, combine, invert_lower, multiply, scale, solve_right, solve_vector
 from .constraints cimport Constraints
+from .gaussian cimport normals
 from .linear cimport Linear
 from .matrix cimport Matrix, T, band, block, copy, copy_column, copy_vector, entry, row
 from .move cimport Move
 from .posterior cimport Posterior
 from .reflect cimport Billiard
 from .shrink cimport Bracket, on_circle, on_line
-from .variates cimport chi_square, normals, uniform
+from .variates cimport chi_square, uniform
 
 
 cdef class Rows(Move):

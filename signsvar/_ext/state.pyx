@@ -27,6 +27,7 @@ cdef class State(Workspace):
         self.lag_coefs = band(self.coefs, m - n * lags, m)
         self.chol = self.wrap(chol)
         self.rotation = self.wrap(rotation)
+        self._upper = self.matrix(n, n)
 
     def load(self, coefs, chol, rotation):
         """Set the parameters. `coefs` may be None."""
@@ -50,5 +51,7 @@ cdef class State(Workspace):
         cdef Matrix coefs = out.wrap(params), sigma = out.wrap(sigma_u), lead = out.wrap(impact)
         with nogil:
             copy(self.coefs, coefs)
-            multiply(self.chol, T(self.chol), sigma)
-            multiply(self.chol, T(self.rotation), lead)
+            # OpenBLAS is quick on small products unless only the second factor is transposed.
+            copy(T(self.chol), self._upper)
+            multiply(self.chol, self._upper, sigma)
+            multiply(T(self._upper), T(self.rotation), lead)

@@ -1,9 +1,10 @@
 # Random numbers from NumPy's bit generators.
 
 from numpy.random cimport bitgen_t
-from numpy.random.c_distributions cimport random_standard_gamma, random_standard_normal_fill
+from numpy.random.c_distributions cimport random_standard_gamma
 
 from .blas cimport orthonormalize
+from .gaussian cimport normals
 from .matrix cimport Matrix, row
 
 
@@ -22,10 +23,6 @@ cdef inline double random_sign(bitgen_t* rng) noexcept nogil:
 
 cdef inline double chi_square(bitgen_t* rng, double df) noexcept nogil:
     return 2 * random_standard_gamma(rng, df / 2)
-
-
-cdef inline void normals(bitgen_t* rng, int count, double* out) noexcept nogil:
-    random_standard_normal_fill(rng, count, out)
 
 
 cdef inline void normal_matrix(bitgen_t* rng, Matrix out) noexcept nogil:

@@ -36,6 +36,11 @@ class Sampler(ABC):
         """Whether the method's own draws carry importance weights."""
         return False
 
+    @property
+    def whole_coefs(self) -> bool:
+        """Whether the method's moves take in rows of B that no restriction involves."""
+        return False
+
     def prepare(
         self, target: Target, positions: list[Tree], workers: Workers
     ) -> tuple[Tree, list[Tree]]:

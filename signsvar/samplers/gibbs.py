@@ -54,6 +54,10 @@ class Gibbs(Sampler):
             else:
                 whole_number(name, value, minimum, 10**9)
 
+    @property
+    def whole_coefs(self) -> bool:
+        return self.blocks == "joint"
+
     def prepare(
         self, target: Target, positions: list[Tree], workers: Workers
     ) -> tuple[Tree, list[Tree]]:

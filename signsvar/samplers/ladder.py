@@ -28,7 +28,6 @@ class Particles:
     def __init__(self, chain: Chain, count: int, watch: Watch) -> None:
         self.chain, self.count = chain, count
         self._pace = Pace(watch)
-        self._random = np.random.Generator(chain.state.bit_generator)
         self._kept = chain.state.arrays[0 if chain.carries_coefs else 1 :]
         size = 2 * count * sum(array.nbytes for array in self._kept)
         require_memory(size, f"{count:,} particles", "Use fewer draws, or method='gibbs'.")
@@ -48,7 +47,7 @@ class Particles:
         """Set the chain to a random particle that meets all restrictions, if there is one."""
         admissible = np.flatnonzero((self.margins > 0).all(axis=1))
         if len(admissible):
-            self.visit(self._random.choice(admissible))
+            self.visit(self.chain.random.choice(admissible))
         return len(admissible) > 0
 
     def closest(self) -> Array:
@@ -64,7 +63,7 @@ class Particles:
         """Resample in order among the particles above `thresholds`, and return their share."""
         alive = (self.margins > thresholds).all(axis=1)
         if alive.any():
-            picks = systematic_picks(alive.astype(float), self._random.random(), self.count)
+            picks = systematic_picks(alive.astype(float), self.chain.random.random(), self.count)
             self._arrays = [array[picks] for array in self._arrays]
             self.margins = self.margins[picks]
             self.chain.constraints.set_thresholds(thresholds)
@@ -86,11 +85,13 @@ class Particles:
         return centred / np.maximum(centred.std(axis=0), 1e-300)
 
 
-def climb(particles: Particles, survival: float, max_sweeps: int) -> Iterator[Tree]:
+def climb(
+    particles: Particles, survival: float, max_sweeps: int, skipped: str | None = None
+) -> Iterator[Tree]:
     """Choose and climb one rung after another, and yield each.
 
     A rung holds its "thresholds" and the "plan" and number of "sweeps" that moved the particles.
-    The last has thresholds of zero, unless the climb stalls.
+    The last has thresholds of zero, unless the climb stalls. No plan has the `skipped` move.
     """
     chain = particles.chain
     plan = first_plan(chain)
@@ -101,6 +102,7 @@ def climb(particles: Particles, survival: float, max_sweeps: int) -> Iterator[Tr
         thresholds = next_thresholds(particles.margins, thresholds, survival)
         if not particles.select(thresholds):
             return
+        plan["rates"].pop(skipped, None)
         sweeper = Sweeper(chain, plan)
         yield {
             "thresholds": thresholds,

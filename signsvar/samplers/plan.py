@@ -153,7 +153,7 @@ def watched(chain: Chain) -> Array:
     if target.k == target.n:
         scalars.append(np.linalg.slogdet(rotation)[0])
     if chain.carries_coefs and target.data.lags:
-        scalars.append(coefs[target.m - target.n * target.data.lags :].trace())
+        scalars.append(coefs[-target.n * target.data.lags :].trace())
     parts = [np.array(scalars), (rotation[: target.k] @ chol.T).ravel()]
     if chain.constraints.involve_coefs:
         parts.append(np.clip(chain.constraints.margins(), -1e100, 1e100))

@@ -101,7 +101,8 @@ class Start:
         """Climb the ladder, and pick among the particles that end up admissible."""
         particles = Particles(self._chain, count, self._budget)
         self._note(particles.closest())
-        for _ in climb(particles, SURVIVAL, sweeps):
+        # Where no restriction involves B, drawing it again is dear and brings no particle nearer.
+        for _ in climb(particles, SURVIVAL, sweeps, skipped="exact_coefs"):
             self._note(particles.closest())
         return particles.visit_admissible()
 

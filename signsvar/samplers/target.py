@@ -1,5 +1,6 @@
 """The distribution to draw from, and one chain's compiled view of it."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,11 +10,12 @@ from signsvar._ext.constraints import Constraints
 from signsvar._ext.rotation import FreeColumns
 from signsvar._ext.state import State
 from signsvar._typing import Array, Tree
-from signsvar.priors.posterior import Posterior
+from signsvar.priors.posterior import ConjugatePosterior, Posterior
 from signsvar.restrictions.constraints import Constraint, Contribution
 from signsvar.samplers.families import posterior_builder
 from signsvar.samplers.narrative import NarrativeWeight
 from signsvar.samplers.packing import NONLINEAR, Data, compile_nonlinear, kind, linear_table
+from signsvar.samplers.remainder import Remainder, reach
 
 # Where Σ has no closed-form marginal, an unrestricted Gibbs sampler stands in for exact draws.
 BURN_IN_ROUNDS = 30
@@ -36,7 +38,8 @@ class Batch(NamedTuple):
 class Target:
     """A posterior and the restrictions that truncate it. Chains share it and never change it.
 
-    `constraints` are in the order of the kernels' margins.
+    `constraints` are in the order of the kernels' margins. Of the m rows of B, the kernels see
+    those `kept`, and `data` has only their regressors. With `whole_coefs` that is all of them.
     """
 
     def __init__(
@@ -46,10 +49,18 @@ class Target:
         constraints: Sequence[Constraint],
         shocks: int,
         narrative_weights: bool,
+        whole_coefs: bool,
     ) -> None:
-        self.data = data
         self.n, self.m, self.k = data.y.shape[1], data.x.shape[1], shocks
-        self.build_posterior = posterior_builder(posterior, self.m)
+        self.kept, self.remainder = slice(None), None
+        lags = math.inf if whole_coefs else reach(constraints)
+        if isinstance(posterior, ConjugatePosterior) and 0 < lags * self.n < self.m and data.lags:
+            first, lags = self.m - self.n * data.lags, int(min(lags, data.lags))
+            self.kept = slice(first, first + self.n * lags)
+            self.remainder = Remainder(posterior, self.m, self.kept)
+            posterior, data = self.remainder.marginal, Data(data.x[:, self.kept], data.y, lags)
+        self.data = data
+        self.build_posterior = posterior_builder(posterior, data.x.shape[1])
         self.narrative_weights = narrative_weights
         self.restrict(constraints)
 
@@ -71,10 +82,13 @@ class Chain:
         self.target = target
         generator = np.random.PCG64()
         generator.state = position["rng"]
-        self.state = state = State(target.n, target.m, target.k, target.data.lags, generator)
+        self.random = np.random.Generator(generator)
+        rows, lags = target.data.x.shape[1], target.data.lags
+        self.state = state = State(target.n, rows, target.k, lags, generator)
         if "chol" in position:
-            state.load(position["coefs"], position["chol"], position["rotation"])
+            state.load(position["coefs"][target.kept], position["chol"], position["rotation"])
         self.posterior = target.build_posterior(state)
+        self.posterior.take_up(position)
         nonlinear = [
             compile_nonlinear(constraint, state, target.data)
             for constraint in target.constraints
@@ -89,13 +103,15 @@ class Chain:
         self._narrative = NarrativeWeight(target.constraints, state, target.data)
 
     def position(self, **extras: object) -> Tree:
-        coefs, chol, rotation = (array.copy() for array in self.state.arrays)
+        coefs = np.zeros((self.target.m, self.target.n))
+        coefs[self.target.kept], chol, rotation = (array.copy() for array in self.state.arrays)
         return {
             "rng": self.state.bit_generator.state,
             "coefs": coefs,
             "chol": chol,
             "rotation": rotation,
             "counts": dict(self.counts),
+            **self.posterior.leftovers(),
             **extras,
         }
 
@@ -121,7 +137,10 @@ class Chain:
             self._free_columns.run(1)
 
     def store(self, batch: Batch, index: int, weight: float = 1.0) -> None:
-        self.state.write(batch.params[index], batch.sigma_u[index], batch.impact[index])
+        params = batch.params[index]
+        self.state.write(params[self.target.kept], batch.sigma_u[index], batch.impact[index])
+        if self.target.remainder:
+            self.target.remainder.draw(params, self.state.arrays[1], self.random)
         if self.target.weighted:
             narrative, capped = self._narrative.estimate()
             weight *= narrative
@@ -132,5 +151,5 @@ class Chain:
         """Move to a stored draw and return its margins."""
         rotation, upper = np.linalg.qr(impact.T)
         signs = np.sign(np.diag(upper))
-        self.state.load(params, upper.T * signs, rotation * signs)
+        self.state.load(params[self.target.kept], upper.T * signs, rotation * signs)
         return self.constraints.margins()

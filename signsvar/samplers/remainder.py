@@ -1,0 +1,53 @@
+"""Keeping out of the chain the rows of B that no restriction involves.
+
+Responses up to horizon H depend on the first H lags alone. Under a conjugate posterior, those lags
+and Σ have a conjugate posterior of their own, and the other rows are normal given them.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from signsvar._typing import Array
+from signsvar.priors.factors import triangle
+from signsvar.priors.posterior import ConjugatePosterior
+from signsvar.restrictions.constraints import Constraint, Response, Structural, VarianceShare
+
+
+def reach(constraints: Sequence[Constraint]) -> float:
+    """Return how many lags the restrictions involve, or infinity if they may involve all of B."""
+    return max(map(_reach, constraints), default=0)
+
+
+def _reach(constraint: Constraint) -> float:
+    match constraint:
+        case Response() if constraint.horizon is not None:
+            return constraint.horizon
+        case VarianceShare():
+            return constraint.periods - 1
+        case Structural():
+            return 0
+    return math.inf
+
+
+class Remainder:
+    """The rows of B other than those `kept`. `marginal` is the posterior of the kept ones and Σ."""
+
+    def __init__(self, posterior: ConjugatePosterior, m: int, kept: slice) -> None:
+        self._kept = kept
+        self._rows = np.delete(np.arange(m), kept)
+        count, columns = len(self._rows), np.arange(len(posterior.factor))
+        order = np.concatenate([self._rows, columns[kept], columns[m:]])
+        factor = triangle(posterior.factor[:, order])
+        self.marginal = ConjugatePosterior(factor[count:, count:], posterior.df)
+        self._spread = solve_triangular(factor[:count, :count], np.eye(count))
+        self._slopes, self._mean = np.hsplit(
+            solve_triangular(factor[:count, :count], factor[:count, count:]), [m - count]
+        )
+
+    def draw(self, params: Array, chol: Array, random: np.random.Generator) -> None:
+        """Fill in these rows of `params`, given the kept ones and Σ = chol chol'."""
+        noise = self._spread @ random.standard_normal(self._mean.shape) @ chol.T
+        params[self._rows] = self._mean - self._slopes @ params[self._kept] + noise
