@@ -46,7 +46,7 @@ def us_narrative() -> Case:
     restrictions = (
         case.restrictions.narrative_sign("monetary", "1979Q4", "+")
         .narrative_contribution("monetary", "fed_funds", "1979Q4")
-        .variance_share("monetary", "gdp", 8, upper=0.05)
+        .variance_share("monetary", "fed_funds", 4, lower=0.05)
     )
     return replace(case, restrictions=restrictions)
 

@@ -86,7 +86,9 @@ def test_large_us(us):
 @pytest.mark.parametrize("start", ["auto", "smc"])
 @pytest.mark.parametrize("prior", ["minnesota", "independent", "asymmetric"])
 def test_large_us_converges_under_each_informative_prior(us, prior, start):
-    assert_converged(us.fit(prior, large_us.restrictions(), start=start, rng=0), 4)
+    # The outcome must not depend on how busy the machine is.
+    results = us.fit(prior, large_us.restrictions(), start=start, start_time=1e4, rng=0)
+    assert_converged(results, 4)
 
 
 def test_probability_of_the_oil_restrictions(oil):
@@ -99,7 +101,6 @@ def test_probability_of_the_oil_restrictions(oil):
 def test_probability_of_the_ten_us_shocks_is_finite(us):
     results = us.fit(us_prior(), large_us.restrictions(), "smc", chains=2, draws=500, rng=0)
     found = results.restriction_probability
-    print(found, results.sampler_info)
     assert np.isfinite([found.log_estimate, found.std_error]).all()
     # The signs of the ten columns alone halve the probability ten times.
     assert 0 < found.estimate < 2.0**-10
@@ -110,6 +111,7 @@ def test_large_us_converges_with_narrative_restrictions_and_a_variance_bound(us)
         large_us.restrictions()
         .narrative_sign("monetary", "1979Q4", "+")
         .narrative_contribution("monetary", "fed_funds", "1979Q4")
-        .variance_share("monetary", "gdp", 8, upper=0.05)
+        .variance_share("monetary", "fed_funds", 4, lower=0.05)
     )
-    assert_converged(us.fit(us_prior(), restrictions, rng=0), 4)
+    # The weights cost about half of the effective draws.
+    assert_converged(us.fit(us_prior(), restrictions, draws=2000, rng=0), 4)

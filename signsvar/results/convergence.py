@@ -143,8 +143,8 @@ def _weights_advice(results: SignSVARResults) -> str:
     constraints = results._restrictions._constraints(results._design)
     if any(isinstance(constraint, Contribution) for constraint in constraints):
         return (
-            "Use more draws, loosen the narrative restrictions, or pass narrative_weights=False "
-            "for the plain truncated posterior."
+            "Use more draws, give the narrative shock's variance_share a lower bound, or pass "
+            "narrative_weights=False for the plain truncated posterior."
         )
     if str(results._sample.info.get("method")) == "accept-reject":
         return 'Use more draws, or method="gibbs".'
