@@ -32,7 +32,7 @@ lint: .venv/group-lint .venv/group-test
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
-	.venv/bin/cython-lint signsvar/_ext/*.pyx signsvar/_ext/*.pxd
+	PATH="$(CURDIR)/.venv/bin:$$PATH" cython-lint signsvar/_ext/*.pyx signsvar/_ext/*.pxd
 
 docs: .venv/group-docs
 	$(RUN) -m sphinx -W -q docs docs/_build/html

@@ -8,8 +8,8 @@ import pandas as pd
 
 from signsvar._calendars import Calendar, calendar_of
 from signsvar._dates import is_dated, read_index, show
-from signsvar._frames import Name, Table, check_values, default_names, read_table
-from signsvar._typing import Array
+from signsvar._frames import Table, check_values, default_names, read_table
+from signsvar._typing import Array, Name
 from signsvar.exceptions import InputError
 
 

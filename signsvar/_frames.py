@@ -7,17 +7,15 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from signsvar._checks import MAX_VARIABLES, require_memory
 from signsvar._dates import parse_date, show
-from signsvar._typing import Array
+from signsvar._typing import Array, Name
 from signsvar.exceptions import InputError
-
-Name: TypeAlias = str | int
 
 #: Products of a few numbers of this size, or of its inverse, still fit in a float.
 MAX_MAGNITUDE = 1e50

@@ -14,9 +14,9 @@ from signsvar._checks import MAX_HORIZON, MAX_LAGS, position, require_memory, wa
 from signsvar._collinearity import check_collinearity, check_variation
 from signsvar._dates import read_index, show
 from signsvar._exog import read_exog, read_future_exog
-from signsvar._frames import Name, Table, check_values, complete_rows, read_table
+from signsvar._frames import Table, check_values, complete_rows, read_table
 from signsvar._index_storage import index_from_tree, index_to_tree
-from signsvar._typing import Array, Tree
+from signsvar._typing import Array, Name, Tree
 from signsvar.exceptions import InputError, SignSVARWarning, StorageError
 
 _TREND_TERMS = {

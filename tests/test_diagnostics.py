@@ -43,7 +43,7 @@ def test_every_row_of_the_table_belongs_to_its_label(periods, small_chunks, monk
     assert len(table) == 2 * 3 * (periods + 1)
     for (shock, name, horizon), row in table.iterrows():
         x = responses[:, :, horizon, results.names.index(name), [results.shock_names.index(shock)]]
-        expected = np.ravel([mcmc.bulk_ess(x), mcmc.tail_ess(x), mcmc.rhat(x)])
+        expected = np.ravel(mcmc.statistics(x))
         assert_allclose(row[["bulk", "tail", "rhat"]], expected)
 
 

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import signal, stats
+from scipy import signal
 
 from signsvar.results import mcmc
 
@@ -56,7 +56,7 @@ def test_effective_sizes_equal_arviz(shape):
     assert_allclose(mcmc.bulk_ess(x), arviz_figures(x, "ess", method="bulk"), rtol=1e-9)
     assert_allclose(mcmc.mean_ess(x), arviz_figures(x, "ess", method="mean"), rtol=1e-9)
     expected = arviz_figures(x, "ess", method="tail", prob=(0.05, 0.95))
-    assert_allclose(mcmc.tail_ess(x), expected, rtol=1e-9)
+    assert_allclose(mcmc.statistics(x).tail, expected, rtol=1e-9)
 
 
 @pytest.mark.parametrize("shape", SHAPES[:-1])
@@ -69,13 +69,7 @@ def test_rhat_equals_arviz(shape):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_joint_statistics_equal_the_separate_ones(shape):
     x = awkward_series(*shape)
-    assert_array_equal(mcmc.statistics(x), [mcmc.bulk_ess(x), mcmc.tail_ess(x), mcmc.rhat(x)])
-
-
-def test_scores_equal_scipy_ranks_with_ties():
-    x = awkward_series(3, 101)
-    ranks = stats.rankdata(x.reshape(303, -1), axis=0).reshape(x.shape)
-    assert_allclose(mcmc.rank_normalize(x), stats.norm.ppf((ranks - 3 / 8) / 303.25), atol=1e-13)
+    assert_array_equal(mcmc.statistics(x)[::2], [mcmc.bulk_ess(x), mcmc.rhat(x)])
 
 
 @pytest.mark.parametrize("root", [-0.3, 0.0, 0.5, 0.8])
@@ -93,7 +87,7 @@ def test_single_chain_compares_its_halves():
 
 def test_constant_series_has_full_size_and_no_rhat():
     x = np.full((4, 100, 1), 0.1)
-    for size in (mcmc.bulk_ess, mcmc.tail_ess, mcmc.mean_ess):
+    for size in (mcmc.bulk_ess, lambda x: mcmc.statistics(x).tail, mcmc.mean_ess):
         assert size(x) == 400
     assert np.isnan(mcmc.rhat(x))
 
@@ -117,7 +111,6 @@ def test_nan_spoils_its_own_series_only_and_infinity_is_a_rank():
     expected[:, 1] = np.nan
     x[1, 3, 1], x[0, 7, 2] = np.nan, np.inf
     assert_allclose(mcmc.statistics(x), expected, rtol=1e-12)
-    assert_array_equal(np.isnan(mcmc.rank_normalize(x)).all(axis=(0, 1)), [False, True, False])
 
 
 @pytest.mark.parametrize("unit", [2.0**-70, 2.0**70])
@@ -130,5 +123,5 @@ def test_units_do_not_matter(unit):
 def test_input_is_left_alone():
     x = np.random.default_rng(5).standard_normal((2, 40, 1))
     before = x.copy()
-    mcmc.statistics(x), mcmc.mean_ess(x), mcmc.rank_normalize(x)
+    mcmc.statistics(x), mcmc.mean_ess(x)
     assert_array_equal(x, before)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import lapack
 
-from signsvar._checks import position
+from signsvar._checks import position, real_number
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
 
@@ -29,9 +29,7 @@ def positive(name: str, value: Any, keywords: Sequence[str] = ()) -> Any:
             return keywords[position(name, value, keywords)]
         except InputError as error:
             raise InputError(f"{error} A positive number fixes it.") from None
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be {expected}, not {value!r}.")
-    if not 0 < float(value) < math.inf:
+    if not 0 < real_number(name, value, expected) < math.inf:
         raise InputError(f"{name} is {value}. Use {expected}.")
     if not 1 / _EXTREME <= float(value) <= _EXTREME:
         raise InputError(f"{name} is {value}. Keep it between {1 / _EXTREME:g} and {_EXTREME:g}.")

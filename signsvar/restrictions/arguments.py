@@ -164,11 +164,9 @@ def as_shares(lower: object, upper: object) -> tuple[float | None, float | None]
 def _limit(name: str, value: object, default: float) -> float:
     if value is None:
         return default
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number or None, not {value!r}.")
-    if math.isnan(value):
+    if math.isnan(number := _checks.real_number(name, value, "a number or None")):
         raise RestrictionError(f"{name} is NaN. Use a number, or None for no bound.")
-    return float(value)
+    return number
 
 
 def as_date(name: str, value: Any) -> Date:

@@ -7,11 +7,11 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from signsvar import _checks
+from signsvar._typing import Name
 from signsvar.exceptions import IdentificationWarning, RestrictionError
 from signsvar.restrictions.conflicts import first_conflict
 from signsvar.restrictions.constraints import Constraint, Custom, Response, Stability
 from signsvar.restrictions.identification import Identification
-from signsvar.restrictions.variables import Name
 
 if TYPE_CHECKING:
     from signsvar.design import Design

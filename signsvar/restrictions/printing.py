@@ -5,9 +5,9 @@ from collections import defaultdict
 
 import pandas as pd
 
+from signsvar._typing import Name
 from signsvar.restrictions.arguments import Horizons, spelt
 from signsvar.restrictions.tables import IMPACT, SYMBOLS, Scheme, entry, row_order
-from signsvar.restrictions.variables import Name
 
 
 def sign_table(scheme: Scheme) -> pd.DataFrame:

@@ -10,12 +10,13 @@ from dataclasses import dataclass, field
 from itertools import chain, count
 from typing import Any, ClassVar, Literal
 
+from signsvar._typing import Name
 from signsvar.exceptions import RestrictionError
 from signsvar.restrictions import constraints as records
 from signsvar.restrictions.arguments import Date, Horizons
 from signsvar.restrictions.constraints import Constraint
 from signsvar.restrictions.translation import Translation
-from signsvar.restrictions.variables import Name, Variable
+from signsvar.restrictions.variables import Variable
 
 ContributionKind = Literal["largest", "smallest", "overwhelming", "negligible"]
 

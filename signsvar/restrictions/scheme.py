@@ -9,7 +9,7 @@ from typing import IO, TYPE_CHECKING, Any, get_args
 import pandas as pd
 
 from signsvar import _checks
-from signsvar._typing import Tree
+from signsvar._typing import Name, Tree
 from signsvar.exceptions import RestrictionError, SignSVARWarning, StorageError
 from signsvar.restrictions import printing, rules, tables, trees
 from signsvar.restrictions.arguments import (
@@ -24,7 +24,7 @@ from signsvar.restrictions.constraints import Constraint
 from signsvar.restrictions.layout import read_table
 from signsvar.restrictions.tables import Scheme
 from signsvar.restrictions.translation import translate
-from signsvar.restrictions.variables import Name, Variable, VariableLike, as_name
+from signsvar.restrictions.variables import Variable, VariableLike, as_name
 
 if TYPE_CHECKING:
     from signsvar.design import Design

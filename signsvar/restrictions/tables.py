@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from signsvar._typing import Name
 from signsvar.exceptions import RestrictionError
 from signsvar.restrictions.arguments import Horizons, as_sign, sign_value
 from signsvar.restrictions.rules import Rank, Rule, Sign
-from signsvar.restrictions.variables import DASHES, Name, Variable, as_name
+from signsvar.restrictions.variables import DASHES, Variable, as_name
 
 IMPACT = Horizons()
 SYMBOLS = {1: "+", -1: "-"}

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from signsvar._typing import Array
+from signsvar._typing import Array, Name
 from signsvar.exceptions import InputError, RestrictionError
 from signsvar.restrictions.arguments import Date, Horizons
 from signsvar.restrictions.constraints import Constraint, Response
-from signsvar.restrictions.variables import Columns, Name, Variable
+from signsvar.restrictions.variables import Columns, Variable
 
 if TYPE_CHECKING:
     from signsvar.design import Design

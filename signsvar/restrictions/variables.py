@@ -13,10 +13,9 @@ import numpy as np
 import pandas as pd
 
 from signsvar import _checks
-from signsvar._typing import Array
+from signsvar._typing import Array, Name
 from signsvar.exceptions import RestrictionError
 
-Name: TypeAlias = str | int
 VariableLike: TypeAlias = Name | Mapping[Any, float]
 
 #: The hyphen, and everything that word processors and typesetters put in its place.
@@ -53,9 +52,7 @@ class Variable:
             return cls(((as_name("variable", value), 1.0),))
         terms = []
         for name, weight in value.items():
-            if isinstance(weight, bool) or not isinstance(weight, numbers.Real):
-                raise TypeError(f"The weight of {name!r} must be a number, not {weight!r}.")
-            if not math.isfinite(weight):
+            if not math.isfinite(_checks.real_number(f"The weight of {name!r}", weight)):
                 raise RestrictionError(f"The weight of {name!r} is {weight}. Use a finite number.")
             if weight:
                 terms.append((as_name("variable", name), float(weight)))

@@ -1,13 +1,11 @@
 """Reading the arguments that the outputs have in common."""
 
-import math
-import numbers
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from signsvar._checks import position
+from signsvar._checks import finite_number, position
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
 
@@ -46,15 +44,6 @@ def probabilities(name: str, value: object, example: str, *, closed: bool = Fals
 def alphas(alpha: object) -> Array:
     """Return the shares of the posterior that bands leave out."""
     return probabilities("alpha", alpha, "0.32 for a 68% band")
-
-
-def finite_number(name: str, value: object) -> float:
-    """Return `value` as a float, or say why it cannot serve as the argument `name`."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number, not {value!r}.")
-    if not math.isfinite(value):
-        raise InputError(f"{name} is {value}. Use a finite number.")
-    return float(value)
 
 
 def unused_name(name: str, taken: Sequence[Hashable]) -> str:

@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from signsvar._calendars import calendar_of
-from signsvar._checks import position
+from signsvar._checks import finite_number, position
 from signsvar._dates import is_dated, show
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
-from signsvar.results.arguments import as_list, finite_number
+from signsvar.results.arguments import as_list
 from signsvar.results.origin import Origin
 from signsvar.results.responses import propagate
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from signsvar._checks import flag, require_memory, warn
+from signsvar._checks import flag, generator, require_memory, warn
 from signsvar._typing import Array
 from signsvar.exceptions import ConvergenceWarning, InputError, SignSVARWarning
 from signsvar.plotting import Line, Panel
@@ -72,7 +72,7 @@ class Forecast(DatedOutput):
         elif driven_by is not None or update:
             raise InputError("driven_by and update_parameters need conditions. Pass conditions=.")
         # Every pass over the draws replays the same shocks from this seed.
-        self._seed = _read_rng(rng).integers(2**63, size=2)
+        self._seed = generator(rng).integers(2**63, size=2)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -225,12 +225,3 @@ def _resample(log_weights: Array) -> tuple[np.ndarray, np.ndarray]:
         )
     picks = np.array([systematic_picks(chain, 0.5, length) for chain in weights])
     return np.arange(chains)[:, None], picks
-
-
-def _read_rng(rng: Any) -> np.random.Generator:
-    try:
-        return np.random.default_rng(rng)
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"rng is {rng!r}. Use a whole number of 0 or more, a NumPy Generator or None."
-        ) from error

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from signsvar._checks import MAX_HORIZON, flag, position, warn, whole_number
+from signsvar._checks import MAX_HORIZON, finite_number, flag, position, warn, whole_number
 from signsvar._typing import Array
 from signsvar.exceptions import InputError, SignSVARWarning
 from signsvar.plotting import Line, Panel
-from signsvar.results.arguments import Levels, Names, as_list, finite_number, select
+from signsvar.results.arguments import Levels, Names, as_list, select
 from signsvar.results.charts import band_figure, response_constraints
 from signsvar.results.output import Output
 from signsvar.results.responses import lag_blocks, propagate

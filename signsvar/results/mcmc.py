@@ -34,7 +34,7 @@ class Statistics(NamedTuple):
 
 
 def statistics(x: Array) -> Statistics:
-    """Return `bulk_ess`, `tail_ess` and `rhat` for little more than the price of one."""
+    """Return `bulk_ess`, the tail effective sample size and `rhat`, which share one sort."""
 
     def all_three(chains: Array) -> Array:
         halves = _SortedRows(_split(chains))
@@ -51,11 +51,6 @@ def bulk_ess(x: Array) -> Array:
     return _by_series(lambda chains: _ess(_SortedRows(_split(chains)).scores()), x)[0]
 
 
-def tail_ess(x: Array) -> Array:
-    """Return the smaller of the effective sample sizes of the 5% and 95% quantiles."""
-    return _by_series(lambda chains: _tail_ess(chains, _sorted(chains)), x)[0]
-
-
 def mean_ess(x: Array) -> Array:
     """Return the effective sample size of the mean: split chains, no rank normalising."""
     # Shifting makes a constant series exactly zero, whatever rounding does to its mean.
@@ -70,16 +65,6 @@ def rhat(x: Array) -> Array:
         return np.fmax(_rhat(halves.scores()), _rhat(halves.folded_scores()))
 
     return _by_series(larger, x)[0]
-
-
-def rank_normalize(x: Array) -> Array:
-    """Replace each draw by the normal score of its rank over all chains; ties share a rank."""
-    scores = np.empty(x.shape)
-    for block, chains in _blocks(x):
-        normal = _SortedRows(chains).scores()
-        normal[np.isnan(chains).any(axis=(1, 2))] = np.nan
-        scores[:, :, block] = normal.transpose(1, 2, 0)
-    return scores
 
 
 def _by_series(statistic: Callable[[Array], Array], x: Array, rows: int = 1) -> Array:
@@ -182,6 +167,7 @@ def _rhat(chains: Array) -> Array:
 
 
 def _tail_ess(chains: Array, ascending: Array) -> Array:
+    """Return the smaller of the effective sample sizes of the 5% and 95% quantiles."""
     size = ascending.shape[1]
     sizes = []
     for probability in _TAILS:

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from statsmodels.iolib.summary import Summary
 
+from signsvar._checks import finite_number
 from signsvar._dates import show
 from signsvar._typing import Array
 from signsvar.results import mcmc
-from signsvar.results.arguments import alphas, finite_number
+from signsvar.results.arguments import alphas
 from signsvar.results.convergence import complaint, effective_share, format_rhat
 from signsvar.results.tables import WIDTH, SafeSummary, Table, side_by_side
 from signsvar.results.watched import Watched, watch
