@@ -229,6 +229,13 @@ CASES = {
         lambda d, shocks: [-shocks(3)[:, 0]],
         data=TWO_VARIABLES,
     ),
+    # Some of this posterior lies apart from the rest, with other coefficients.
+    "separate parts": Case(
+        RAISES_A.sign("s", {"b": "+"}, [1]).narrative_sign("s", "2001Q1", "-"),
+        lambda d: [d.impact[:, A, 0], d.response(1)[:, B, 0]],
+        lambda d, shocks: [-shocks(3)[:, 0]],
+        data=TWO_VARIABLES,
+    ),
     "narrative sign": Case(
         RAISES_A.narrative_sign("s", "2001Q1", "+").narrative_sign("s", "2002Q3", "-"),
         lambda d: [d.impact[:, A, 0]],

@@ -46,6 +46,8 @@ QUICK = [
     ("swaps", "all shocks", "flat"),
     ("mirrors", "all shocks", "flat"),
     ("rotation", "wide", "flat"),
+    ("restarts", "dynamic", "flat"),
+    ("restarts", "impact", "asymmetric"),
     ("free_columns", "largest", "flat"),
     ("rows", "impact", "flat"),
     ("rows", "wide", "flat"),
@@ -62,6 +64,8 @@ QUICK = [
 LONG = [
     *((move, "full mix", "flat") for move in ["pairs", "swaps", "mirrors", "rotation", "rows"]),
     ("pair_runs", "full mix", "flat"),
+    *(("restarts", case, "independent") for case in ["impact", "short sample"]),
+    ("restarts", "largest", "flat"),
     *((move, "variance share", "flat") for move in ["columns", "pairs", "rows", "directions"]),
     *((move, "largest", "flat") for move in ["columns", "pairs", "rows", "directions"]),
     *((move, "wide", "flat") for move in ["swaps", "mirrors", "directions"]),
@@ -101,14 +105,14 @@ def chain_for(name, prior):
 def test_a_move_keeps_the_posterior(move, name, prior):
     case, chain = ALL_CASES[name], chain_for(name, prior)
     cautious = [move] if chain.constraints.any_nonlinear else []
-    rate = 10.0 if move in ("swaps", "mirrors") else 1.0
+    rate = {"swaps": 10.0, "mirrors": 10.0, "restarts": 40.0}.get(move, 1.0)
     sweeper = Sweeper(chain, {"rates": {move: rate}, "cautious": cautious})
     before = oracle_draws(name, prior, "before")
     after = Batch.empty(case.model.m, case.model.n, len(before.draws))
     for index in range(len(before.draws)):
         chain.margins_of(before.draws.params[index], before.draws.impact[index])
         sweeper.run(STEPS)
-        if move == "rows":
+        if move in ("rows", "restarts"):
             chain.complete()  # where B is outside the chain, it must follow Σ
         chain.store(after, index)
 

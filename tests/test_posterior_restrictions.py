@@ -7,15 +7,16 @@ from tests.posterior_cases import CASES, check, expected, grid
 
 MIXES = ["linear mix", "full mix"]
 CUSTOM = ["custom", "custom mix"]
-IN_OTHER_MODULES = [
+TESTED_ELSEWHERE = [
     "one shock",
     "impact",
     "short sample",
     "all shocks",
     "shared column",
     "wide wedge",
+    "separate parts",
 ]
-ALONE = [name for name in CASES if name not in MIXES + CUSTOM + IN_OTHER_MODULES]
+ALONE = [name for name in CASES if name not in MIXES + CUSTOM + TESTED_ELSEWHERE]
 CONTRIBUTIONS = ["largest", "overwhelming", "smallest", "negligible", "overlapping windows"]
 METHODS = ["fine", "joint", "permute", "smc"]
 
@@ -41,6 +42,12 @@ def test_each_kind_alone(name, method):
 )
 def test_kinds_mixed(name, prior, method):
     check(name, prior, method)
+
+
+def test_chains_cross_between_parts_that_differ_in_their_coefficients():
+    results, _ = check("separate parts", "minnesota", "fine")
+    falls = (results.draws.impact[:, :, 1, 0] < 0).mean(axis=1)
+    assert ((falls > 0) & (falls < 1)).all()
 
 
 @pytest.mark.slow

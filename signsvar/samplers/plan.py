@@ -19,6 +19,7 @@ from signsvar._ext.jumps import Mirrors, Swaps
 from signsvar._ext.move import Move, Sweep
 from signsvar._ext.pairs import PairRuns, Pairs
 from signsvar._ext.recursive import Recursive
+from signsvar._ext.restart import Restart
 from signsvar._ext.rotation import FreeColumns, RotationSlice
 from signsvar._ext.rows import Rows
 from signsvar._typing import Array, Tree
@@ -30,6 +31,7 @@ RUN_PASSES = 4
 
 #: Every move, in the order of a sweep.
 MOVES: dict[str, Callable[[Chain, Frame], Move]] = {
+    "restarts": lambda chain, frame: Restart(chain.constraints, chain.posterior),
     "columns": lambda chain, frame: Columns(frame),
     "pairs": lambda chain, frame: Pairs(frame),
     "pair_runs": lambda chain, frame: PairRuns(frame, RUN_PASSES),
@@ -47,6 +49,8 @@ MOVES: dict[str, Callable[[Chain, Frame], Move]] = {
     "directions": lambda chain, frame: Directions(chain.constraints, chain.posterior),
 }
 
+#: Up to this many variables, a restart costs next to nothing.
+CHEAP_RESTARTS = 12
 #: Below this gain of a slice step on all of B, the directional step takes over.
 SMALL_COEF_GAIN = 0.05
 #: Reflections that the nonlinear restrictions accept less often than this get a shrinking step.
@@ -98,6 +102,7 @@ def first_plan(chain: Chain) -> Tree:
     """Take every fine move that may help, to find out which do."""
     target, constraints = chain.target, chain.constraints
     rates = {"pairs": 1.0, "swaps": 20.0, "mirrors": 20.0, "rotation": 0.5, "rows": 1.0}
+    rates["restarts"] = 20.0 if target.n <= CHEAP_RESTARTS else 1.0
     if target.n - target.k > 1:  # with one free column, the pairs already cover its circle
         rates["columns"] = 1.0
     if constraints.involve_free:
@@ -134,6 +139,9 @@ def tuned_plan(chain: Chain, tallies: dict[str, Tally]) -> Tree:
     for jump, most in [("swaps", 100.0), ("mirrors", 100.0 if free < 4 else 2.0)]:
         # Aim at one jump a sweep. One never seen may yet be what links two parts of the set.
         rates[jump] = float(np.clip(1 / gains[jump], 2, most)) if gains[jump] else min(8.0, most)
+    # Aim at a restart in every fourth sweep. Where none succeeds, keep trying now and then.
+    most = 2 * rates["restarts"]
+    rates["restarts"] = min(0.25 / gains["restarts"], most) if gains["restarts"] else most / 40
     rates["rotation"] = float(np.clip(2 * gains["rotation"], 0.05, 1))
     if "coefs" in rates:
         if gains["coefs"] < SMALL_COEF_GAIN:
