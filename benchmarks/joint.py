@@ -6,13 +6,11 @@ joint.json, and the other benchmarks time only the sweep.
 
 import json
 import sys
-import time
 import warnings
 from functools import partial
 from pathlib import Path
 
-from benchmarks import cases
-from benchmarks.measures import cost
+from benchmarks import cases, measures
 from signsvar.exceptions import ConvergenceWarning
 
 RECORD = Path(__file__).with_name("joint.json")
@@ -32,15 +30,7 @@ def recorded() -> dict[str, dict[str, float]]:
 
 
 def seconds_per_sweep(case: cases.Case) -> float:
-    """Time sweeps alone, as the difference between two fits."""
-    seconds = []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        for thin in (1, 201):
-            begun = time.perf_counter()
-            case.fit(blocks="joint", chains=1, draws=20, warmup=0, thin=thin)
-            seconds.append(time.perf_counter() - begun)
-    return (seconds[1] - seconds[0]) / 4000
+    return measures.seconds_per_sweep(case, 4000, blocks="joint", warmup=0)
 
 
 def main(names: list[str]) -> None:
@@ -48,11 +38,13 @@ def main(names: list[str]) -> None:
     for name in names:
         build, sweeps = RUNS[name]
         thin = sweeps // (4 * DRAWS)
-        found = cost(build(), blocks="joint", draws=DRAWS, thin=thin, n_jobs=-1)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ConvergenceWarning)  # the record has R-hat
+            found = measures.cost(build(), blocks="joint", draws=DRAWS, thin=thin, n_jobs=-1)
         record[name] = {
             "sweeps": sweeps,
             "effective_draws": round(found.effective),
-            "rhat": round(found.rhat, 3),
+            "rhat": round(float(found.rhat), 3),
             "sweeps_per_effective_draw": round(sweeps / found.effective),
             "sweeps_per_multivariate_effective_draw": round(sweeps / found.multivariate),
         }

@@ -2,6 +2,7 @@
 
 import statistics
 import time
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.cases import Case
 from signsvar import SignSVARResults
-from signsvar.exceptions import InputError
+from signsvar.exceptions import ConvergenceWarning, InputError
 
 
 def yardstick(case: Case) -> float:
@@ -73,3 +74,13 @@ def judge(case: Case, results: SignSVARResults, seconds: float) -> Cost:
 
 def cost(case: Case, **options: Any) -> Cost:
     return judge(case, *timed_fit(case, **options))
+
+
+def seconds_per_sweep(case: Case, sweeps: int, **options: Any) -> float:
+    """Time sweeps alone, as the difference between two fits with the same start."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        short, long = (
+            timed_fit(case, chains=1, draws=1, thin=thin, **options)[1] for thin in (1, 1 + sweeps)
+        )
+    return (long - short) / sweeps

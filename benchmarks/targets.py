@@ -4,17 +4,15 @@ import resource
 import statistics
 import sys
 import time
-import warnings
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 import numpy as np
 
 from benchmarks import cases, joint
-from benchmarks.measures import Cost, judge, timed_fit, yardstick
+from benchmarks.measures import Cost, judge, seconds_per_sweep, timed_fit, yardstick
 from signsvar import priors
 from signsvar.design import build_design
-from signsvar.exceptions import ConvergenceWarning
 from signsvar.samplers.workers import single_threaded_blas
 
 HEADER = (
@@ -94,15 +92,6 @@ def mode(case: cases.Case, sampling: float) -> None:
     print(f"US, Minnesota mode over the sampling: {ratio:.2f} (target 1)", flush=True)
 
 
-def seconds_per_sweep(case: cases.Case, sweeps: int) -> float:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        short, long = (
-            timed_fit(case, chains=1, draws=1, warmup=20, thin=thin)[1] for thin in (1, 1 + sweeps)
-        )
-    return (long - short) / sweeps
-
-
 def _medium() -> None:
     show("100 variables, 500 signs", cases.simulated(100, 5, 20, 500), "4")
 
@@ -114,8 +103,8 @@ def simulated() -> None:
         pool.submit(_medium).result()
     large = cases.simulated(350, 2, 30, 1200)
     show("350 variables, 1,200 signs", large, "", draws=100)
-    medium = seconds_per_sweep(cases.simulated(100, 5, 20, 500), 1000)
-    sweep = seconds_per_sweep(large, 100)
+    medium = seconds_per_sweep(cases.simulated(100, 5, 20, 500), 1000, warmup=20)
+    sweep = seconds_per_sweep(large, 100, warmup=20)
     print(
         f"\nA sweep takes {1e3 * medium:.1f} ms with 100 variables and {1e3 * sweep:.0f} ms with "
         f"350: {sweep / medium:.1f} times (cubic growth predicts {3.5**3:.1f})"
