@@ -1,6 +1,6 @@
 """Time and memory of the outputs of the ten-shock US model, set against the fit itself.
 
-Run ``python benchmarks/outputs.py``. Everything runs on one thread, and times are processor times.
+Everything runs on one thread, and times are processor times.
 """
 
 import time
@@ -11,7 +11,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from signsvar import SignSVAR, datasets, priors
+from benchmarks import cases
 from signsvar.exceptions import SignSVARWarning
 from signsvar.results import Output, SignSVARResults
 
@@ -33,25 +33,14 @@ TASKS: dict[str, Callable[[SignSVARResults], Any]] = {
 }
 
 
-def fit() -> SignSVARResults:
-    """Fit the US model with the default sampler."""
-    data = datasets.large_us.load_pandas().data.loc[:"2019Q4"]
-    return SignSVAR(data, lags=5).fit(
-        prior=priors.Minnesota(tightness=0.147617),
-        identification=datasets.large_us.restrictions(),
-        rng=0,
-        n_jobs=1,
-        progress=False,
-    )
-
-
 def measure() -> dict[str, Any]:
     """Return ``fit_seconds`` and, in ``outputs``, each task's seconds, ratio and peak_bytes."""
+    case = cases.us()
     with threadpool_limits(1), warnings.catch_warnings():
         # The decomposition of the whole sample is timed because it is the largest.
         warnings.filterwarnings("ignore", "Explosive draws dominate", SignSVARWarning)
         start = time.process_time()
-        results = fit()
+        results = case.fit()
         fit_seconds = time.process_time() - start
         outputs = {}
         for name, task in TASKS.items():
@@ -83,7 +72,3 @@ def main() -> None:
     print(f"{'output':38}{'seconds':>9}{'/ fit':>8}{'extra MB':>10}")
     for name, row in found["outputs"].items():
         print(f"{name:38}{row['seconds']:9.1f}{row['ratio']:8.2f}{row['peak_bytes'] / 1e6:10.0f}")
-
-
-if __name__ == "__main__":
-    main()

@@ -4,7 +4,8 @@ import resource
 import statistics
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
+import warnings
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
 import numpy as np
@@ -13,6 +14,8 @@ from benchmarks import cases, joint
 from benchmarks.measures import Cost, judge, seconds_per_sweep, timed_fit, yardstick
 from signsvar import priors
 from signsvar.design import build_design
+from signsvar.exceptions import IdentificationWarning
+from signsvar.results import mcmc
 from signsvar.samplers.workers import single_threaded_blas
 
 HEADER = (
@@ -26,12 +29,12 @@ def peak_gigabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
 
 
-def show(name: str, case: cases.Case, target: str, seeds: int = 1, **options: int) -> Cost:
+def show(name: str, case: cases.Case, target: str, seeds: int = 1) -> Cost:
     """Print the fit whose cost in yardsticks is the median over some seeds."""
     runs = []
     for seed in range(seeds):
         before = yardstick(case)
-        results, seconds = timed_fit(case, rng=seed, **options)
+        results, seconds = timed_fit(case, rng=seed)
         peak = peak_gigabytes()
         unit = (before + yardstick(case)) / 2
         found = judge(case, results, seconds)
@@ -72,15 +75,27 @@ def real_data() -> None:
 
 
 def threads(case: cases.Case) -> None:
-    ratios = []
-    for _ in range(5):
+    ratios, controls = [], []
+    for _ in range(9):
         (one, slow), (two, fast) = (timed_fit(case, n_jobs=n_jobs) for n_jobs in (1, 2))
         ratios.append(slow / fast)
+        controls.append(_products(1) / _products(2))
     same = all(map(np.array_equal, one.draws, two.draws))
-    print(
-        f"US, two threads over one: {statistics.median(ratios):.2f} times (target 1.7), "
-        f"from {min(ratios):.2f} to {max(ratios):.2f}; same draws: {same}"
-    )
+    print(f"US, two threads over one: {_spread(ratios)} (target 1.7); same draws: {same}")
+    print(f"Plain matrix products, two threads over one: {_spread(controls)}")
+
+
+def _products(n_threads: int) -> float:
+    """Time work that is wholly parallel, to show what the machine's second core is worth."""
+    matrix = np.ones((500, 500))
+    begun = time.perf_counter()
+    with single_threaded_blas(), ThreadPoolExecutor(n_threads) as pool:
+        list(pool.map(lambda _: (matrix @ matrix).sum(), range(150)))
+    return time.perf_counter() - begun
+
+
+def _spread(ratios: list[float]) -> str:
+    return f"{statistics.median(ratios):.2f} times, from {min(ratios):.2f} to {max(ratios):.2f}"
 
 
 def mode(case: cases.Case, sampling: float) -> None:
@@ -93,16 +108,38 @@ def mode(case: cases.Case, sampling: float) -> None:
 
 
 def _medium() -> None:
+    warnings.simplefilter("ignore", IdentificationWarning)
     show("100 variables, 500 signs", cases.simulated(100, 5, 20, 500), "4")
 
 
+def against_shuffled(name: str, case: cases.Case, draws: int) -> None:
+    """Judge short chains by the same draws in random order.
+
+    The worst of many thousands of noisy diagnostics looks poor even for independent draws.
+    """
+    results, seconds = timed_fit(case, draws=draws)
+    responses = results.irf(case.horizon).draws
+    chains = responses.reshape(*responses.shape[:2], -1)
+    shuffled = np.random.default_rng(0).permutation(np.vstack(list(chains))).reshape(chains.shape)
+    print(f"\n{name}: {seconds:.0f} s, {chains.shape[2]:,} responses")
+    for label, series in [("as drawn", chains), ("shuffled", shuffled)]:
+        bulk, _, rhat = mcmc.statistics(series)
+        print(
+            f"  {label}: ESS at least {bulk.min():.0f}, median {np.median(bulk):.0f}; "
+            f"R-hat at most {rhat.max():.3f}, median {np.median(rhat):.3f}",
+            flush=True,
+        )
+
+
 def simulated() -> None:
+    # Random tables of signs seldom tell all their shocks apart, which is no matter for timing.
+    warnings.simplefilter("ignore", IdentificationWarning)
     print(HEADER, flush=True)
     # A process of its own shows this fit's peak memory, for which the target is 3 GB.
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         pool.submit(_medium).result()
     large = cases.simulated(350, 2, 30, 1200)
-    show("350 variables, 1,200 signs", large, "", draws=100)
+    against_shuffled("350 variables, 1,200 signs", large, draws=100)
     medium = seconds_per_sweep(cases.simulated(100, 5, 20, 500), 1000, warmup=20)
     sweep = seconds_per_sweep(large, 100, warmup=20)
     print(
