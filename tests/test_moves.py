@@ -15,6 +15,7 @@ from signsvar.design import build_design
 from signsvar.fitting import Job, seeds
 from signsvar.samplers.gibbs import Gibbs
 from signsvar.samplers.plan import Sweeper
+from signsvar.samplers.recorder import Recorder
 from signsvar.samplers.target import Batch, Chain
 from tests import monte_carlo, oracle
 from tests.posterior_cases import CASES, PRIORS, Case, seed_of
@@ -109,12 +110,12 @@ def test_a_move_keeps_the_posterior(move, name, prior):
     sweeper = Sweeper(chain, {"rates": {move: rate}, "cautious": cautious})
     before = oracle_draws(name, prior, "before")
     after = Batch.empty(case.model.m, case.model.n, len(before.draws))
+    # Where B is outside the chain, it must follow Σ.
+    recorder = Recorder(chain, after, complete=move in ("rows", "restarts"))
     for index in range(len(before.draws)):
         chain.margins_of(before.draws.params[index], before.draws.impact[index])
         sweeper.run(STEPS)
-        if move in ("rows", "restarts"):
-            chain.complete()  # where B is outside the chain, it must follow Σ
-        chain.store(after, index)
+        recorder.store()
 
     # The sweep undoes a move that breaks a restriction, which would hide the fault from the rest.
     assert sweeper.tallies()["sweep"].stalls == 0

@@ -22,7 +22,6 @@ cdef class State(Workspace):
     cdef Matrix chol
     cdef Matrix rotation
     cdef Stamp stamp
-    cdef Matrix _upper
 
 
 cdef inline Stamp never() noexcept nogil:

@@ -4,8 +4,6 @@ import numpy as np
 
 from cpython.pycapsule cimport PyCapsule_GetPointer
 
-from .blas cimport multiply
-from .matrix cimport T, copy
 from .variates cimport haar
 
 
@@ -27,7 +25,6 @@ cdef class State(Workspace):
         self.lag_coefs = band(self.coefs, m - n * lags, m)
         self.chol = self.wrap(chol)
         self.rotation = self.wrap(rotation)
-        self._upper = self.matrix(n, n)
 
     def load(self, coefs, chol, rotation):
         """Set the parameters. `coefs` may be None."""
@@ -44,14 +41,3 @@ cdef class State(Workspace):
         with nogil:
             haar(self.rng, self.rotation)
         self.stamp.rotation += 1
-
-    def write(self, params, sigma_u, impact):
-        """Write B, Σ and L = PQ into C-contiguous arrays."""
-        cdef Workspace out = Workspace()
-        cdef Matrix coefs = out.wrap(params), sigma = out.wrap(sigma_u), lead = out.wrap(impact)
-        with nogil:
-            copy(self.coefs, coefs)
-            # OpenBLAS is quick on small products unless only the second factor is transposed.
-            copy(T(self.chol), self._upper)
-            multiply(self.chol, self._upper, sigma)
-            multiply(T(self._upper), T(self.rotation), lead)

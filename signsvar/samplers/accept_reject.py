@@ -9,6 +9,7 @@ from signsvar._typing import Tree
 from signsvar.sample import Probability
 from signsvar.samplers.base import Report, Sampler, total
 from signsvar.samplers.hunt import Hunt
+from signsvar.samplers.recorder import Recorder
 from signsvar.samplers.target import THINNING_ROUNDS, Batch, Chain, Target
 from signsvar.samplers.workers import Watch
 
@@ -34,10 +35,11 @@ class AcceptReject(Sampler):
             chain.draw_reduced_form()  # burns in, where Σ has no closed-form marginal
         search = SEARCHES[self.search](chain.constraints, chain.posterior, THINNING_ROUNDS)
         hunt = Hunt(search, chain, queue, watch)
-        for index in range(len(batch.weights)):
+        recorder = Recorder(chain, batch)
+        for _ in range(len(batch.weights)):
             weight = hunt.find(math.inf)
             chain.count(weight=weight, squared_weight=weight**2)
-            chain.store(batch, index, weight)
+            recorder.store(weight)
         return chain.position()
 
     def report(self, tuning: Tree, positions: list[Tree]) -> Report:

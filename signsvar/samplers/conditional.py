@@ -8,6 +8,7 @@ from signsvar._typing import Tree
 from signsvar.exceptions import InputError
 from signsvar.samplers.base import Report, Sampler, total
 from signsvar.samplers.hunt import Hunt
+from signsvar.samplers.recorder import Recorder
 from signsvar.samplers.target import Batch, Chain, Target
 from signsvar.samplers.workers import Watch, Workers
 
@@ -36,12 +37,13 @@ class ConditionallyUniform(Sampler):
         chain = Chain(target, position)
         search = RotationSearch(chain.constraints, chain.posterior, 0)
         hunt = Hunt(search, chain, queue, watch)
-        for index in range(len(batch.weights)):
+        recorder = Recorder(chain, batch)
+        for _ in range(len(batch.weights)):
             chain.draw_reduced_form()
             while not hunt.find(self.max_tries):
                 chain.count(abandoned=1)
                 chain.draw_reduced_form()
-            chain.store(batch, index)
+            recorder.store()
         return chain.position()
 
     def report(self, tuning: Tree, positions: list[Tree]) -> Report:

@@ -19,6 +19,7 @@ from signsvar.samplers.plan import (
     tuned_plan,
     watched,
 )
+from signsvar.samplers.recorder import Recorder
 from signsvar.samplers.start import Start
 from signsvar.samplers.target import Batch, Chain, Target
 from signsvar.samplers.thinning import autocorrelation_time, enough_thinning
@@ -104,11 +105,7 @@ class Gibbs(Sampler):
         self, target: Target, tuning: Tree, position: Tree, batch: Batch, watch: Watch, queue: float
     ) -> Tree:
         walk = Walk(target, tuning["plan"], position, watch)
-        for index in range(len(batch.weights)):
-            walk.sweep(tuning["thin"])
-            if self.blocks == "fine":
-                walk.chain.complete()
-            walk.chain.store(batch, index)
+        walk.record(Recorder(walk.chain, batch, complete=self.blocks == "fine"), tuning["thin"])
         return walk.position()
 
     def report(self, tuning: Tree, positions: list[Tree]) -> Report:
@@ -140,6 +137,9 @@ class Walk:
 
     def sweep(self, sweeps: int) -> None:
         self._pace.run(self._sweeper.run, sweeps)
+
+    def record(self, recorder: Recorder, thin: int) -> None:
+        recorder.follow(self._sweeper.sweep, thin, self._pace)
 
     def position(self) -> Tree:
         """End the walk, and return where it stands."""

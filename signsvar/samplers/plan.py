@@ -78,12 +78,12 @@ class Sweeper:
         self.moves = {name: MOVES[name](chain, frame) for name in MOVES if name in plan["rates"]}
         for name, move in self.moves.items():
             move.rate, move.cautious = plan["rates"][name], name in plan["cautious"]
-        self._sweep = Sweep(chain.constraints, list(self.moves.values()))
-        self.run = self._sweep.run
+        self.sweep = Sweep(chain.constraints, list(self.moves.values()))
+        self.run = self.sweep.run
 
     def tallies(self) -> dict[str, Tally]:
         """Return each move's tally, and the sweep's own under "sweep"."""
-        moves: dict[str, Move] = {**self.moves, "sweep": self._sweep}
+        moves: dict[str, Move] = {**self.moves, "sweep": self.sweep}
         return {name: Tally(m.steps, m.gain, m.effort, m.stalls) for name, m in moves.items()}
 
 

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from signsvar._typing import Array
 from signsvar.priors.factors import triangle
 from signsvar.priors.posterior import ConjugatePosterior
 from signsvar.restrictions.constraints import Constraint, Response, Structural, VarianceShare
@@ -33,21 +32,18 @@ def _reach(constraint: Constraint) -> float:
 
 
 class Remainder:
-    """The rows of B other than those `kept`. `marginal` is the posterior of the kept ones and Σ."""
+    """The rows of B other than those `kept`. `marginal` is the posterior of the kept ones and Σ.
+
+    Given those, the other rows are `mean` − `slopes` B + `spread` Z P' for a standard normal Z.
+    """
 
     def __init__(self, posterior: ConjugatePosterior, m: int, kept: slice) -> None:
-        self._kept = kept
-        self._rows = np.delete(np.arange(m), kept)
-        count, columns = len(self._rows), np.arange(len(posterior.factor))
-        order = np.concatenate([self._rows, columns[kept], columns[m:]])
+        rows = np.delete(np.arange(m), kept)
+        count, columns = len(rows), np.arange(len(posterior.factor))
+        order = np.concatenate([rows, columns[kept], columns[m:]])
         factor = triangle(posterior.factor[:, order])
         self.marginal = ConjugatePosterior(factor[count:, count:], posterior.df)
-        self._spread = solve_triangular(factor[:count, :count], np.eye(count))
-        self._slopes, self._mean = np.hsplit(
+        self.spread = solve_triangular(factor[:count, :count], np.eye(count))
+        self.slopes, self.mean = np.hsplit(
             solve_triangular(factor[:count, :count], factor[:count, count:]), [m - count]
         )
-
-    def draw(self, params: Array, chol: Array, random: np.random.Generator) -> None:
-        """Fill in these rows of `params`, given the kept ones and Σ = chol chol'."""
-        noise = self._spread @ random.standard_normal(self._mean.shape) @ chol.T
-        params[self._rows] = self._mean - self._slopes @ params[self._kept] + noise

@@ -12,6 +12,7 @@ from signsvar.sample import Probability
 from signsvar.samplers.base import Report, Sampler
 from signsvar.samplers.ladder import Particles, climb
 from signsvar.samplers.plan import Sweeper
+from signsvar.samplers.recorder import Recorder
 from signsvar.samplers.start import no_admissible_draw
 from signsvar.samplers.target import Batch, Chain, Target
 from signsvar.samplers.workers import Watch, Workers
@@ -61,11 +62,11 @@ class SequentialMonteCarlo(Sampler):
             sweeper = Sweeper(chain, rung["plan"])
             particles.move(sweeper, rung["sweeps"])
         particles.move(sweeper, rung["sweeps"])  # the last copies part further
+        recorder = Recorder(chain, batch, complete=True)
         for index in range(draws):
             watch.check()
             particles.visit(index * stride)
-            chain.complete()
-            chain.store(batch, index)
+            recorder.store()
         return chain.position(estimates=[*position.get("estimates", []), log_probability])
 
     def report(self, tuning: Tree, positions: list[Tree]) -> Report:

@@ -7,13 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from signsvar._ext.constraints import Constraints
-from signsvar._ext.rotation import FreeColumns
 from signsvar._ext.state import State
 from signsvar._typing import Array, Tree
 from signsvar.priors.posterior import ConjugatePosterior, Posterior
 from signsvar.restrictions.constraints import Constraint, Contribution
 from signsvar.samplers.families import posterior_builder
-from signsvar.samplers.narrative import NarrativeWeight
 from signsvar.samplers.packing import NONLINEAR, Data, compile_nonlinear, kind, linear_table
 from signsvar.samplers.remainder import Remainder, reach
 
@@ -52,7 +50,7 @@ class Target:
         whole_coefs: bool,
     ) -> None:
         self.n, self.m, self.k = data.y.shape[1], data.x.shape[1], shocks
-        self.kept, self.remainder = slice(None), None
+        self.kept, self.remainder = slice(0, self.m), None
         lags = math.inf if whole_coefs else reach(constraints)
         if isinstance(posterior, ConjugatePosterior) and 0 < lags * self.n < self.m and data.lags:
             first, lags = self.m - self.n * data.lags, int(min(lags, data.lags))
@@ -99,8 +97,6 @@ class Chain:
         self.carries_coefs = self.constraints.involve_coefs or not self.posterior.has_marginal
         self.counts: dict[str, float] = dict(position.get("counts", {}))
         self._burnt_in = "chol" in position
-        self._free_columns = FreeColumns(self.constraints)
-        self._narrative = NarrativeWeight(target.constraints, state, target.data)
 
     def position(self, **extras: object) -> Tree:
         coefs = np.zeros((self.target.m, self.target.n))
@@ -128,24 +124,6 @@ class Chain:
     def draw_unrestricted(self) -> None:
         self.draw_reduced_form()
         self.state.draw_rotation()
-
-    def complete(self) -> None:
-        """Draw exactly what the moves leave out because no restriction involves it."""
-        if not self.carries_coefs:
-            self.posterior.redraw_coefs()
-        if not self.constraints.involve_free:
-            self._free_columns.run(1)
-
-    def store(self, batch: Batch, index: int, weight: float = 1.0) -> None:
-        params = batch.params[index]
-        self.state.write(params[self.target.kept], batch.sigma_u[index], batch.impact[index])
-        if self.target.remainder:
-            self.target.remainder.draw(params, self.state.arrays[1], self.random)
-        if self.target.weighted:
-            narrative, capped = self._narrative.estimate()
-            weight *= narrative
-            self.count(capped_weights=capped)
-        batch.weights[index] = weight
 
     def margins_of(self, params: Array, impact: Array) -> Array:
         """Move to a stored draw and return its margins."""

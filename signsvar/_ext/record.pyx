@@ -1,0 +1,84 @@
+"""Storing draws without the GIL, for which chains in threads would otherwise queue at each draw."""
+
+from .blas cimport accumulate, multiply, premultiply
+from .constraints cimport Constraints
+from .gaussian cimport normals
+from .matrix cimport Matrix, T, band, copy, require, view
+from .move cimport Move
+
+
+cdef class Record(Move):
+    """Write B, Σ and L = PQ into the next draw of three arrays. `steps` counts the draws.
+
+    The state's rows of B go in from row `first`. The other rows are drawn here, as
+    `mean` − `slopes` B + `spread` Z P', where Z is standard normal and `spread` upper triangular.
+    """
+
+    cdef double[:, :, ::1] params, sigma_u, impact
+    cdef int first
+    cdef Matrix mean, slopes, spread, noise, others, upper
+
+    def __init__(self, Constraints constraints, params, sigma_u, impact, int first, remainder):
+        super().__init__(constraints)
+        cdef int n = self.state.n, count = params.shape[1] - self.state.m
+        self.params, self.sigma_u, self.impact, self.first = params, sigma_u, impact, first
+        self.upper = self.matrix(n, n)
+        self.noise, self.others = self.matrix(count, n), self.matrix(count, n)
+        if count:
+            self.mean = self.wrap(remainder.mean)
+            self.slopes = self.wrap(remainder.slopes)
+            self.spread = self.wrap(remainder.spread)
+
+    cdef void step(self) noexcept nogil:
+        cdef Py_ssize_t index = <Py_ssize_t>self.steps
+        cdef Matrix params = draw_of(self.params, index)
+        cdef int last = self.first + self.state.m
+        # OpenBLAS is quick on small products unless only the second factor is transposed.
+        copy(T(self.state.chol), self.upper)
+        multiply(self.state.chol, self.upper, draw_of(self.sigma_u, index))
+        multiply(T(self.upper), T(self.state.rotation), draw_of(self.impact, index))
+        copy(self.state.coefs, band(params, self.first, last))
+        if self.others.rows:
+            self.draw_others()
+            copy(band(self.others, 0, self.first), band(params, 0, self.first))
+            copy(band(self.others, self.first, self.others.rows), band(params, last, params.rows))
+        self.steps += 1
+
+    cdef void draw_others(self) noexcept nogil:
+        normals(self.rng, self.noise.rows * self.noise.cols, self.noise.data)
+        premultiply(self.spread, self.noise)
+        copy(self.mean, self.others)
+        accumulate(-1, self.slopes, self.state.coefs, 1, self.others)
+        accumulate(1, self.noise, self.upper, 1, self.others)
+
+
+cdef inline Matrix draw_of(double[:, :, ::1] draws, Py_ssize_t index) noexcept nogil:
+    require(index < draws.shape[0])
+    return view(&draws[index, 0, 0] if draws.shape[1] else NULL, draws.shape[1], draws.shape[2])
+
+
+cdef class Thinned(Move):
+    """A step is one `sweep`, and every `thin`-th is followed by each of the `closing` moves."""
+
+    cdef Move sweep, closing
+    cdef int thin, since
+
+    def __init__(self, Move sweep, int thin, closing):
+        cdef Move move
+        super().__init__(sweep.constraints)
+        self.sweep, self.thin = sweep, thin
+        for move in reversed(closing):
+            move.following, self.closing = self.closing, move
+
+    cdef void step(self) noexcept nogil:
+        self.sweep.step()
+        self.since += 1
+        if self.since == self.thin:
+            self.since = 0
+            take_each(self.closing)
+
+
+cdef void take_each(Move move) noexcept nogil:
+    if move is not None:
+        move.step()
+        take_each(move.following)

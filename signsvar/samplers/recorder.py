@@ -1,0 +1,53 @@
+"""Turning the states of a chain into stored draws."""
+
+from signsvar._ext.coefs import CoefDraw
+from signsvar._ext.move import Move
+from signsvar._ext.record import Record, Thinned
+from signsvar._ext.rotation import FreeColumns
+from signsvar.samplers.narrative import NarrativeWeight
+from signsvar.samplers.target import Batch, Chain
+from signsvar.samplers.workers import Pace
+
+
+class Recorder:
+    """Fills a batch from a chain, one draw after another.
+
+    With `complete`, it first draws exactly what the fine moves leave out because no restriction
+    involves it.
+    """
+
+    def __init__(self, chain: Chain, batch: Batch, *, complete: bool = False) -> None:
+        target, constraints = chain.target, chain.constraints
+        self._chain, self._weights = chain, batch.weights
+        self._narrative = NarrativeWeight(target.constraints, chain.state, target.data)
+        self._record = Record(constraints, *batch[:3], target.kept.start, target.remainder)
+        self._moves: list[Move] = []
+        if complete and not chain.carries_coefs:
+            self._moves.append(CoefDraw(constraints, chain.posterior))
+        if complete and not constraints.involve_free:
+            self._moves.append(FreeColumns(constraints))
+        self._moves.append(self._record)
+
+    def store(self, weight: float = 1.0) -> None:
+        """Store the chain's present state."""
+        for move in self._moves:
+            move.run(1)
+        self._weigh(weight)
+
+    def follow(self, sweep: Move, thin: int, pace: Pace) -> None:
+        """Fill the whole batch with the state after every `thin`-th sweep."""
+        thinned = Thinned(sweep, thin, self._moves)
+        if self._chain.target.weighted:
+            for _ in range(len(self._weights)):
+                pace.run(thinned.run, thin)
+                self._weigh(1.0)
+        else:
+            pace.run(thinned.run, thin * len(self._weights))
+            self._weights[:] = 1
+
+    def _weigh(self, weight: float) -> None:
+        if self._chain.target.weighted:
+            narrative, capped = self._narrative.estimate()
+            weight *= narrative
+            self._chain.count(capped_weights=capped)
+        self._weights[int(self._record.steps) - 1] = weight
