@@ -14,9 +14,8 @@ from signsvar.exceptions import InputError, SignSVARWarning
 from signsvar.plotting import Line
 from signsvar.results.arguments import unused_name
 from signsvar.results.decomposition import Decomposition
-from signsvar.results.leaps import Leaps, by_date
 from signsvar.results.output import add_draws
-from signsvar.results.responses import lag_blocks
+from signsvar.results.responses import lag_blocks, simulate
 from signsvar.results.shocks import structural_shocks
 from signsvar.sample import Draws
 
@@ -80,30 +79,32 @@ class HistoricalDecomposition(Decomposition):
         return self._results._design.sample_index[self._rows].copy()
 
     def _stream(self, groups: slice) -> Iterator[Array]:
-        parts = list(range(len(self.parts))[groups])
-        return (by_date(batch, len(self._y)) for batch in self._stream_parts(parts))
+        return self._stream_parts(list(range(len(self.parts))[groups]))
 
     def _stream_parts(self, parts: list[int]) -> Iterator[Array]:
-        footprint = max(len(parts) * (self._initial.size + self._y.size), self._initial.size**2)
+        footprint = len(parts) * (self._initial.size + self._y.size)
         return (self._contributions(batch, parts) for batch in self._batches(footprint))
 
     def _contributions(self, draws: Draws, parts: list[int]) -> Array:
         """Run the VAR on the inputs of each of these parts alone. They are in ascending order."""
-        leaps = Leaps(lag_blocks(draws.params, self._results.k_ar))
-        paths = leaps.allocate(len(parts), len(self._y))
+        (lags, n), dates = self._initial.shape, len(self._y)
+        paths = np.empty((len(draws.params), len(parts), lags + dates, n))
+        paths[:, :, :lags] = 0
+        inputs = paths[:, :, lags:]
         count = sum(part < self._named for part in parts)
         if count:
             shocks, loadings = self._shock_inputs(draws, slice(parts[0], parts[0] + count))
-            leaps.feed(paths[:, :, :count], shocks.swapaxes(1, 2)[..., None], loadings[:, :, None])
+            # BLAS with the other shocks' loadings set to zero beats NumPy's outer product.
+            alone = np.eye(count)[:, :, None] * loadings[:, None]
+            np.matmul(shocks[:, None], np.ascontiguousarray(alone), out=inputs[:, :count])
         for at, part in enumerate(parts[count:], count):
             source = self._sources[part - self._named]
             if source == "initial":
-                paths[:, :, at] = 0
-                paths[:, 0, at] = self._initial
+                paths[:, at, :lags], inputs[:, at] = self._initial, 0
             else:
                 series, loadings = self._inputs(draws, source)
-                leaps.feed(paths[:, :, at : at + 1], series[:, None], loadings[:, None])
-        return leaps.run(paths)
+                inputs[:, at] = series @ loadings
+        return simulate(lag_blocks(draws.params, lags), paths)
 
     def _inputs(self, draws: Draws, source: str) -> tuple[Array, Array]:
         """Return the series (draw, date, q) that drive a part, and their loadings (draw, q, n)."""
@@ -137,7 +138,7 @@ class HistoricalDecomposition(Decomposition):
                 total = next(batches).sum(axis=0)
                 for batch in batches:
                     add_draws(total, batch)
-            means = self._require_finite(by_date(total, len(self._y))) / self._count
+            means = self._require_finite(total) / self._count
             self._average = np.insert(means, self._named, self._y - means.sum(axis=0), axis=0)
         return super()._mean()
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from signsvar._ext.recursion import recur
 from signsvar._typing import Array
 
 
@@ -37,16 +38,10 @@ def propagate(blocks: Array, first: Array, periods: int) -> Array:
 
     The result is shaped (..., path, periods + 1, n).
     """
-    lags, n = blocks.shape[-3:-1]
     leading = np.broadcast_shapes(blocks.shape[:-3], first.shape[:-2])
-    paths = np.zeros((*leading, first.shape[-2], periods + 1, n))
+    paths = np.zeros((*leading, first.shape[-2], periods + 1, first.shape[-1]))
     paths[..., 0, :] = first
-    if lags:
-        stacked, flat = _oldest_first(blocks), _flatten_time(paths)
-        for now in range(n, (periods + 1) * n, n):
-            reach = min(now, lags * n)
-            past = flat[..., now - reach : now]
-            np.matmul(past, stacked[..., -reach:, :], out=flat[..., now : now + n])
+    _run(blocks, paths, 1)
     return paths
 
 
@@ -56,30 +51,13 @@ def simulate(blocks: Array, paths: Array) -> Array:
     `paths` is C-contiguous and shaped (..., path, lags + steps, n). It holds the initial values,
     followed by the inputs uₜ.
     """
-    lags, n = blocks.shape[-3:-1]
-    if lags:
-        stacked, flat = _oldest_first(blocks), _flatten_time(paths)
-        for now in range(lags * n, flat.shape[-1], n):
-            flat[..., now : now + n] += flat[..., now - lags * n : now] @ stacked
+    lags = blocks.shape[-3]
+    _run(blocks, paths, lags)
     return paths[..., lags:, :]
 
 
-def aligned(shape: tuple[int, ...]) -> Array:
-    """Return empty matrices whose rows start on cache lines, where BLAS reads them fastest."""
-    *leading, columns = shape
-    padded = *leading, columns + -columns % 8 if columns > 8 else columns
-    memory = np.empty(math.prod(padded) + 8)
-    start = -memory.ctypes.data % 64 // 8
-    return memory[start : start - 8].reshape(padded)[..., :columns]
-
-
-def _oldest_first(blocks: Array) -> Array:
-    """Stack Bₚ, ..., B₁, so that one product with a path's last p values takes a step."""
-    *leading, lags, n, _ = blocks.shape
-    stacked = aligned(blocks.shape)
-    stacked[...] = blocks[..., ::-1, :, :]
-    return stacked.reshape(*leading, lags * n, n)
-
-
-def _flatten_time(paths: Array) -> Array:
-    return paths.reshape(*paths.shape[:-2], paths.shape[-2] * paths.shape[-1])
+def _run(blocks: Array, paths: Array, first: int) -> None:
+    leading, shape = paths.shape[:-3], blocks.shape[-3:]
+    draws = math.prod(leading)
+    blocks = np.broadcast_to(blocks, leading + shape).reshape(draws, *shape)
+    recur(blocks, paths.reshape(draws, *paths.shape[-3:]), first)

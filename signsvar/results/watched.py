@@ -47,7 +47,9 @@ def monitored(results: SignSVARResults, n_jobs: int | None = None) -> dict[str, 
     fixed, n = results._design.n_fixed, results.neqs
     # L = chol(Σ)·Q, so one determinant of L gives both det Σ and the sign of det Q.
     determinants = np.empty((*impact.shape[:2], 2))
-    _fill(determinants, lambda run: np.column_stack(np.linalg.slogdet(impact[run])), n * n, n_jobs)
+    # Long runs need no more memory here, and NumPy frees the GIL only for over 500 matrices.
+    size = 1 + n * n // 4
+    _fill(determinants, lambda run: np.column_stack(np.linalg.slogdet(impact[run])), size, n_jobs)
     series = {}
     if results.k_ar:
         series["tr(B1)"] = np.trace(params[:, :, fixed : fixed + n], axis1=2, axis2=3)
@@ -86,7 +88,7 @@ def _fill(
         with np.errstate(over="ignore", invalid="ignore"):
             out[run] = compute(run)
 
-    threads = joblib.effective_n_jobs(n_jobs) if step < draws else 1
+    threads = joblib.effective_n_jobs(n_jobs) if step < chains * draws else 1
     if threads == 1:
         for run in runs:
             fill(run)

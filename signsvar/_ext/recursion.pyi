@@ -1,0 +1,3 @@
+from signsvar._typing import Array
+
+def recur(blocks: Array, paths: Array, first: int) -> None: ...
