@@ -1,4 +1,4 @@
-"""Redraw the figures of the worked examples by running the code on their pages."""
+"""Redraw the figures of the README and the worked examples by running the code on their pages."""
 
 import os
 import re
@@ -19,7 +19,7 @@ def run_page(name: str, session: Session) -> None:
             exec(compile(block, name, "exec"), namespace)
     finally:
         os.chdir(home)
-    for filename in re.findall(r"\]\(figures/(.+?)\)", text):
+    for filename in re.findall(r"\]\((?:docs/)?figures/(.+?)\)", text):
         session.publish(filename)
 
 
@@ -27,6 +27,7 @@ def replicate(session: Session) -> None:
     if session.quick:
         print("\nThe worked examples have no quick form, and are skipped.")
         return
+    run_page("../README.md", session)
     run_page("examples.md", session)
     if original := original_oil_data():
         # The page runs in another folder, where a relative path would point elsewhere.
