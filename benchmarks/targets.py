@@ -75,13 +75,17 @@ def real_data() -> None:
 
 
 def threads(case: cases.Case) -> None:
-    ratios, controls = [], []
+    ratios, busy, controls = [], [], []
     for _ in range(9):
-        (one, slow), (two, fast) = (timed_fit(case, n_jobs=n_jobs) for n_jobs in (1, 2))
+        one, slow = timed_fit(case, n_jobs=1)
+        begun = time.process_time()
+        two, fast = timed_fit(case, n_jobs=2)
+        busy.append((time.process_time() - begun) / fast)
         ratios.append(slow / fast)
         controls.append(_products(1) / _products(2))
     same = all(map(np.array_equal, one.draws, two.draws))
     print(f"US, two threads over one: {_spread(ratios)} (target 1.7); same draws: {same}")
+    print(f"US, two threads, processor time over elapsed time: {_spread(busy)}")
     print(f"Plain matrix products, two threads over one: {_spread(controls)}")
 
 
