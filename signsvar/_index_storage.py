@@ -11,6 +11,8 @@ from signsvar._calendars import portable_frequency
 from signsvar._typing import Tree
 
 _ZONE = re.compile(r"UTC[-+]\d\d:\d\d|(?!dateutil)[A-Za-z][\w+-]*(/[\w+-]+){0,2}")
+#: The codes of periods before pandas 2.2, and since.
+_RENAMED = {"A": "Y", "H": "h", "T": "min", "S": "s", "L": "ms", "U": "us", "N": "ns"}
 
 
 def index_to_tree(index: pd.Index) -> Tree:
@@ -54,9 +56,7 @@ def index_from_tree(tree: Tree, length: int) -> pd.Index:
         raise ValueError(f"the index's labels are not of the kind {kind!r}")
     values = values.astype(np.int64)
     if kind == "periods":
-        # Years are "A-DEC" before pandas 2.2 and "Y-DEC" since.
-        freq = re.sub("[AY]-", pd.Period("2000").freqstr[:2], tree["freq"])
-        periods = pd.arrays.PeriodArray(values, dtype=pd.PeriodDtype(freq))
+        periods = pd.arrays.PeriodArray(values, dtype=pd.PeriodDtype(period_code(tree["freq"])))
         return pd.PeriodIndex(periods, name=name)
     if tree["unit"] not in ("s", "ms", "us", "ns"):
         raise ValueError(f"{tree['unit']!r} is not a unit of time")
@@ -68,6 +68,13 @@ def index_from_tree(tree: Tree, length: int) -> pd.Index:
     if tree["freq"] is None:
         return index
     return pd.DatetimeIndex(index, freq=_frequency_from_tree(tree["freq"]))
+
+
+def period_code(stored: str) -> str:
+    """Spell a frequency such as "2A-JUN", stored under any pandas, as the installed one does."""
+    is_old = pd.Period("2000").freqstr.startswith("A")
+    codes = {new: old for old, new in _RENAMED.items()} if is_old else _RENAMED
+    return re.sub("[A-Za-z]+", lambda unit: codes.get(unit[0], unit[0]), stored, count=1)
 
 
 def _zone_name(zone: datetime.tzinfo | None) -> str | None:

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from signsvar._index_storage import index_from_tree, index_to_tree
 from signsvar.design import build_design
 from signsvar.exceptions import InputError, RestrictionError, StorageError
 from signsvar.restrictions import Restrictions
@@ -306,10 +307,30 @@ def test_the_stored_form_lacks_only_the_functions():
     assert loaded._with_functions({"positive_impact": positive_impact}) == EVERY_KIND
 
 
-@pytest.mark.parametrize("freq", ["Y", "Y-JUN", "Q-MAR", "M", "W", "D"])
+@pytest.mark.parametrize("freq", ["Y", pd.offsets.YearEnd(month=6), "Q-MAR", "M", "W", "D"])
 def test_periods_are_stored_exactly(freq):
     dated = BASE.narrative_sign("supply", pd.Period("2001-08-15", freq), 1)
     assert Restrictions._from_tree(dated._to_tree()) == dated
+
+
+@pytest.mark.parametrize(
+    ("codes", "offset"),
+    [
+        (["A-JUN", "Y-JUN"], pd.offsets.YearEnd(month=6)),
+        (["2A-DEC", "2Y-DEC"], pd.offsets.YearEnd(2)),
+        (["H", "h"], pd.offsets.Hour()),
+        (["15T", "15min"], pd.offsets.Minute(15)),
+        (["W-SAT"], pd.offsets.Week(weekday=5)),
+    ],
+)
+def test_periods_stored_under_any_pandas_open(codes, offset):
+    index = pd.period_range("2001-08-15", periods=3, freq=offset)
+    dated = BASE.narrative_sign("supply", index[0], 1)
+    tree = dated._to_tree()
+    for code in codes:
+        tree["rules"][-1]["date"]["freq"] = code
+        assert Restrictions._from_tree(tree) == dated
+        assert index_from_tree(index_to_tree(index) | {"freq": code}, 3).equals(index)
 
 
 TOO_FAR = {"horizons": {"type": "Horizons", "steps": [10**12], "cumulative": False}}

@@ -124,7 +124,7 @@ def _conflict_in_block(matrix: sparse.csr_matrix, offsets: Array) -> list[int]:
     proper subset of the rows in use cancels, so none of them can be dropped.
     """
     matrix, offsets = _balance(matrix, offsets)
-    equations = sparse.vstack([matrix.T, np.ones(len(offsets))])
+    equations = sparse.vstack([matrix.T, np.ones((1, len(offsets)))])
     totals = np.r_[np.zeros(matrix.shape[1]), 1.0]
     # The solver cannot see small offsets beside large ones, so take their sizes in turn.
     sizes = np.abs(offsets[offsets != 0])

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from signsvar._index_storage import period_code
 from signsvar.restrictions.arguments import Horizons, as_bounds, spelt
 from signsvar.restrictions.rules import Interval, Rule
 from signsvar.restrictions.variables import Variable
@@ -34,7 +35,7 @@ def decode(tree: Any) -> Any:
         return tree
     fields = {name: decode(item) for name, item in tree.items() if name != "type"}
     if tree["type"] == "Period":
-        return pd.Period(pd.Timestamp(fields["value"]), _frequency(fields["freq"]))
+        return pd.Period(pd.Timestamp(fields["value"]), period_code(fields["freq"]))
     if tree["type"] == "Timestamp":
         return pd.Timestamp(fields["value"])
     if tree["type"] == "Horizons":
@@ -45,8 +46,3 @@ def decode(tree: Any) -> Any:
         return Interval(*as_bounds(**fields))
     known: dict[str, Any] = {kind.__name__: kind for kind in Rule.__subclasses__()}
     return known[tree["type"]](**fields)
-
-
-def _frequency(code: str) -> str:
-    """Years are "A-DEC" before pandas 2.2. Every release reads "Y-DEC"."""
-    return code.replace("A-", "Y-")
