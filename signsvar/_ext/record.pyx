@@ -3,7 +3,7 @@
 from .blas cimport accumulate, multiply, premultiply
 from .constraints cimport Constraints
 from .gaussian cimport normals
-from .matrix cimport Matrix, T, band, copy, require, view
+from .matrix cimport Matrix, T, band, copy, view
 from .move cimport Move
 
 
@@ -31,18 +31,21 @@ cdef class Record(Move):
 
     cdef void step(self) noexcept nogil:
         cdef Py_ssize_t index = <Py_ssize_t>self.steps
-        cdef Matrix params = draw_of(self.params, index)
-        cdef int last = self.first + self.state.m
         # OpenBLAS is quick on small products unless only the second factor is transposed.
         copy(T(self.state.chol), self.upper)
         multiply(self.state.chol, self.upper, draw_of(self.sigma_u, index))
         multiply(T(self.upper), T(self.state.rotation), draw_of(self.impact, index))
+        if self.params.shape[1]:
+            self.write_coefs(draw_of(self.params, index))
+        self.steps += 1
+
+    cdef void write_coefs(self, Matrix params) noexcept nogil:
+        cdef int last = self.first + self.state.m
         copy(self.state.coefs, band(params, self.first, last))
         if self.others.rows:
             self.draw_others()
             copy(band(self.others, 0, self.first), band(params, 0, self.first))
             copy(band(self.others, self.first, self.others.rows), band(params, last, params.rows))
-        self.steps += 1
 
     cdef void draw_others(self) noexcept nogil:
         normals(self.rng, self.noise.rows * self.noise.cols, self.noise.data)
@@ -53,8 +56,7 @@ cdef class Record(Move):
 
 
 cdef inline Matrix draw_of(double[:, :, ::1] draws, Py_ssize_t index) noexcept nogil:
-    require(index < draws.shape[0])
-    return view(&draws[index, 0, 0] if draws.shape[1] else NULL, draws.shape[1], draws.shape[2])
+    return view(&draws[index, 0, 0], draws.shape[1], draws.shape[2])
 
 
 cdef class Thinned(Move):
