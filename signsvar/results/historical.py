@@ -102,18 +102,18 @@ class HistoricalDecomposition(Decomposition):
             if source == "initial":
                 paths[:, at, :lags], inputs[:, at] = self._initial, 0
             else:
-                series, loadings = self._inputs(draws, source)
-                inputs[:, at] = series @ loadings
+                inputs[:, at] = self._inputs(draws, source)
         return simulate(lag_blocks(draws.params, lags), paths)
 
-    def _inputs(self, draws: Draws, source: str) -> tuple[Array, Array]:
-        """Return the series (draw, date, q) that drive a part, and their loadings (draw, q, n)."""
+    def _inputs(self, draws: Draws, source: str) -> Array:
+        """Return what drives a part, shaped (draw, date, variable)."""
         if source == "unnamed":
-            return self._shock_inputs(draws, slice(self._named, None))
+            shocks, loadings = self._shock_inputs(draws, slice(self._named, None))
+            return shocks @ loadings
         design = self._results._design
         split = design.n_deterministic
         terms = slice(split) if source == "deterministic" else slice(split, design.n_fixed)
-        return self._x[None, :, terms], draws.params[:, terms]
+        return self._x[:, terms] @ draws.params[:, terms]
 
     def _shock_inputs(self, draws: Draws, shocks: slice) -> tuple[Array, Array]:
         loadings = draws.impact[..., shocks].swapaxes(1, 2)
