@@ -1,7 +1,7 @@
 # Each target makes the virtual environment that it needs. PYTHON chooses the interpreter.
 PYTHON ?= python3
 RUN := .venv/bin/python
-KERNELS := setup.py $(wildcard signsvar/_ext/*.pyx signsvar/_ext/*.pxd)
+KERNELS := $(shell find signsvar/_ext -name '*.pyx' -o -name '*.pxd')
 # The tests run side by side, so each gets one BLAS thread.
 PYTEST := -m pytest -q -n auto --dist worksteal
 test test-long test-oldest sanitize: export OPENBLAS_NUM_THREADS = 1
@@ -32,7 +32,8 @@ lint: .venv/group-lint .venv/group-test
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
-	PATH="$(CURDIR)/.venv/bin:$$PATH" cython-lint signsvar/_ext/*.pyx signsvar/_ext/*.pxd
+	.venv/bin/lint-imports
+	PATH="$(CURDIR)/.venv/bin:$$PATH" cython-lint $(KERNELS)
 
 docs: .venv/group-docs
 	$(RUN) -m sphinx -W -q docs docs/_build/html
@@ -53,13 +54,14 @@ bench-others: .venv/built .venv-others/ready
 	$(RUN) benchmarks/others.py --python .venv-others/bin/python
 
 clean:
-	rm -rf .venv .venv-* build dist output docs/_build *.egg-info signsvar/_ext/*.so
+	rm -rf .venv .venv-* build dist output docs/_build *.egg-info
+	find signsvar -name '*.so' -delete
 
 %/pyvenv.cfg:
 	$(PYTHON) -m venv $*
 	$*/bin/python -m pip install -q "pip>=25.1"
 
-.venv/built: pyproject.toml $(KERNELS) | .venv/pyvenv.cfg
+.venv/built: pyproject.toml setup.py $(KERNELS) | .venv/pyvenv.cfg
 	@echo "Compiling the kernels, which takes a minute or two."
 	$(RUN) -m pip install -q -e .
 	touch $@

@@ -15,8 +15,8 @@ NUMPY = Path(np.get_include())
 
 kernels = Extension(
     "*",
-    ["signsvar/_ext/*.pyx"],
-    include_dirs=[str(NUMPY), "signsvar/_ext"],
+    ["signsvar/_ext/**/*.pyx"],
+    include_dirs=[str(NUMPY)],
     library_dirs=[str(NUMPY.parents[1] / "random" / "lib"), str(NUMPY.parent / "lib")],
     libraries=["npyrandom", "npymath"] + ([] if WINDOWS else ["m"]),
     define_macros=[

@@ -13,9 +13,9 @@ import numpy as np
 from benchmarks import cases, joint
 from benchmarks.measures import Cost, judge, seconds_per_sweep, timed_fit, yardstick
 from signsvar import priors
-from signsvar.design import build_design
+from signsvar.data.design import build_design
 from signsvar.exceptions import IdentificationWarning
-from signsvar.results import mcmc
+from signsvar.numerics import chain_statistics
 from signsvar.samplers.workers import single_threaded_blas
 
 HEADER = (
@@ -127,7 +127,7 @@ def against_shuffled(name: str, case: cases.Case, draws: int) -> None:
     shuffled = np.random.default_rng(0).permutation(np.vstack(list(chains))).reshape(chains.shape)
     print(f"\n{name}: {seconds:.0f} s, {chains.shape[2]:,} responses")
     for label, series in [("as drawn", chains), ("shuffled", shuffled)]:
-        bulk, _, rhat = mcmc.statistics(series)
+        bulk, _, rhat = chain_statistics.statistics(series)
         print(
             f"  {label}: ESS at least {bulk.min():.0f}, median {np.median(bulk):.0f}; "
             f"R-hat at most {rhat.max():.3f}, median {np.median(rhat):.3f}",

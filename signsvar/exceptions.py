@@ -1,13 +1,8 @@
 """The package's errors and warnings."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from typing import Any
 
 from statsmodels.tools import sm_exceptions
-
-if TYPE_CHECKING:
-    from signsvar.results import SignSVARResults
 
 __all__ = [
     "ConvergenceWarning",
@@ -46,7 +41,7 @@ class FitInterrupted(KeyboardInterrupt):
         The draws that every chain had completed, or None if there were none yet.
     """
 
-    def __init__(self, message: str, results: SignSVARResults | None = None) -> None:
+    def __init__(self, message: str, results: Any = None) -> None:
         super().__init__(message)
         self.results = results
 

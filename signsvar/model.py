@@ -1,7 +1,7 @@
 """The model."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,18 +9,15 @@ from numpy.typing import ArrayLike
 
 from signsvar._checks import MAX_DRAWS, flag, whole_number
 from signsvar._typing import Array
-from signsvar.design import build_design
-from signsvar.fitting import Execution, Job, choose_sampler
-from signsvar.order import select_order
+from signsvar.data.design import build_design
+from signsvar.fitting.job import Execution, Job, choose_sampler, presenting_interruptions
+from signsvar.outputs.lag_order import LagOrderResults, select_order
 from signsvar.priors import Prior
 from signsvar.priors.registry import resolve_prior
 from signsvar.restrictions import Restrictions
 from signsvar.restrictions.checks import check_scheme
 from signsvar.results import SignSVARResults
 from signsvar.samplers.workers import single_threaded_blas
-
-if TYPE_CHECKING:
-    from signsvar.order import LagOrderResults
 
 MAX_CHAINS = 10_000
 
@@ -101,7 +98,7 @@ class SignSVAR:
 
     def select_order(
         self, maxlags: int | None = None, *, prior: Prior | str | None = "minnesota"
-    ) -> "LagOrderResults":
+    ) -> LagOrderResults:
         """Compare lag lengths on a common sample.
 
         Parameters
@@ -206,4 +203,5 @@ class SignSVAR:
             restrictions = identification._with_functions({})
             check_scheme(restrictions._constraints(design), restrictions.shocks, design)
             job = Job(design, restrictions, chosen._fit(design), sampler, narrative_weights)
-            return job.begin(draws, chains, rng, execution)
+            with presenting_interruptions(SignSVARResults):
+                return SignSVARResults(job.begin(draws, chains, rng, execution))

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from signsvar.design import build_design
+from signsvar.data.design import build_design
 from signsvar.priors.posterior import ConjugatePosterior, FittedPrior
+from signsvar.record import Fit
+from signsvar.record.sample import Draws, Sample
 from signsvar.restrictions import Restrictions
 from signsvar.results import SignSVARResults
-from signsvar.sample import Draws, Sample
 
 
 def synthetic_data(n=3, rows=80, seed=0):
@@ -29,7 +30,7 @@ def results_from_draws(design, restrictions, params, impact, weights=None):
     draws = Draws(params, impact @ impact.swapaxes(-1, -2), impact)
     info = {"method": "gibbs", "blocks": "fine", "warmup": 0, "thin": 1}
     sample = Sample(draws, weights, np.full(len(params), 0.5), info)
-    return SignSVARResults(design, restrictions, prior, sample)
+    return SignSVARResults(Fit(design, restrictions, prior, sample))
 
 
 def synthetic_results(

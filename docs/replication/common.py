@@ -15,13 +15,13 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from signsvar import Restrictions, SignSVARResults
-from signsvar._ext.rejection import RotationSearch
+from signsvar._ext.moves.rejection import RotationSearch
 from signsvar._typing import Array
-from signsvar.design import build_design
+from signsvar.data.design import build_design
 from signsvar.exceptions import ConvergenceWarning
-from signsvar.fitting import Job, seeds
+from signsvar.fitting.job import Job, seeds
+from signsvar.numerics.chain_statistics import mean_ess
 from signsvar.priors import Flat
-from signsvar.results.mcmc import mean_ess
 from signsvar.samplers.gibbs import Gibbs
 from signsvar.samplers.target import Chain
 

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from signsvar import Restrictions
 from signsvar._typing import Array
-from signsvar.results.mcmc import mean_ess
-from signsvar.samplers.plan import Sweeper
+from signsvar.numerics.chain_statistics import mean_ess
+from signsvar.samplers.sweep_plan import Sweeper
 from signsvar.samplers.target import Chain
 
 CHOL = np.array([[1.0, 0.0], [-0.9, 1.0]])

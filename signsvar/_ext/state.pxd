@@ -1,32 +1,40 @@
 from libc.stdint cimport int64_t
 from numpy.random cimport bitgen_t
 
-from .blas cimport multiply
-from .matrix cimport Matrix, band, block
-from .workspace cimport Workspace
+from .algebra.blas cimport multiply
+from .algebra.matrix cimport Matrix, band, block
+from .algebra.workspace cimport Workspace
 
 
 cdef struct Stamp:
     int64_t coefs
     int64_t chol
     int64_t rotation
+    int64_t data
 
 
 cdef class State(Workspace):
     cdef readonly int n, m, k, lags
-    cdef readonly tuple arrays
+    cdef readonly tuple arrays, data
     cdef readonly object bit_generator
     cdef bitgen_t* rng
     cdef Matrix coefs
     cdef Matrix lag_coefs
     cdef Matrix chol
     cdef Matrix rotation
+    cdef Matrix x, y
+    cdef double* scales
     cdef Stamp stamp
+
+    cdef inline void touch_data(self) noexcept nogil:
+        """Tell that x, y or the scales have changed, and with them the shocks that B implies."""
+        self.stamp.data += 1
+        self.stamp.coefs += 1
 
 
 cdef inline Stamp never() noexcept nogil:
     """A stamp that no state has."""
-    return Stamp(-1, -1, -1)
+    return Stamp(-1, -1, -1, -1)
 
 
 cdef inline void propagate(Matrix lag_coefs, Matrix paths) noexcept nogil:

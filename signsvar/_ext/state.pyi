@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from signsvar._ext.workspace import Workspace
+from signsvar._ext.algebra.workspace import Workspace
 from signsvar._typing import Array
 
 class State(Workspace):
@@ -10,9 +10,11 @@ class State(Workspace):
     k: int
     lags: int
     arrays: tuple[Array, Array, Array]
+    data: tuple[Array, Array, Array]
     bit_generator: np.random.BitGenerator
     def __init__(
         self, n: int, m: int, k: int, lags: int, bit_generator: np.random.BitGenerator
     ) -> None: ...
+    def observe(self, x: Array, y: Array, scales: Array) -> None: ...
     def load(self, coefs: ArrayLike | None, chol: ArrayLike, rotation: ArrayLike) -> None: ...
     def draw_rotation(self) -> None: ...

@@ -4,7 +4,7 @@ import numpy as np
 
 from cpython.pycapsule cimport PyCapsule_GetPointer
 
-from .variates cimport haar
+from .algebra.variates cimport haar
 
 
 cdef class State(Workspace):
@@ -14,6 +14,9 @@ cdef class State(Workspace):
     shock lies contiguous in memory. The first k shocks are the named ones. `arrays` shows the
     three to Python. Whoever changes one raises its count in `stamp`, which tells every cache
     that depends on it.
+
+    `x` and `y` are the estimation sample, and the errors at date t are scales[t] Lεₜ. `data` shows
+    those three to Python.
     """
 
     def __init__(self, int n, int m, int k, int lags, bit_generator):
@@ -25,6 +28,12 @@ cdef class State(Workspace):
         self.lag_coefs = band(self.coefs, m - n * lags, m)
         self.chol = self.wrap(chol)
         self.rotation = self.wrap(rotation)
+
+    def observe(self, x, y, scales):
+        """Set the data. Arrays that are C-contiguous are shared, not copied."""
+        self.data = x, y, scales = tuple(np.ascontiguousarray(a, float) for a in (x, y, scales))
+        self.x, self.y, self.scales = self.wrap(x), self.wrap(y), self.wrap(scales[None]).data
+        self.touch_data()
 
     def load(self, coefs, chol, rotation):
         """Set the parameters. `coefs` may be None."""

@@ -4,9 +4,9 @@ This package is internal: figures come from the ``plot`` methods of results and 
 """
 
 from signsvar.plotting.bands import draw_bands
-from signsvar.plotting.chains import draw_ranks, draw_traces
 from signsvar.plotting.records import Chart, Curve, Line, Panel
 from signsvar.plotting.stacks import draw_stacks
+from signsvar.plotting.traces import draw_ranks, draw_traces
 
 __all__ = [
     "Chart",

@@ -2,19 +2,17 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from signsvar._checks import position, require_memory
 from signsvar._typing import Array
+from signsvar.data.design import Design
 from signsvar.priors import arguments, factors, shrinkage
 from signsvar.priors.arguments import OPTIMIZE, Values
 from signsvar.priors.base import Prior
 from signsvar.priors.posterior import FittedPrior, RecursivePosterior
-
-if TYPE_CHECKING:
-    from signsvar.design import Design
 
 _ELICITATIONS = ("reduced-form", "structural")
 #: Where the search for κ₁ and κ₂ starts, and how far it may go.
@@ -63,7 +61,7 @@ class AsymmetricConjugate(Prior):
             scale=arguments.scale_argument(self.scale, ["ar"]),
         )
 
-    def _fit(self, design: "Design") -> FittedPrior:
+    def _fit(self, design: Design) -> FittedPrior:
         (nobs, m), n = design.x.shape, len(design.names)
         require_memory(
             8.0 * sum((m + i + 1) ** 2 for i in range(n)),
@@ -94,7 +92,7 @@ class AsymmetricConjugate(Prior):
 class _Family:
     """The prior of one model as a function of κ: the variances of β are κ @ `shrunk` + `rest`."""
 
-    def __init__(self, design: "Design", stationary: Any, elicitation: str, scale: Values) -> None:
+    def __init__(self, design: Design, stationary: Any, elicitation: str, scale: Values) -> None:
         self.nobs, n = design.y.shape
         self.mean = shrinkage.random_walk_mean(design, stationary)
         self.scale = shrinkage.scales(design, scale, order=4, unbiased=False)

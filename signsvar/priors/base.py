@@ -2,15 +2,13 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
+from signsvar.data.design import Design
 from signsvar.priors.posterior import FittedPrior
-
-if TYPE_CHECKING:
-    from signsvar.design import Design
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,7 +26,7 @@ class Prior(ABC):
         """Check the arguments as far as that needs no data, and `_store` private copies."""
 
     @abstractmethod
-    def _fit(self, design: "Design") -> FittedPrior:
+    def _fit(self, design: Design) -> FittedPrior:
         """Choose the free hyperparameters and return the unrestricted posterior."""
 
     def _store(self, **values: object) -> None:

@@ -4,16 +4,12 @@ Updating a factor by orthogonal transformations never forms X'X, so it keeps its
 regressors are nearly collinear, outnumber the observations or come in very different units.
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from scipy.linalg import lapack, solve_triangular
 from scipy.special import multigammaln
 
 from signsvar._typing import Array
-
-if TYPE_CHECKING:
-    from signsvar.design import Design
+from signsvar.data.design import Design
 
 
 def triangle(rows: Array) -> Array:
@@ -21,7 +17,7 @@ def triangle(rows: Array) -> Array:
     return _positive_diagonal(np.asarray(np.linalg.qr(rows, mode="r")))
 
 
-def data_triangle(design: "Design") -> Array:
+def data_triangle(design: Design) -> Array:
     """Return the triangle of [X Y], which is all that the likelihood knows of the data."""
     return triangle(np.hstack([design.x, design.y]))
 

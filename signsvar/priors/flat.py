@@ -1,20 +1,17 @@
 """The flat prior."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
 from signsvar._checks import flag
 from signsvar._typing import Array
+from signsvar.data.design import Design
 from signsvar.exceptions import InputError
 from signsvar.priors.base import Prior
 from signsvar.priors.factors import data_triangle
 from signsvar.priors.posterior import ConjugatePosterior, FittedPrior
-
-if TYPE_CHECKING:
-    from signsvar.design import Design
 
 #: A column is collinear when the earlier ones leave less than this fraction of its length.
 COLLINEAR = 1e-11
@@ -42,7 +39,7 @@ class Flat(Prior):
     def __post_init__(self) -> None:
         self._store(df_adjust=flag("df_adjust", self.df_adjust))
 
-    def _fit(self, design: "Design") -> FittedPrior:
+    def _fit(self, design: Design) -> FittedPrior:
         (nobs, m), n = design.x.shape, len(design.names)
         if nobs < m + n:
             raise InputError(
@@ -64,7 +61,7 @@ def first_collinear(factor: Array) -> int | None:
     return int(explained.argmax()) if explained.any() else None
 
 
-def _collinearity_message(design: "Design", factor: Array, column: int) -> str:
+def _collinearity_message(design: Design, factor: Array, column: int) -> str:
     labels = [*design.regressor_names, *design.names]
     lengths = np.linalg.norm(factor, axis=0)
     kind = "regressor" if column < design.x.shape[1] else "variable"

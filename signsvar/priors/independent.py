@@ -3,19 +3,17 @@
 from collections.abc import Hashable, Iterable
 from dataclasses import KW_ONLY, dataclass
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from signsvar._typing import Array
+from signsvar.data.design import Design
 from signsvar.exceptions import InputError
 from signsvar.priors import arguments, shrinkage
 from signsvar.priors.arguments import Values
 from signsvar.priors.base import Prior
 from signsvar.priors.posterior import FittedPrior, IndependentPosterior
-
-if TYPE_CHECKING:
-    from signsvar.design import Design
 
 #: The most coefficients for which a full covariance, factored anew for every draw, is practical.
 MAX_FULL_COV = 1_000
@@ -91,7 +89,7 @@ class IndependentNormalInverseWishart(Prior):
         """
         return _IndependentMinnesota(own, cross, stationary, scale=scale)
 
-    def _fit(self, design: "Design") -> FittedPrior:
+    def _fit(self, design: Design) -> FittedPrior:
         variables, regressors = (design.names, "variable"), (design.regressor_names, "regressor")
         arguments.require_proper(self.df, len(design.names))
         scale = arguments.covariance("scale", self.scale, *variables)
@@ -102,7 +100,7 @@ class IndependentNormalInverseWishart(Prior):
         )
         return FittedPrior(posterior, "Independent normal-inverse-Wishart", {"df": self.df}, None)
 
-    def _spread(self, design: "Design") -> tuple[Array | None, Array | None]:
+    def _spread(self, design: Design) -> tuple[Array | None, Array | None]:
         """Return `cov` either as variances laid out like B or as a full precision matrix."""
         m, n = len(design.regressor_names), len(design.names)
         shape = np.shape(self.cov)
@@ -148,7 +146,7 @@ class _IndependentMinnesota(Prior):
             scale=arguments.scale_argument(self.scale, ["ar"]),
         )
 
-    def _fit(self, design: "Design") -> FittedPrior:
+    def _fit(self, design: Design) -> FittedPrior:
         mean = shrinkage.random_walk_mean(design, self.stationary)
         scale = shrinkage.scales(design, self.scale, order=1, unbiased=True)
         own, cross = shrinkage.own_and_cross(design, scale)

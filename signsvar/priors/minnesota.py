@@ -2,20 +2,18 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from signsvar._checks import warn
 from signsvar._typing import Array
+from signsvar.data.design import Design
 from signsvar.exceptions import SignSVARWarning
 from signsvar.priors import arguments, factors, shrinkage
 from signsvar.priors.arguments import OPTIMIZE, Values
 from signsvar.priors.base import Prior
 from signsvar.priors.posterior import ConjugatePosterior, FittedPrior
-
-if TYPE_CHECKING:
-    from signsvar.design import Design
 
 #: Mode, standard deviation and bounds of each gamma hyperprior.
 _GAMMA = {
@@ -77,7 +75,7 @@ class Minnesota(Prior):
             if value is not None or name == "tightness":
                 self._store(**{name: arguments.positive(name, value, [OPTIMIZE])})
 
-    def _fit(self, design: "Design") -> FittedPrior:
+    def _fit(self, design: Design) -> FittedPrior:
         family = _Family(self, design)
         values = shrinkage.maximize(family.log_posterior, family.start, family.bounds, family.free)
         _, prior, posterior = family.factors(values)
@@ -99,7 +97,7 @@ class _Family:
     weights of `rows` are `powers` @ log(hyperparameters). The first m + n rows are triangular.
     """
 
-    def __init__(self, prior: Minnesota, design: "Design") -> None:
+    def __init__(self, prior: Minnesota, design: Design) -> None:
         self.nobs, self.n = design.y.shape
         self.data = factors.data_triangle(design)
         self.names = [name for name in _GAMMA if design.lags and getattr(prior, name) is not None]
@@ -159,7 +157,7 @@ class _Family:
         return np.concatenate(density), np.concatenate(slopes)
 
 
-def _dummy_observations(design: "Design", stationary: Any, names: list[str]) -> tuple[Array, Array]:
+def _dummy_observations(design: Design, stationary: Any, names: list[str]) -> tuple[Array, Array]:
     """Return rows [x y] for hyperparameters of 1, and the power of each in each row's weight."""
     n, n_fixed = len(design.names), design.n_fixed
     mean = shrinkage.random_walk_mean(design, stationary)
@@ -183,7 +181,7 @@ def _dummy_observations(design: "Design", stationary: Any, names: list[str]) -> 
     return np.vstack(rows), np.column_stack(powers)
 
 
-def _warn_of_small_units(design: "Design", pinned: np.ndarray) -> None:
+def _warn_of_small_units(design: Design, pinned: np.ndarray) -> None:
     if pinned.any():
         listed = ", ".join(repr(design.names[place]) for place in np.flatnonzero(pinned))
         warn(

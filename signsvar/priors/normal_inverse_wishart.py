@@ -1,17 +1,14 @@
 """The conjugate normal-inverse-Wishart prior."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from scipy.linalg import cholesky
 
+from signsvar.data.design import Design
 from signsvar.priors import arguments, factors
 from signsvar.priors.arguments import Values
 from signsvar.priors.base import Prior
 from signsvar.priors.posterior import ConjugatePosterior, FittedPrior
-
-if TYPE_CHECKING:
-    from signsvar.design import Design
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +43,7 @@ class NormalInverseWishart(Prior):
             cov=arguments.finite_values("cov", self.cov),
         )
 
-    def _fit(self, design: "Design") -> FittedPrior:
+    def _fit(self, design: Design) -> FittedPrior:
         nobs, n = design.y.shape
         variables, regressors = (design.names, "variable"), (design.regressor_names, "regressor")
         arguments.require_proper(self.df, n)

@@ -1,23 +1,20 @@
 """Ingredients of the priors that shrink towards random walks, and the search for their mode."""
 
 from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from signsvar._checks import position, warn
 from signsvar._typing import Array
+from signsvar.data.design import Design
 from signsvar.exceptions import ConvergenceWarning, InputError
 from signsvar.priors.arguments import Values, vector
-
-if TYPE_CHECKING:
-    from signsvar.design import Design
 
 #: The variance, in units of the error variance, that leaves a deterministic term to the data.
 DIFFUSE = 1e7
 
 
-def random_walk_mean(design: "Design", stationary: tuple[Hashable, ...] | bool) -> Array:
+def random_walk_mean(design: Design, stationary: tuple[Hashable, ...] | bool) -> Array:
     """Return a mean of B that is 1 on the own first lag of each variable not listed."""
     n = len(design.names)
     persistence = np.full(n, 0.0 if stationary is True else 1.0)
@@ -29,13 +26,13 @@ def random_walk_mean(design: "Design", stationary: tuple[Hashable, ...] | bool) 
     return mean
 
 
-def lag_layout(design: "Design") -> tuple[np.ndarray, np.ndarray]:
+def lag_layout(design: Design) -> tuple[np.ndarray, np.ndarray]:
     """Return the lag and the variable of each regressor after the fixed ones."""
     earlier, variable = np.divmod(np.arange(design.lags * len(design.names)), len(design.names))
     return earlier + 1, variable
 
 
-def fixed_variances(design: "Design", variance: float) -> Array:
+def fixed_variances(design: Design, variance: float) -> Array:
     """Return `variance` for deterministic terms, and `variance`/var(x) for exogenous columns."""
     exog = design.x[:, design.n_deterministic : design.n_fixed]
     size = np.mean(exog**2, axis=0)
@@ -45,7 +42,7 @@ def fixed_variances(design: "Design", variance: float) -> Array:
     return variance / np.concatenate([np.ones(design.n_deterministic), spread])
 
 
-def own_and_cross(design: "Design", scale: Array) -> tuple[Array, Array]:
+def own_and_cross(design: Design, scale: Array) -> tuple[Array, Array]:
     """Return 1/(l²sⱼ²) laid out like B, once for own lags alone and once for the other lags."""
     lag, variable = lag_layout(design)
     decay = np.zeros((design.x.shape[1], 1))
@@ -55,7 +52,7 @@ def own_and_cross(design: "Design", scale: Array) -> tuple[Array, Array]:
     return decay * own, decay * ~own
 
 
-def scales(design: "Design", scale: Values, order: int, *, unbiased: bool) -> Array:
+def scales(design: Design, scale: Values, order: int, *, unbiased: bool) -> Array:
     """Return the given variances, or for a keyword those of each variable's AR(`order`) residuals.
 
     The autoregressions have a constant and use the estimation sample, less the first rows if the

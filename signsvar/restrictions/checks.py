@@ -4,17 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING
 
 from signsvar import _checks
 from signsvar._typing import Name
+from signsvar.data.design import Design
 from signsvar.exceptions import IdentificationWarning, RestrictionError
 from signsvar.restrictions.conflicts import first_conflict
 from signsvar.restrictions.constraints import Constraint, Custom, Response, Stability
 from signsvar.restrictions.identification import Identification
-
-if TYPE_CHECKING:
-    from signsvar.design import Design
 
 MAX_PAIRS_NAMED = 6
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from signsvar._typing import Name
 from signsvar.restrictions.arguments import Horizons, spelt
-from signsvar.restrictions.tables import IMPACT, SYMBOLS, Scheme, entry, row_order
+from signsvar.restrictions.sign_tables import IMPACT, SYMBOLS, Scheme, entry, row_order
 
 
 def sign_table(scheme: Scheme) -> pd.DataFrame:

@@ -5,17 +5,18 @@ results name rules by their class and fields, so neither may be renamed.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, count
 from typing import Any, ClassVar, Literal
 
 from signsvar._typing import Name
+from signsvar.data.design import Design
 from signsvar.exceptions import RestrictionError
 from signsvar.restrictions import constraints as records
 from signsvar.restrictions.arguments import Date, Horizons
 from signsvar.restrictions.constraints import Constraint
-from signsvar.restrictions.translation import Translation
+from signsvar.restrictions.translation import Translation, content
 from signsvar.restrictions.variables import Variable
 
 ContributionKind = Literal["largest", "smallest", "overwhelming", "negligible"]
@@ -34,6 +35,26 @@ class Rule(ABC):
     @abstractmethod
     def translate(self, model: Translation) -> Iterator[Constraint]:
         """One constraint for each margin."""
+
+
+def translate(rules: Sequence[Rule], shocks: Sequence[Name], design: Design) -> list[Constraint]:
+    """The constraints of all rules. Of several that say the same, the first is kept."""
+    if not shocks:
+        raise RestrictionError(
+            "The restrictions name no shock, so there is nothing to identify. Give signs, as in "
+            "Restrictions({'shock': {'variable': '+'}}). Name a shock that only a custom function "
+            "restricts with Restrictions({'shock': {}})."
+        )
+    model = Translation(shocks, design)
+    for rule in sorted(rules, key=lambda rule: rule.translated_last):
+        for constraint in rule.translate(model):
+            model.constraints.setdefault(content(constraint), constraint)
+    if len(shocks) > len(design.names):
+        raise RestrictionError(
+            f"There are more shocks ({len(shocks)}: {', '.join(map(str, shocks))}) than variables "
+            f"({len(design.names)}). Drop shocks, add variables, or look for a misspelt shock."
+        )
+    return list(model.constraints.values())
 
 
 def _beyond(subject: str, sign: float, bound: float = 0.0) -> str:

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from typing import IO, TYPE_CHECKING, Any, get_args
+from typing import IO, Any, get_args
 
 import pandas as pd
 
 from signsvar import _checks
 from signsvar._typing import Name, Tree
+from signsvar.data.design import Design
 from signsvar.exceptions import RestrictionError, SignSVARWarning, StorageError
-from signsvar.restrictions import printing, rules, tables, trees
+from signsvar.restrictions import printing, rules, serialization, sign_tables
 from signsvar.restrictions.arguments import (
     Horizons,
     HorizonsLike,
@@ -21,13 +22,9 @@ from signsvar.restrictions.arguments import (
     as_sign,
 )
 from signsvar.restrictions.constraints import Constraint
-from signsvar.restrictions.layout import read_table
-from signsvar.restrictions.tables import Scheme
-from signsvar.restrictions.translation import translate
+from signsvar.restrictions.sign_tables import Scheme
+from signsvar.restrictions.table_layout import read_table
 from signsvar.restrictions.variables import Variable, VariableLike, as_name
-
-if TYPE_CHECKING:
-    from signsvar.design import Design
 
 
 class Restrictions:
@@ -74,9 +71,9 @@ class Restrictions:
     ) -> None:
         when = Horizons.of(horizons)
         if isinstance(signs, pd.DataFrame):
-            self._scheme = tables.from_frame(signs, when)
+            self._scheme = sign_tables.from_frame(signs, when)
         elif signs is None or isinstance(signs, Mapping):
-            self._scheme = tables.from_dict(signs or {}, when)
+            self._scheme = sign_tables.from_dict(signs or {}, when)
         else:
             raise TypeError(
                 "signs must be a dict {shock: {variable: sign}} or a DataFrame, not "
@@ -114,7 +111,7 @@ class Restrictions:
         """
         when = Horizons.of(horizons)
         frame = read_table(path, sheet, encoding, header)
-        return cls._of(tables.from_frame(frame, when, any_case=True))
+        return cls._of(sign_tables.from_frame(frame, when, any_case=True))
 
     def to_frame(self, *, signs_only: bool = False) -> pd.DataFrame:
         """The signs and rankings as a table that `Restrictions` and `from_table` read back.
@@ -127,7 +124,7 @@ class Restrictions:
             Restrictions of other kinds have no place in the table, and a warning lists them.
             Pass True to leave them out without one.
         """
-        frame, left_out = tables.to_frame(self._scheme)
+        frame, left_out = sign_tables.to_frame(self._scheme)
         if not _checks.flag("signs_only", signs_only) and left_out:
             lines = "".join(f"\n  {rule.describe()}" for rule in left_out)
             _checks.warn(
@@ -151,8 +148,10 @@ class Restrictions:
     ) -> Restrictions:
         """Restrict the signs of responses to `shock`, given as ``{variable: sign}``."""
         shock = as_name("shock", shock)
-        tables.read_signs(shock, signs)  # first, or sign(shock, variable, "+") blames the horizons
-        added = tables.from_dict({shock: signs}, Horizons.of(horizons, cumulative))
+        sign_tables.read_signs(
+            shock, signs
+        )  # first, or sign(shock, variable, "+") blames the horizons
+        added = sign_tables.from_dict({shock: signs}, Horizons.of(horizons, cumulative))
         return self._with(added.shocks, *added.rules)
 
     def bound(
@@ -223,7 +222,7 @@ class Restrictions:
         is ``{"rate": "+", "output": "-"}``.
         """
         shock = as_name("shock", shock)
-        given = tables.read_signs(shock, signs)
+        given = sign_tables.read_signs(shock, signs)
         added = [rules.Structural(shock, variable, sign) for variable, sign in given if sign]
         return self._with([shock], *added)
 
@@ -331,7 +330,7 @@ class Restrictions:
 
     def _constraints(self, design: Design) -> list[Constraint]:
         """One record for each margin, by position in `design`."""
-        return translate(self._scheme.rules, self.shocks, design)
+        return rules.translate(self._scheme.rules, self.shocks, design)
 
     def _sign_table(self) -> pd.DataFrame:
         return printing.sign_table(self._scheme)
@@ -365,12 +364,14 @@ class Restrictions:
         return self._of(self._scheme._replace(rules=restored))
 
     def _to_tree(self) -> Tree:
-        return {part: trees.encode(value) for part, value in self._scheme._asdict().items()}
+        return {part: serialization.encode(value) for part, value in self._scheme._asdict().items()}
 
     @classmethod
     def _from_tree(cls, tree: Tree) -> Restrictions:
         try:
-            restored = cls._of(Scheme(*(trees.decode(tree[part]) for part in Scheme._fields)))
+            restored = cls._of(
+                Scheme(*(serialization.decode(tree[part]) for part in Scheme._fields))
+            )
             str(restored)  # Printing reads every field, and so finds damaged ones.
         except (AttributeError, LookupError, TypeError, ValueError) as error:
             raise StorageError(

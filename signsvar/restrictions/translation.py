@@ -3,39 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from signsvar._typing import Array, Name
+from signsvar.data.design import Design
 from signsvar.exceptions import InputError, RestrictionError
 from signsvar.restrictions.arguments import Date, Horizons
 from signsvar.restrictions.constraints import Constraint, Response
 from signsvar.restrictions.variables import Columns, Variable
-
-if TYPE_CHECKING:
-    from signsvar.design import Design
-    from signsvar.restrictions.rules import Rule
-
-
-def translate(rules: Sequence[Rule], shocks: Sequence[Name], design: Design) -> list[Constraint]:
-    """The constraints of all rules. Of several that say the same, the first is kept."""
-    if not shocks:
-        raise RestrictionError(
-            "The restrictions name no shock, so there is nothing to identify. Give signs, as in "
-            "Restrictions({'shock': {'variable': '+'}}). Name a shock that only a custom function "
-            "restricts with Restrictions({'shock': {}})."
-        )
-    model = Translation(shocks, design)
-    for rule in sorted(rules, key=lambda rule: rule.translated_last):
-        for constraint in rule.translate(model):
-            model.constraints.setdefault(_content(constraint), constraint)
-    if len(shocks) > len(design.names):
-        raise RestrictionError(
-            f"There are more shocks ({len(shocks)}: {', '.join(map(str, shocks))}) than variables "
-            f"({len(design.names)}). Drop shocks, add variables, or look for a misspelt shock."
-        )
-    return list(model.constraints.values())
 
 
 class Translation:
@@ -120,7 +96,7 @@ def direction(weights: Array) -> tuple[Hashable, int]:
     return (*used, None, *ratios), 1 if values[0] > 0 else -1
 
 
-def _content(constraint: Constraint) -> Hashable:
+def content(constraint: Constraint) -> Hashable:
     """All that a constraint says, without its wording."""
     parts: list[Hashable] = [type(constraint).__name__]
     for name, value in vars(constraint).items():

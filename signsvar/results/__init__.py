@@ -1,14 +1,14 @@
 """The results of a fit, and the outputs computed from them."""
 
-from signsvar.order import LagOrderResults
-from signsvar.results.fevd import VarianceDecomposition
-from signsvar.results.forecast import Forecast, ForecastInterval, FutureShocks
-from signsvar.results.historical import HistoricalDecomposition
-from signsvar.results.irf import ImpulseResponses, MedianTarget
-from signsvar.results.output import Band, Output
+from signsvar.outputs.fevd import VarianceDecomposition
+from signsvar.outputs.forecast import Forecast, ForecastInterval, FutureShocks
+from signsvar.outputs.historical import HistoricalDecomposition
+from signsvar.outputs.irf import ImpulseResponses, MedianTarget
+from signsvar.outputs.lag_order import LagOrderResults
+from signsvar.outputs.output import Band, Output
+from signsvar.outputs.shocks import StructuralShocks
+from signsvar.record.sample import Draws, Probability
 from signsvar.results.results import SignSVARResults
-from signsvar.results.shocks import StructuralShocks
-from signsvar.sample import Draws, Probability
 
 __all__ = [
     "Band",

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from signsvar._checks import flag
-from signsvar.results import stability
-from signsvar.results.arguments import Levels, Names, alphas, as_list
+from signsvar.numerics import roots
+from signsvar.numerics.var_recursion import lag_blocks
+from signsvar.outputs.arguments import Levels, Names, alphas, as_list
+from signsvar.outputs.fevd import VarianceDecomposition
+from signsvar.outputs.forecast import Forecast, ForecastInterval
+from signsvar.outputs.forecast_origin import read_origin
+from signsvar.outputs.historical import HistoricalDecomposition
+from signsvar.outputs.irf import ImpulseResponses
+from signsvar.outputs.shocks import StructuralShocks
 from signsvar.results.estimates import Estimates
-from signsvar.results.fevd import VarianceDecomposition
-from signsvar.results.forecast import Forecast, ForecastInterval
-from signsvar.results.historical import HistoricalDecomposition
-from signsvar.results.irf import ImpulseResponses
-from signsvar.results.origin import read_origin
-from signsvar.results.responses import lag_blocks
-from signsvar.results.shocks import StructuralShocks
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,7 +55,7 @@ class Analysis(Estimates):
         -------
         ImpulseResponses
         """
-        return ImpulseResponses(self, periods, impulse, response, cumulative, unit_effect)
+        return ImpulseResponses(self._fit, periods, impulse, response, cumulative, unit_effect)
 
     def plot_irf(
         self,
@@ -115,7 +115,7 @@ class Analysis(Estimates):
             simultaneous=simultaneous,
             median_target=median_target,
             mark_restricted=mark_restricted,
-            compare=[responses._counterpart(other) for other in others],
+            compare=[responses._counterpart(other._fit) for other in others],
             labels=labels,
             ax=ax,
             figsize=figsize,
@@ -135,7 +135,7 @@ class Analysis(Estimates):
             Its ``decomp`` holds the mean shares, shaped (variable, period, shock). If some shocks
             are unnamed, a last column holds their joint share.
         """
-        return VarianceDecomposition(self, periods)
+        return VarianceDecomposition(self._fit, periods)
 
     def historical_decomposition(
         self, *, start: Any = None, end: Any = None
@@ -153,7 +153,7 @@ class Analysis(Estimates):
         HistoricalDecomposition
             Its ``decomp`` holds the posterior means, shaped (date, variable, part).
         """
-        return HistoricalDecomposition(self, start, end)
+        return HistoricalDecomposition(self._fit, start, end)
 
     def shocks(self) -> StructuralShocks:
         """Return the named structural shocks at each date of the sample.
@@ -162,7 +162,7 @@ class Analysis(Estimates):
         -------
         StructuralShocks
         """
-        return StructuralShocks(self)
+        return StructuralShocks(self._fit)
 
     def forecast(
         self,
@@ -207,8 +207,8 @@ class Analysis(Estimates):
         Forecast
             Its ``mean`` is the point forecast by date, and ``np.asarray`` gives that as an array.
         """
-        origin = read_origin(self._design, y, steps, exog_future)
-        return Forecast(self, origin, conditions, driven_by, update_parameters, rng)
+        origin = read_origin(self._fit.design, y, steps, exog_future)
+        return Forecast(self._fit, origin, conditions, driven_by, update_parameters, rng)
 
     def forecast_interval(
         self,
@@ -236,8 +236,8 @@ class Analysis(Estimates):
         point, lower, upper : DataFrame
         """
         alphas(alpha)
-        origin = read_origin(self._design, y, steps, exog_future)
-        forecast = Forecast(self, origin, conditions, driven_by, update_parameters, rng)
+        origin = read_origin(self._fit.design, y, steps, exog_future)
+        forecast = Forecast(self._fit, origin, conditions, driven_by, update_parameters, rng)
         return ForecastInterval(forecast.mean, *forecast.conf_int(alpha))
 
     def is_stable(self, verbose: bool = False) -> bool:
@@ -248,7 +248,7 @@ class Analysis(Estimates):
         verbose : bool
             Print the moduli of the companion matrix's eigenvalues.
         """
-        moduli = stability.root_moduli(lag_blocks(self._mean_params, self.k_ar))
+        moduli = roots.root_moduli(lag_blocks(self._fit.mean_params, self.k_ar))
         if flag("verbose", verbose):
             print("Moduli of the companion matrix's eigenvalues:", moduli, sep="\n")
         return bool((moduli < 1).all())
@@ -260,4 +260,4 @@ class Analysis(Estimates):
     @cached_property
     def _explosive_share(self) -> float:
         blocks = lag_blocks(self.draws.params, self.k_ar)
-        return float(np.mean([not stability.is_stable(draw) for chain in blocks for draw in chain]))
+        return float(np.mean([not roots.is_stable(draw) for chain in blocks for draw in chain]))

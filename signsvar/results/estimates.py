@@ -4,75 +4,69 @@ from __future__ import annotations
 
 import copy
 import pickle
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from signsvar._typing import Array
-from signsvar.results.responses import lag_blocks
-from signsvar.sample import Draws, Probability, Sample
-
-if TYPE_CHECKING:
-    from signsvar.design import Design
-    from signsvar.priors.posterior import FittedPrior
-    from signsvar.restrictions import Restrictions
+from signsvar.numerics.var_recursion import lag_blocks
+from signsvar.record.fit import Fit, read_only
+from signsvar.record.sample import Draws, Probability
+from signsvar.restrictions import Restrictions
 
 
 class Estimates:
     """The attributes of `SignSVARResults`, from which every output is computed."""
 
-    def __init__(
-        self, design: Design, restrictions: Restrictions, prior: FittedPrior, sample: Sample
-    ) -> None:
-        self._design = design
-        self._restrictions = restrictions
-        self._prior = prior
-        self._sample = sample
+    def __init__(self, fit: Fit) -> None:
+        self._fit = fit
 
-    @cached_property
+    @property
     def draws(self) -> Draws:
         """Equally weighted draws of ``params``, ``sigma_u`` and ``impact``.
 
         Each is a read-only array with leading axes (chain, draw). ``impact`` is n × n, with the
         named shocks in its first columns.
         """
-        return Draws(*map(_read_only, self._sample.resampled()))
+        return self._fit.draws
 
     @property
     def names(self) -> list[Any]:
         """The names of the variables."""
-        return list(self._design.names)
+        return self._fit.names
 
     @property
     def shock_names(self) -> list[Any]:
         """The names of the restricted shocks."""
-        return list(self._restrictions.shocks)
+        return self._fit.shock_names
 
     @property
     def k_ar(self) -> int:
         """The number of lags."""
-        return self._design.lags
+        return self._fit.k_ar
 
     @property
     def neqs(self) -> int:
         """The number of variables."""
-        return len(self._design.names)
+        return self._fit.neqs
 
     @property
     def nobs(self) -> int:
         """The number of observations, not counting those that only supply lags."""
-        return len(self._design.y)
+        return self._fit.nobs
 
     @property
     def params(self) -> pd.DataFrame:
         """The posterior mean of B, with regressors in rows and equations in columns."""
-        return pd.DataFrame(self._mean_params, self._design.regressor_names, self.names, copy=True)
+        return pd.DataFrame(
+            self._fit.mean_params, self._fit.design.regressor_names, self.names, copy=True
+        )
 
     @property
     def coefs(self) -> Array:
         """The posterior mean of the lag coefficients, shaped (lag, equation, lagged variable)."""
-        return lag_blocks(self._mean_params, self.k_ar).swapaxes(1, 2).copy()
+        return lag_blocks(self._fit.mean_params, self.k_ar).swapaxes(1, 2).copy()
 
     @property
     def sigma_u(self) -> pd.DataFrame:
@@ -82,32 +76,32 @@ class Estimates:
     @property
     def fittedvalues(self) -> pd.DataFrame:
         """The posterior mean of the fitted values, by date."""
-        return self._by_date(self._design.x @ self._mean_params)
+        return self._by_date(self._fit.design.x @ self._fit.mean_params)
 
     @property
     def resid(self) -> pd.DataFrame:
         """The posterior mean of the reduced-form errors, by date."""
-        return self._by_date(self._design.y - self._design.x @ self._mean_params)
+        return self._by_date(self._fit.design.y - self._fit.design.x @ self._fit.mean_params)
 
     @property
     def hyperparameters(self) -> dict[str, Any]:
         """The prior's hyperparameters by name, as given or as optimised."""
-        return copy.deepcopy(self._prior.hyperparameters)
+        return copy.deepcopy(self._fit.prior.hyperparameters)
 
     @property
     def log_marginal_likelihood(self) -> float | None:
         """That of the unrestricted model, or None where the prior gives no closed form."""
-        return self._prior.log_marginal_likelihood
+        return self._fit.prior.log_marginal_likelihood
 
     @property
     def restrictions(self) -> Restrictions:
         """The restrictions that identify the shocks."""
-        return self._restrictions
+        return self._fit.restrictions
 
     @property
     def restriction_probability(self) -> Probability | None:
         """The posterior probability of the restrictions, or None if the method cannot tell."""
-        return self._sample.probability
+        return self._fit.sample.probability
 
     @property
     def weights(self) -> Array | None:
@@ -115,43 +109,32 @@ class Estimates:
 
         `draws` and all outputs already account for them: do not apply them again.
         """
-        return None if self._sample.weights is None else _read_only(self._sample.weights)
+        return None if self._fit.sample.weights is None else read_only(self._fit.sample.weights)
 
     @property
     def sampler_info(self) -> dict[str, Any]:
         """The sampler's settings and statistics, such as ``method``, ``warmup`` and ``thin``."""
-        return copy.deepcopy(self._sample.info)
+        return copy.deepcopy(self._fit.sample.info)
 
     def __repr__(self) -> str:
-        chains, length = self._sample.draws.impact.shape[:2]
+        chains, length = self._fit.sample.draws.impact.shape[:2]
         return (
             f"<{type(self).__name__} (variables: {self.neqs}, lags: {self.k_ar}, named shocks: "
             f"{len(self.shock_names)}) of {chains} × {length:,} draws>"
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # Through the constructor, which leaves the caches behind.
-        return type(self), (self._design, _picklable(self._restrictions), self._prior, self._sample)
+        return type(self), (replace(self._fit, restrictions=_picklable(self.restrictions)),)
 
     def __copy__(self) -> Estimates:
-        return type(self)(self._design, self._restrictions, self._prior, self._sample)
+        return type(self)(self._fit)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Estimates:
         # Nothing can change the parts, and unlike a pickle a copy can keep every function.
         return self.__copy__()
 
-    @cached_property
-    def _mean_params(self) -> Array:
-        return self.draws.params.mean(axis=(0, 1))
-
     def _by_date(self, values: Array) -> pd.DataFrame:
-        return pd.DataFrame(values, self._design.sample_index, self.names)
-
-
-def _read_only(array: Array) -> Array:
-    view = array.view()
-    view.flags.writeable = False
-    return view
+        return pd.DataFrame(values, self._fit.design.sample_index, self.names)
 
 
 def _picklable(restrictions: Restrictions) -> Restrictions:

@@ -9,10 +9,16 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from signsvar._checks import whole_number
+from signsvar.diagnostics.effective_size import ess_table, multivariate_ess
+from signsvar.fitting.job import Execution, extend
+from signsvar.fitting.restriction_report import restriction_report
+from signsvar.outputs.arguments import Names
 from signsvar.plotting import draw_ranks, draw_traces
 from signsvar.results.analysis import Analysis
-from signsvar.results.arguments import Names
-from signsvar.results.chains import chain_series, rank_shares
+from signsvar.results.trace_series import chain_series, rank_shares
+from signsvar.storage.export import to_arviz, to_xarray
+from signsvar.storage.file_format import load, save
+from signsvar.summary.contents import summarize
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,9 +47,7 @@ class SignSVARResults(Analysis):
         DataFrame
             ``bulk``, ``tail`` and ``rhat`` by shock, response and horizon.
         """
-        from signsvar.results.diagnostics import ess_table
-
-        return ess_table(self, periods)
+        return ess_table(self._fit, periods)
 
     def multivariate_ess(
         self, batch_size: int | None = None, *, periods: int | None = None
@@ -60,9 +64,7 @@ class SignSVARResults(Analysis):
         periods : int, optional
             The last horizon included. By default, as many as the number of batches allows.
         """
-        from signsvar.results.diagnostics import multivariate_ess
-
-        return multivariate_ess(self, batch_size, periods=periods)
+        return multivariate_ess(self._fit, batch_size, periods=periods)
 
     def plot_trace(
         self,
@@ -89,7 +91,7 @@ class SignSVARResults(Analysis):
         -------
         matplotlib.figure.Figure
         """
-        return draw_traces(chain_series(self, impulse, response, horizon), ax, figsize)
+        return draw_traces(chain_series(self._fit, impulse, response, horizon), ax, figsize)
 
     def plot_rank(
         self,
@@ -117,7 +119,7 @@ class SignSVARResults(Analysis):
         matplotlib.figure.Figure
         """
         bins = whole_number("bins", bins, 2, 1_000)
-        series = chain_series(self, impulse, response, horizon)
+        series = chain_series(self._fit, impulse, response, horizon)
         return draw_ranks({name: rank_shares(x, bins) for name, x in series.items()}, ax, figsize)
 
     def summary(self, alpha: float = 0.05) -> Summary:
@@ -133,9 +135,7 @@ class SignSVARResults(Analysis):
         statsmodels.iolib.summary.Summary
             Print it, or use its ``as_latex``, ``as_html`` or ``as_csv``.
         """
-        from signsvar.results.summary import summarize
-
-        return summarize(self, alpha)
+        return summarize(self._fit, alpha)
 
     def restriction_report(
         self,
@@ -168,10 +168,8 @@ class SignSVARResults(Analysis):
             deviations, ``distance``; the share of draws ``near_boundary``, within a quarter of a
             standard deviation; and with `omit`, the share in which it ``holds_if_omitted``.
         """
-        from signsvar.report import restriction_report
-
         return restriction_report(
-            self, omit=omit, draws=draws, rng=rng, functions=functions, n_jobs=n_jobs
+            self._fit, omit=omit, draws=draws, rng=rng, functions=functions, n_jobs=n_jobs
         )
 
     def extend(
@@ -194,10 +192,8 @@ class SignSVARResults(Analysis):
         n_jobs, progress, max_time
             As in `SignSVAR.fit`.
         """
-        from signsvar.fitting import extend
-
         return extend(
-            self, draws, functions=functions, n_jobs=n_jobs, progress=progress, max_time=max_time
+            self._fit, draws, functions, Execution(n_jobs, progress, max_time), type(self)
         )
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -209,9 +205,7 @@ class SignSVARResults(Analysis):
         ----------
         path : str or path
         """
-        from signsvar.results.storage import save
-
-        save(self, path)
+        save(self._fit, path)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> SignSVARResults:
@@ -221,9 +215,7 @@ class SignSVARResults(Analysis):
         ----------
         path : str or path
         """
-        from signsvar.results.storage import load
-
-        return cls(*load(path))
+        return cls(load(path))
 
     def to_xarray(self, periods: int | None = None) -> Dataset:
         """Return the draws as an xarray Dataset with labelled coordinates.
@@ -233,9 +225,7 @@ class SignSVARResults(Analysis):
         periods : int, optional
             Include the responses up to this horizon.
         """
-        from signsvar.results.export import to_xarray
-
-        return to_xarray(self, periods)
+        return to_xarray(self._fit, periods)
 
     def to_arviz(self, periods: int | None = None) -> Any:
         """Return the draws in the container that the installed ArviZ uses.
@@ -245,9 +235,7 @@ class SignSVARResults(Analysis):
         periods : int, optional
             Include the responses up to this horizon.
         """
-        from signsvar.results.export import to_arviz
-
-        return to_arviz(self, periods)
+        return to_arviz(self._fit, periods)
 
     def _repr_html_(self) -> str:
         return self.summary().as_html()

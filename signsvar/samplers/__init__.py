@@ -2,7 +2,7 @@
 
 from signsvar.samplers.accept_reject import AcceptReject
 from signsvar.samplers.base import Sampler
-from signsvar.samplers.conditional import ConditionallyUniform
+from signsvar.samplers.conditionally_uniform import ConditionallyUniform
 from signsvar.samplers.gibbs import Gibbs
 from signsvar.samplers.smc import SequentialMonteCarlo
 

@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 
 from signsvar._checks import position as check_option
-from signsvar._ext.rejection import AssignmentSearch, Search
+from signsvar._ext.moves.rejection import AssignmentSearch, Search
 from signsvar._typing import Tree
-from signsvar.sample import Probability
+from signsvar.record.sample import Probability
 from signsvar.samplers.base import Report, Sampler, total
-from signsvar.samplers.hunt import Hunt
 from signsvar.samplers.recorder import Recorder
+from signsvar.samplers.rejection_search import Hunt
 from signsvar.samplers.target import THINNING_ROUNDS, Batch, Chain, Target
 from signsvar.samplers.workers import Watch
 

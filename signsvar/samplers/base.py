@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from signsvar._typing import Tree
-from signsvar.sample import Probability
+from signsvar.record.sample import Probability
 from signsvar.samplers.target import Batch, Target
 from signsvar.samplers.workers import Watch, Workers
 

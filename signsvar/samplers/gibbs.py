@@ -7,10 +7,12 @@ import numpy as np
 
 from signsvar._checks import position as check_option
 from signsvar._checks import positive_number, whole_number
-from signsvar._ext.rotation import RotationSlice
+from signsvar._ext.moves.rotation import RotationSlice
 from signsvar._typing import Array, Tree
 from signsvar.samplers.base import Report, Sampler, total
-from signsvar.samplers.plan import (
+from signsvar.samplers.recorder import Recorder
+from signsvar.samplers.start import Start
+from signsvar.samplers.sweep_plan import (
     Sweeper,
     Tally,
     first_plan,
@@ -19,8 +21,6 @@ from signsvar.samplers.plan import (
     tuned_plan,
     watched,
 )
-from signsvar.samplers.recorder import Recorder
-from signsvar.samplers.start import Start
 from signsvar.samplers.target import Batch, Chain, Target
 from signsvar.samplers.thinning import autocorrelation_time, enough_thinning
 from signsvar.samplers.workers import Pace, Watch, Workers

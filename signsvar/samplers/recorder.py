@@ -1,10 +1,10 @@
 """Turning the states of a chain into stored draws."""
 
-from signsvar._ext.coefs import CoefDraw
-from signsvar._ext.move import Move
-from signsvar._ext.record import Record, Thinned
-from signsvar._ext.rotation import FreeColumns
-from signsvar.samplers.narrative import NarrativeWeight
+from signsvar._ext.moves.coefs import CoefDraw
+from signsvar._ext.moves.move import Move, Sequence, Thinned
+from signsvar._ext.moves.record import Record
+from signsvar._ext.moves.rotation import FreeColumns
+from signsvar.samplers.narrative_weights import NarrativeWeight
 from signsvar.samplers.target import Batch, Chain
 from signsvar.samplers.workers import Pace
 
@@ -21,22 +21,21 @@ class Recorder:
         self._chain, self._weights = chain, batch.weights
         self._narrative = NarrativeWeight(target.constraints, chain.state, target.data)
         self._record = Record(constraints, *batch[:3], target.kept.start, target.remainder)
-        self._moves: list[Move] = []
+        moves: list[Move] = []
         if complete and not chain.carries_coefs:
-            self._moves.append(CoefDraw(constraints, chain.posterior))
+            moves.append(CoefDraw(constraints, chain.posterior))
         if complete and not constraints.involve_free:
-            self._moves.append(FreeColumns(constraints))
-        self._moves.append(self._record)
+            moves.append(FreeColumns(constraints))
+        self._closing = Sequence(constraints, [*moves, self._record])
 
     def store(self, weight: float = 1.0) -> None:
         """Store the chain's present state."""
-        for move in self._moves:
-            move.run(1)
+        self._closing.run(1)
         self._weigh(weight)
 
     def follow(self, sweep: Move, thin: int, pace: Pace) -> None:
         """Fill the whole batch with the state after every `thin`-th sweep."""
-        thinned = Thinned(sweep, thin, self._moves)
+        thinned = Thinned(sweep, thin, self._closing)
         if self._chain.target.weighted:
             for _ in range(len(self._weights)):
                 pace.run(thinned.run, thin)

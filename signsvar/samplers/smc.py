@@ -8,12 +8,12 @@ import numpy as np
 
 from signsvar._typing import Tree
 from signsvar.exceptions import SamplingError
-from signsvar.sample import Probability
+from signsvar.record.sample import Probability
 from signsvar.samplers.base import Report, Sampler
-from signsvar.samplers.ladder import Particles, climb
-from signsvar.samplers.plan import Sweeper
+from signsvar.samplers.particles import Particles, climb
 from signsvar.samplers.recorder import Recorder
 from signsvar.samplers.start import no_admissible_draw
+from signsvar.samplers.sweep_plan import Sweeper
 from signsvar.samplers.target import Batch, Chain, Target
 from signsvar.samplers.workers import Watch, Workers
 

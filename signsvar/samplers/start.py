@@ -13,8 +13,8 @@ import numpy as np
 
 from signsvar._typing import Array
 from signsvar.exceptions import SamplingError
-from signsvar.samplers.ladder import Particles, climb
-from signsvar.samplers.plan import Sweeper, first_plan
+from signsvar.samplers.particles import Particles, climb
+from signsvar.samplers.sweep_plan import Sweeper, first_plan
 from signsvar.samplers.target import Chain, Target
 from signsvar.samplers.workers import Watch
 

@@ -6,14 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from signsvar._ext.constraints import Constraints
+from signsvar._ext.constraints.constraints import Constraints
 from signsvar._ext.state import State
 from signsvar._typing import Array, Tree
 from signsvar.priors.posterior import ConjugatePosterior, Posterior
 from signsvar.restrictions.constraints import Constraint, Contribution
-from signsvar.samplers.families import posterior_builder
-from signsvar.samplers.packing import NONLINEAR, Data, compile_nonlinear, kind, linear_table
-from signsvar.samplers.remainder import Remainder, reach
+from signsvar.samplers.compiled_constraints import (
+    NONLINEAR,
+    Data,
+    compile_nonlinear,
+    kind,
+    linear_table,
+)
+from signsvar.samplers.compiled_posteriors import posterior_builder
+from signsvar.samplers.unrestricted_lags import Remainder, reach
 
 # Where Σ has no closed-form marginal, an unrestricted Gibbs sampler stands in for exact draws.
 BURN_IN_ROUNDS = 30
@@ -83,6 +89,7 @@ class Chain:
         self.random = np.random.Generator(generator)
         rows, lags = target.data.x.shape[1], target.data.lags
         self.state = state = State(target.n, rows, target.k, lags, generator)
+        state.observe(target.data.x, target.data.y, np.ones(len(target.data.y)))
         if "chol" in position:
             state.load(position["coefs"][target.kept], position["chol"], position["rotation"])
         self.posterior = target.build_posterior(state)
@@ -110,6 +117,14 @@ class Chain:
             **self.posterior.leftovers(),
             **extras,
         }
+
+    def carried(self) -> list[Array]:
+        """Return the live arrays that make up a point of the chain."""
+        return list(self.state.arrays[0 if self.carries_coefs else 1 :])
+
+    def restore(self, arrays: Sequence[Array]) -> None:
+        """Go to a point, given copies of what was `carried` there."""
+        self.state.load(arrays[0] if self.carries_coefs else None, *arrays[-2:])
 
     def count(self, **increments: float) -> None:
         for name, increment in increments.items():

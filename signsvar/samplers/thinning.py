@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from signsvar._typing import Array
-from signsvar.results.mcmc import mean_ess
+from signsvar.numerics.chain_statistics import mean_ess
 
 SHORTEST = 20
 SUSPECTS = 5

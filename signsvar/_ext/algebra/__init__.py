@@ -1,0 +1,1 @@
+"""Linear algebra, memory and random variates."""

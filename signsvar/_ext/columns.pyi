@@ -1,3 +1,0 @@
-from signsvar._ext.frame import RotationMove
-
-class Columns(RotationMove): ...

@@ -1,0 +1,1 @@
+"""The restrictions, as margins of a chain's state."""

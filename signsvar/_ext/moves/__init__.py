@@ -1,0 +1,1 @@
+"""The steps of the samplers, one algorithm to a file."""

@@ -1,0 +1,3 @@
+from signsvar._ext.moves.frame import RotationMove
+
+class Columns(RotationMove): ...

@@ -1,0 +1,6 @@
+from signsvar._ext.moves.frame import Frame, RotationMove
+
+class Pairs(RotationMove): ...
+
+class PairRuns(Pairs):
+    def __init__(self, frame: Frame, passes: int) -> None: ...

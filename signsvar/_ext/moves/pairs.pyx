@@ -1,0 +1,155 @@
+"""Each pair of columns of Q, rotated in its plane."""
+
+from libc.math cimport INFINITY, M_PI, atan, copysign, cos, sin, sqrt
+
+from ..algebra.blas cimport rotate
+from ..algebra.matrix cimport Matrix, copy, row
+from ..algebra.variates cimport pick
+from .frame cimport Frame, RotationMove
+from .shrink cimport Bracket, on_circle
+
+
+cdef class Pairs(RotationMove):
+    """Draw the angle uniformly on the arcs that the linear restrictions leave.
+
+    Each restriction forbids at most one arc. In u = -cot(θ/2), which rises over the whole line as
+    θ goes from 0 to 2π, that arc lies between the roots of a quadratic. Laid end to end, the
+    admissible arcs form a circle, on which the nonlinear restrictions are met by shrinking.
+    """
+
+    cdef int first, second, gaps
+    cdef double* lows
+    cdef double* highs
+    cdef double ahead, behind  # cot θ at the nearest walls through the origin, either way round
+    cdef double length, cosine, sine
+
+    def __init__(self, Frame frame):
+        super().__init__(frame)
+        self.lows = self.vector(2 * frame.most_walls)
+        self.highs = self.vector(2 * frame.most_walls)
+
+    cdef void step(self) noexcept nogil:
+        cdef int i, j, k = self.state.k, free = self.state.n - k
+        self.frame.refresh()
+        for i in range(k):
+            for j in range(i + 1, k):
+                self.turn(i, j)
+            if free:
+                self.turn(i, k + pick(self.rng, free))
+        if self.constraints.involve_free and free > 1:
+            for i in range(free):
+                self.turn(k + i, k + (i + 1 + pick(self.rng, free - 1)) % free)
+
+    cdef void turn(self, int i, int j) noexcept nogil:
+        cdef int gap
+        cdef Bracket bracket
+        self.first, self.second, self.gaps = i, j, 0
+        self.ahead = self.behind = -INFINITY
+        self.forbid_all(i, j, 1)
+        self.forbid_all(j, i, -1)
+        if self.ahead > -INFINITY:
+            self.insert(-half_angle_cot(self.ahead), half_angle_cot(self.behind))
+        self.length = 2 * M_PI
+        for gap in range(self.gaps):
+            self.lows[gap] = M_PI + 2 * atan(self.lows[gap])
+            self.highs[gap] = M_PI + 2 * atan(self.highs[gap])
+            self.length -= self.highs[gap] - self.lows[gap]
+        bracket = on_circle(self.rng, self.length)
+        self.tally(self.shrink(&bracket) * (1 - self.cosine), bracket.tries)
+
+    cdef void forbid_all(self, int own, int other, double direction) noexcept nogil:
+        """Add the arcs of the restrictions on a column that moves towards direction × other."""
+        cdef int member, r, shock, rival
+        cdef double height, speed, slope, ahead = self.ahead, behind = self.behind
+        cdef double* offsets = self.frame.linear.offsets
+        cdef double* here = row(self.frame.table, own)
+        cdef double* there = row(self.frame.table, other)
+        for member in range(self.frame.starts[own], self.frame.starts[own + 1]):
+            r = self.frame.members[member]
+            shock, rival = self.frame.linear.shocks[r], self.frame.linear.rivals[r]
+            height, speed = here[r], direction * there[r]
+            if rival < 0 and offsets[r] == 0:
+                # The common case forbids a half circle, and all of those overlap.
+                slope = speed / max(height, 1e-150)
+                ahead, behind = max(ahead, -slope), max(behind, slope)
+                continue
+            if shock != own:
+                if shock == other:
+                    continue  # it is added from the other side
+                height, speed = -height, -speed
+            elif rival == other:
+                height, speed = height - there[r], speed + direction * here[r]
+            self.forbid(max(self.frame.margin(r), 1e-300), height, speed)
+        self.ahead, self.behind = ahead, behind
+
+    cdef void forbid(self, double margin, double height, double speed) noexcept nogil:
+        """Add the arc on which margin + height (cos θ - 1) + speed sin θ is negative."""
+        cdef double opposite = margin - 2 * height, low, high, root
+        cdef double square = speed * speed - opposite * margin
+        if square <= 0:
+            return
+        root = speed + copysign(sqrt(square), speed)
+        low, high = root / margin, opposite / root
+        self.insert(min(low, high), max(low, high))
+
+    cdef void insert(self, double low, double high) noexcept nogil:
+        """Merge an interval into the sorted, disjoint ones."""
+        cdef int gap, kept = 0
+        for gap in range(self.gaps):
+            if self.highs[gap] < low or high < self.lows[gap]:
+                self.lows[kept], self.highs[kept] = self.lows[gap], self.highs[gap]
+                kept += 1
+            else:
+                low, high = min(low, self.lows[gap]), max(high, self.highs[gap])
+        self.gaps = kept + 1
+        while kept and self.lows[kept - 1] > low:
+            self.lows[kept], self.highs[kept] = self.lows[kept - 1], self.highs[kept - 1]
+            kept -= 1
+        self.lows[kept], self.highs[kept] = low, high
+
+    cdef bint admits(self, double point) noexcept nogil:
+        cdef int gap
+        cdef double angle = point if point >= 0 else point + self.length
+        for gap in range(self.gaps):
+            if angle > self.lows[gap]:
+                angle += self.highs[gap] - self.lows[gap]
+        self.cosine, self.sine = cos(angle), sin(angle)
+        return self.attempt()
+
+    cdef void transform(self, Matrix rows) noexcept nogil:
+        rotate(rows.cols, self.cosine, self.sine, row(rows, self.first), row(rows, self.second))
+
+
+cdef class PairRuns(Pairs):
+    """Turn many random pairs within the linear restrictions, and check the others only at the end.
+
+    The pairs are picked independently, so the run is reversible and may serve as a proposal. This
+    saves most of the checks where they are dear and the arcs are short.
+    """
+
+    cdef int turns
+
+    def __init__(self, Frame frame, int passes):
+        super().__init__(frame)
+        self.turns = passes * self.state.k * (self.state.k + 1) // 2 if self.state.n > 1 else 0
+
+    cdef void step(self) noexcept nogil:
+        cdef int i, n = self.state.n
+        self.frame.refresh()
+        copy(self.state.rotation, self._saved)
+        for _ in range(self.turns):
+            i = pick(self.rng, self.state.k)
+            self.turn(i, (i + 1 + pick(self.rng, n - 1)) % n)
+        if not self.constraints.nonlinear_hold():
+            copy(self._saved, self.state.rotation)
+        self.state.stamp.rotation += 1
+
+    cdef bint attempt(self) noexcept nogil:
+        self.transform(self.state.rotation)
+        self.transform(self.frame.table)
+        return True
+
+
+cdef inline double half_angle_cot(double cot) noexcept nogil:
+    cdef double cosecant = sqrt(1 + cot * cot)
+    return cot + cosecant if cot > 0 else 1 / (cosecant - cot)

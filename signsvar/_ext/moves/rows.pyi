@@ -1,0 +1,8 @@
+from signsvar._ext.constraints.constraints import Constraints
+from signsvar._ext.moves.move import Move
+from signsvar._ext.posteriors.posterior import Posterior
+
+class Rows(Move):
+    def __init__(
+        self, constraints: Constraints, posterior: Posterior, given_coefs: bool
+    ) -> None: ...

@@ -1,6 +1,0 @@
-from signsvar._ext.frame import Frame, RotationMove
-
-class Pairs(RotationMove): ...
-
-class PairRuns(Pairs):
-    def __init__(self, frame: Frame, passes: int) -> None: ...

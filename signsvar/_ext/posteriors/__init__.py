@@ -1,0 +1,1 @@
+"""The unrestricted posteriors, one for each family of priors."""

@@ -1,5 +1,0 @@
-from signsvar._ext.nonlinear import Nonlinear
-from signsvar._ext.state import State
-
-class Stable(Nonlinear):
-    def __init__(self, state: State) -> None: ...

@@ -1,0 +1,1 @@
+"""The user's data: frames, dates and calendars, exogenous variables, and the design."""

@@ -1,0 +1,327 @@
+"""The checked data of a model, and its regressors."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from signsvar._checks import MAX_HORIZON, MAX_LAGS, position, require_memory, warn, whole_number
+from signsvar._typing import Array, Name, Tree
+from signsvar.data.calendars import Calendar, calendar_of
+from signsvar.data.collinearity import check_collinearity, check_variation
+from signsvar.data.dates import read_index, show
+from signsvar.data.exog import read_exog, read_future_exog
+from signsvar.data.frames import Table, check_values, complete_rows, read_table
+from signsvar.data.index_storage import index_from_tree, index_to_tree
+from signsvar.exceptions import InputError, SignSVARWarning, StorageError
+
+_TREND_TERMS = {
+    "n": [],
+    "c": ["const"],
+    "ct": ["const", "trend"],
+    "ctt": ["const", "trend", "trend**2"],
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Design:
+    """The regression ``y = x B + u`` of a VAR. Make one with `build_design`.
+
+    The columns of `x` are the trend terms, the seasonal dummies, the exogenous variables and then
+    the lags: lag l of variable j is column ``n_fixed + (l - 1) * n + j``. Arrays are read-only.
+
+    Attributes
+    ----------
+    data, exog : ndarray
+        The variables and the exogenous variables, initial rows included.
+    index : Index
+        The labels of those rows.
+    period : int or None
+        The length of the seasonal cycle, if there are seasonal dummies.
+    y, x : ndarray
+        The estimation sample, which leaves out the first `lags` rows, and its regressors.
+    """
+
+    data: Array
+    index: pd.Index
+    names: tuple[Name, ...]
+    lags: int
+    trend: str
+    period: int | None
+    exog: Array
+    exog_names: tuple[Name, ...]
+    _calendar: Calendar = field(repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "data", _frozen(self.data))
+        object.__setattr__(self, "exog", _frozen(self.exog))
+        rows, n = self.data.shape
+        require_memory(
+            24.0 * (rows + self.lags) * (self.n_fixed + n * (self.lags + 1)),
+            f"The regressors of {n:,} variables with {self.lags:,} lags and {rows:,} rows",
+            "Use fewer lags, variables or rows.",
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Through the constructor, so that the arrays of a copy are read-only too.
+        return Design, tuple(getattr(self, name) for name in self.__dataclass_fields__)
+
+    @property
+    def y(self) -> Array:
+        return self.data[self.lags :]
+
+    @cached_property
+    def x(self) -> Array:
+        from statsmodels.tsa.tsatools import lagmat
+
+        blocks = [self._deterministic(self.lags, self.sample_index), self.exog[self.lags :]]
+        if self.lags:
+            blocks.append(lagmat(self.data, self.lags, trim="both"))
+        return _frozen(np.hstack(blocks))
+
+    @property
+    def sample_index(self) -> pd.Index:
+        """The labels of the rows of `y`."""
+        return self.index[self.lags :]
+
+    @property
+    def n_deterministic(self) -> int:
+        """The number of trend terms and seasonal dummies."""
+        return len(_TREND_TERMS[self.trend]) + len(self._dummies)
+
+    @property
+    def n_fixed(self) -> int:
+        """The number of regressors that are not lags."""
+        return self.n_deterministic + len(self.exog_names)
+
+    @property
+    def regressor_names(self) -> list[str]:
+        """The names of the columns of `x`, as statsmodels writes them."""
+        return [
+            *_TREND_TERMS[self.trend],
+            *(f"s({season + 1},{self.period})" for season in self._dummies),
+            *map(str, self.exog_names),
+            *(f"L{lag}.{name}" for lag in range(1, self.lags + 1) for name in self.names),
+        ]
+
+    @property
+    def _dummies(self) -> range:
+        """The seasons that have a dummy. A constant stands in for the first."""
+        return range(0 if self.trend == "n" else 1, self.period or 0)
+
+    def _deterministic(self, start: int, index: pd.Index) -> Array:
+        """Trend terms and dummies for rows labelled `index`, the first of which is row `start`."""
+        rows = np.arange(start, start + len(index))
+        trends = (rows[:, None] + 1.0) ** np.arange(len(_TREND_TERMS[self.trend]))
+        if self.period is None:
+            return trends
+        by_date = self.period == self._calendar.season_length
+        seasons = self._calendar.seasons(index) if by_date else rows % self.period
+        return np.hstack([trends, seasons[:, None] == np.array(self._dummies)])
+
+    def locate(self, date: Any) -> int:
+        """Return the row of `y` in which `date` falls, or that has this label."""
+        row = self._calendar.find(date)
+        if not self.lags <= row < len(self.index):
+            initial = f" The first {self.lags} rows only supply lags." * (0 <= row < self.lags)
+            raise InputError(
+                f"The date {date!r} is outside the estimation sample.{initial} Choose one from "
+                f"{show(self.index[self.lags])} to {show(self.index[-1])}."
+            )
+        return row - self.lags
+
+    def future_index(self, steps: int) -> pd.Index:
+        """Return the labels of the `steps` rows that follow the data."""
+        steps = whole_number("steps", steps, 1, MAX_HORIZON)
+        try:
+            return self._calendar.future(steps).rename(self.index.name)
+        except (ValueError, OverflowError, NotImplementedError) as error:
+            raise InputError(
+                f"pandas cannot date {steps:,} steps after {show(self.index[-1])}. Use fewer "
+                "steps, or give the data a PeriodIndex with to_period()."
+            ) from error
+
+    def future_fixed(self, steps: int, exog_future: Any = None) -> Array:
+        """Return the first `n_fixed` regressors in the `steps` rows that follow the data."""
+        index = self.future_index(steps)
+        exog = read_future_exog(exog_future, self.exog_names, index, self._calendar)
+        return np.hstack([self._deterministic(len(self.index), index), exog])
+
+    def with_lags(self, lags: int, skip: int = 0) -> Design:
+        """Return the same model with other lags, on the data without its first `skip` rows."""
+        lags, skip = whole_number("lags", lags, 0, MAX_LAGS), whole_number("skip", skip)
+        _check_length(len(self.data) - skip, lags, self.period)
+        index = self.index[skip:]
+        return replace(
+            self,
+            data=self.data[skip:],
+            exog=self.exog[skip:],
+            index=index,
+            lags=lags,
+            _calendar=calendar_of(index),
+        )
+
+    def to_tree(self) -> Tree:
+        """Return the data and the options in the form in which they are stored."""
+        return {
+            "data": self.data,
+            "index": index_to_tree(self.index),
+            "names": list(self.names),
+            "lags": self.lags,
+            "trend": self.trend,
+            "period": self.period,
+            "exog": self.exog,
+            "exog_names": list(self.exog_names),
+        }
+
+    @classmethod
+    def from_tree(cls, tree: Tree) -> Design:
+        """Rebuild what `to_tree` described, checking it as if it were new."""
+        try:
+            index = index_from_tree(tree["index"], len(tree["data"]))
+            tables = []
+            for what, values, names in (
+                ("endog", tree["data"], tree["names"]),
+                ("exog", tree["exog"], tree["exog_names"]),
+            ):
+                if not isinstance(names, list) or values.shape != (len(index), len(names)):
+                    raise ValueError(f"the shape of {what} does not match its names and dates")
+                table = read_table(pd.DataFrame(values, index, names), what, "")
+                check_values(table, index, "")
+                tables.append(table)
+            options = tree["lags"], tree["trend"], tree["period"] is not None, tree["period"]
+            return _assemble(tables[0], tables[1], read_index(index, "endog"), *options)
+        except (
+            ArithmeticError,
+            AttributeError,
+            LookupError,
+            NotImplementedError,
+            TypeError,
+            ValueError,
+        ) as error:
+            problem = f"the entry {error} is missing" if type(error) is KeyError else error
+            raise StorageError(
+                f"The stored data are damaged ({problem}). Save the results again."
+            ) from error
+
+
+def build_design(
+    endog: Any,
+    lags: int,
+    exog: Any = None,
+    trend: str = "c",
+    seasonal: bool = False,
+    period: int | None = None,
+    missing: str = "raise",
+) -> Design:
+    """Check and copy the data of a model. The arguments are those of `SignSVAR`."""
+    drop = position("option for missing", missing, ["raise", "drop"]) == 1
+    variables = read_table(endog, "endog", "y")
+    if variables.values.size == 0:
+        raise InputError(f"endog is empty, with shape {variables.values.shape}. Pass some data.")
+    if variables.index is None and len(variables.names) > len(variables.values):
+        warn(
+            f"endog has shape {variables.values.shape}, so more variables than periods. If time "
+            "runs across the columns, transpose it. If it is as you meant, pass a DataFrame.",
+            SignSVARWarning,
+        )
+    index = pd.RangeIndex(len(variables.values)) if variables.index is None else variables.index
+    tables = [variables, read_exog(exog, variables)]
+
+    kept = complete_rows(tables)
+    trimmed = [table.rows(kept) for table in tables]
+    for table in trimmed:
+        check_values(
+            table,
+            index[kept],
+            "That is inside the sample, where dropping a row would pair the wrong lags. Fill in "
+            "the value, or keep one side of the gap.",
+        )
+    for table in [] if drop else tables:
+        check_values(table, index, "Pass missing='drop' to trim incomplete rows at the two ends.")
+
+    index = read_index(index[kept], "endog")
+    design = _assemble(trimmed[0], trimmed[1], index, lags, trend, seasonal, period)
+    if len(holidays := design._calendar.holidays):
+        warn(
+            f"The dates leave out {len(holidays)} weekday(s), first {show(holidays[0])}. They are "
+            "taken as holidays, so a lag is the previous row. To confirm that, set the index's "
+            "freq to pd.offsets.CustomBusinessDay(holidays=...).",
+            SignSVARWarning,
+        )
+    return design
+
+
+def _assemble(
+    endog: Table, exog: Table, index: pd.Index, lags: Any, trend: Any, seasonal: Any, period: Any
+) -> Design:
+    """Check the options, and the columns against each other."""
+    lags = whole_number("lags", lags, 0, MAX_LAGS)
+    trends = list(_TREND_TERMS)
+    trend = trends[position("trend", trend, trends)]
+    if not endog.names:
+        raise InputError("endog has no columns. Pass at least one variable.")
+    _check_length(len(index), lags, None)
+    calendar = calendar_of(index)
+    period = _season_length(seasonal, period, calendar)
+    _check_length(len(index), lags, period)
+    design = Design(
+        endog.values, index, endog.names, lags, trend, period, exog.values, exog.names, calendar
+    )
+    names, terms = design.regressor_names, design.n_deterministic
+    deterministic = design._deterministic(lags, design.sample_index)
+    if not deterministic.any(axis=0).all():
+        raise InputError(
+            f"The season {names[np.argmin(deterministic.any(axis=0))]} never occurs in the "
+            "estimation sample. Use seasonal=False and pass your own dummies as exog."
+        )
+    check_variation(endog, exog, lags)
+    check_collinearity(deterministic, names[:terms], exog, endog, lags)
+    for name in exog.names:
+        if names.count(str(name)) > 1:
+            raise InputError(
+                f"Column {name!r} of exog has the name of another regressor. Rename it."
+            )
+    return design
+
+
+def _season_length(seasonal: Any, period: Any, calendar: Calendar) -> int | None:
+    if not isinstance(seasonal, bool | np.bool_):
+        raise TypeError(
+            f"seasonal must be True or False, not {seasonal!r}. The number of seasons is `period`."
+        )
+    if not seasonal:
+        if period is not None:
+            raise InputError(f"period={period!r} has no effect alone. Add seasonal=True.")
+        return None
+    if period is not None:
+        return whole_number("period", period, 2)
+    if calendar.season_length in (None, 1):
+        raise InputError(
+            "seasonal=True needs the number of seasons, and the index does not give it. Pass "
+            "`period`, such as period=12 for monthly data, or give the data a PeriodIndex."
+        )
+    return calendar.season_length
+
+
+def _check_length(rows: int, lags: int, period: int | None) -> None:
+    if rows <= lags:
+        raise InputError(
+            f"{lags} lags leave no observations in {max(rows, 0)} rows of data. Use fewer lags or "
+            "a longer sample, with periods in rows and variables in columns."
+        )
+    if period is not None and rows - lags < period:
+        raise InputError(
+            f"{rows - lags} observations do not cover {period:,} seasons. Use a longer sample or "
+            "seasonal=False."
+        )
+
+
+def _frozen(values: Array) -> Array:
+    copy = np.array(values, dtype=np.float64, order="C")
+    copy.flags.writeable = False
+    return copy

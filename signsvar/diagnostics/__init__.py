@@ -1,0 +1,1 @@
+"""Whether the draws of a fit describe its posterior."""

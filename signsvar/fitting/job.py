@@ -1,0 +1,256 @@
+"""From a checked model to results: running a sampler, and continuing it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, fields
+from typing import Any, TypeVar
+
+import numpy as np
+from tqdm.auto import tqdm
+
+from signsvar._checks import (
+    MAX_DRAWS,
+    generator,
+    position,
+    positive_number,
+    require_memory,
+    warn,
+    whole_number,
+)
+from signsvar._typing import Array, Tree
+from signsvar.data.design import Design
+from signsvar.diagnostics.convergence_warning import check_convergence
+from signsvar.exceptions import ConvergenceWarning, FitInterrupted, InputError, SamplingError
+from signsvar.priors.posterior import FittedPrior
+from signsvar.record import Fit
+from signsvar.record.sample import Draws, Sample
+from signsvar.restrictions import Restrictions
+from signsvar.restrictions.constraints import Contribution, Custom, DatedShock
+from signsvar.samplers import METHODS
+from signsvar.samplers.base import Sampler, total
+from signsvar.samplers.compiled_constraints import Data
+from signsvar.samplers.narrative_weights import MAX_SIMULATIONS
+from signsvar.samplers.rounds import Run
+from signsvar.samplers.target import Batch, Target
+from signsvar.samplers.workers import OutOfTime, Watch, Workers, single_threaded_blas
+
+Results = TypeVar("Results")
+Functions = Mapping[str, Callable[[Any], Any]]
+
+#: With progress="auto", the bar appears after this many seconds.
+QUIET_SECONDS = 3
+
+
+@dataclass(frozen=True)
+class Execution:
+    """How to run the chains. Only `max_time` has a bearing on the draws."""
+
+    n_jobs: int | None = None
+    progress: bool | str = "auto"
+    max_time: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.n_jobs is not None and whole_number("n_jobs", self.n_jobs, -1000) == 0:
+            raise InputError("n_jobs is 0. Use a positive number, or -1 for all cores.")
+        position("progress", self.progress, ["auto", True, False])
+        if self.max_time is not None:
+            positive_number("max_time", self.max_time)
+
+    def workers(self, target: Target, jobs: int) -> Workers:
+        # Threads gain nothing on Python functions, which need not be safe in them either.
+        calls_python = any(isinstance(constraint, Custom) for constraint in target.constraints)
+        return Workers(self.n_jobs, 1 if calls_python else jobs, Watch(self.max_time))
+
+    def bar(self, draws: int) -> tqdm:
+        delay = QUIET_SECONDS if self.progress == "auto" else 0
+        return tqdm(total=draws, unit=" draws", delay=delay, disable=not self.progress, leave=False)
+
+
+def choose_sampler(method: str, options: Tree, general: list[str]) -> Sampler:
+    """Build a method from its options to `fit`. `general` names those that all methods take."""
+    position("method", method, list(METHODS))
+    owners = {field.name: name for name, kind in METHODS.items() for field in fields(kind)}
+    for option in options:
+        if option in ("seed", "random_state"):
+            raise InputError(f"Unknown option {option!r}. Use rng={options[option]!r}.")
+        position("option", option, list(dict.fromkeys([*general, *owners])))
+        if owners[option] != method:
+            raise InputError(
+                f"{option}={options[option]!r} has no meaning for method={method!r}. "
+                f"Leave it out, or use method={owners[option]!r}."
+            )
+    plain = {k: v.item() if isinstance(v, np.generic) else v for k, v in options.items()}
+    return METHODS[method](**plain)
+
+
+def seeds(rng: Any, count: int) -> list[Tree]:
+    """Return the starting positions of independent chains."""
+    entropy = generator(rng).integers(2**32, size=4)
+    children = np.random.SeedSequence(entropy.tolist()).spawn(count)
+    return [{"rng": np.random.PCG64(child).state} for child in children]
+
+
+class Job:
+    """One call of `fit` or `extend`."""
+
+    def __init__(
+        self,
+        design: Design,
+        restrictions: Restrictions,
+        prior: FittedPrior,
+        sampler: Sampler,
+        narrative_weights: bool,
+    ) -> None:
+        self._parts = (design, restrictions, prior)
+        self.sampler = sampler
+        self.target = Target(
+            Data(design.x, design.y, design.lags),
+            prior.posterior,
+            restrictions._constraints(design),
+            len(restrictions.shocks),
+            narrative_weights,
+            sampler.whole_coefs,
+        )
+        self._weighted = sampler.weighted or self.target.weighted
+
+    @classmethod
+    def behind(cls, fit: Fit, functions: Functions | None) -> "Job":
+        """Rebuild the job that made `fit`."""
+        checkpoint = fit.sample.checkpoint
+        return cls(
+            fit.design,
+            fit.restrictions._with_functions({} if functions is None else functions),
+            fit.prior,
+            METHODS[checkpoint["method"]](**checkpoint["options"]),
+            checkpoint["narrative_weights"],
+        )
+
+    def begin(self, draws: int, chains: int, rng: Any, execution: Execution) -> Fit:
+        out = self._allocate(chains, draws)
+        first, *positions = seeds(rng, chains + 1)
+        bits = np.random.PCG64()
+        bits.state = first["rng"]
+        offsets = np.random.Generator(bits).random(chains)
+        return self._run(Run(self.target, out, 0, positions), None, offsets, execution)
+
+    def resume(self, sample: Sample, draws: int, execution: Execution) -> Fit:
+        chains, done = sample.draws.impact.shape[:2]
+        out = self._allocate(chains, done + draws)
+        for array, earlier in zip(out, [*sample.draws, sample.weights], strict=True):
+            array[:, :done] = 1 if earlier is None else earlier
+        run = Run(self.target, out, done, sample.checkpoint["chains"])
+        return self._run(run, sample.checkpoint["tuning"], sample.offsets, execution)
+
+    def _allocate(self, chains: int, draws: int) -> Batch:
+        m, n = self.target.m, self.target.n
+        whole_number("chains × draws", chains * draws, 1, MAX_DRAWS)
+        require_memory(
+            8.0 * chains * draws * n * (m + 2 * n) * (2 if self._weighted else 1),
+            f"Storing {chains} chains of {draws:,} draws",
+            "Use fewer draws, and a larger thin if they are correlated.",
+        )
+        return Batch.empty(m, n, chains, draws)
+
+    def _run(self, run: Run, tuning: Tree | None, offsets: Array, execution: Execution) -> Fit:
+        chains, length = run.out.weights.shape
+        workers = execution.workers(self.target, chains)
+        try:
+            with execution.bar(chains * (length - run.progress.done)) as bar:
+                if tuning is None:
+                    positions = run.progress.positions
+                    tuning, run.progress.positions = self.sampler.prepare(
+                        self.target, positions, workers
+                    )
+                run.finish(self.sampler, tuning, workers, bar)
+        except KeyboardInterrupt:
+            raise self._interruption(run, tuning, offsets) from None
+        except OutOfTime:
+            if not run.progress.done:
+                raise SamplingError(
+                    f"max_time={execution.max_time:g} seconds ran out before every chain had made "
+                    "its first draw. Allow more time."
+                ) from None
+            warn(
+                f"max_time={execution.max_time:g} seconds ran out after {run.progress.done:,} of "
+                f"{length:,} draws a chain. results.extend(draws) continues the chains.",
+                ConvergenceWarning,
+            )
+        assert tuning is not None
+        fit, cautions = self._record(run, tuning, offsets)
+        try:
+            for caution in cautions:
+                warn(caution, ConvergenceWarning)
+            check_convergence(fit, workers.n_jobs)
+        except KeyboardInterrupt:
+            raise self._interruption(run, tuning, offsets) from None
+        return fit
+
+    def _interruption(self, run: Run, tuning: Tree | None, offsets: Array) -> FitInterrupted:
+        if tuning is None or not run.progress.done:
+            return FitInterrupted("The fit was interrupted before its first draw.")
+        return FitInterrupted(
+            f"The fit was interrupted after {run.progress.done:,} draws a chain. They are in this "
+            "exception's `results`: sys.last_value.results in an interactive session.",
+            self._record(run, tuning, offsets)[0],
+        )
+
+    def _record(self, run: Run, tuning: Tree, offsets: Array) -> tuple[Fit, list[str]]:
+        """Return the fit so far, and what to warn of."""
+        positions = run.progress.positions
+        *draws, weights = (np.ascontiguousarray(a[:, : run.progress.done]) for a in run.out)
+        method = next(name for name, kind in METHODS.items() if kind is type(self.sampler))
+        report = self.sampler.report(tuning, positions)
+        if capped := total(positions, "capped_weights"):
+            report.warnings.append(
+                f"The narrative weights of {capped:,.0f} draws reached the cap of "
+                f"{MAX_SIMULATIONS:,} simulations and may be too small. Loosen the narrative "
+                "contributions, or pass narrative_weights=False."
+            )
+        sample = Sample(
+            draws=Draws(*draws),
+            weights=weights if self._weighted else None,
+            offsets=offsets,
+            info={"method": method, **report.info},
+            notes=report.notes + self._narrative_notes(),
+            probability=report.probability,
+            checkpoint={
+                "method": method,
+                "options": asdict(self.sampler),
+                "narrative_weights": self.target.narrative_weights,
+                "tuning": tuning,
+                "chains": positions,
+            },
+        )
+        return Fit(*self._parts, sample), report.warnings
+
+    def _narrative_notes(self) -> list[str]:
+        if not any(isinstance(c, DatedShock | Contribution) for c in self.target.constraints):
+            return []
+        if not self.target.narrative_weights:
+            return ["Narrative restrictions truncate the posterior, with no narrative weights."]
+        constant = "" if self.target.weighted else " For signs of shocks alone they are constant."
+        return [f"Draws have the narrative weights of Antolín-Díaz and Rubio-Ramírez.{constant}"]
+
+
+def extend(
+    fit: Fit,
+    draws: int,
+    functions: Functions | None,
+    execution: Execution,
+    present: Callable[[Fit], Results],
+) -> Results:
+    """Continue the chains behind `fit` for `draws` more draws each."""
+    draws = whole_number("draws", draws, 1, MAX_DRAWS)
+    with single_threaded_blas(), presenting_interruptions(present):
+        return present(Job.behind(fit, functions).resume(fit.sample, draws, execution))
+
+
+@contextmanager
+def presenting_interruptions(present: Callable[[Fit], object]) -> Iterator[None]:
+    """Give an interruption the user's results in place of the plain record."""
+    try:
+        yield
+    except FitInterrupted as interruption:
+        if interruption.results is not None:
+            interruption.results = present(interruption.results)
+        raise

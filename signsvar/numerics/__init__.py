@@ -1,0 +1,1 @@
+"""Algorithms on plain arrays, which the samplers, outputs and diagnostics share."""

@@ -1,0 +1,1 @@
+"""What is computed from the draws of a fit: responses, decompositions, shocks and forecasts."""

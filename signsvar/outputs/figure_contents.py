@@ -1,0 +1,197 @@
+"""Choosing what a figure shows and computing it, so that `signsvar.plotting` need only draw."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from signsvar._typing import Array
+from signsvar.exceptions import InputError
+from signsvar.outputs.arguments import Levels, Names, as_list, probabilities, select
+from signsvar.outputs.output import Output
+from signsvar.plotting import Chart, Curve, Panel, draw_bands
+from signsvar.record import Fit
+from signsvar.restrictions.constraints import Response
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+# A default figure shows everything up to this many panels, and otherwise a selection.
+_MOST_PANELS = 36
+_ROWS, _COLUMNS = 6, 5
+
+
+def band_figure(
+    output: Output,
+    columns: Names,
+    rows: Names,
+    bands: Levels | None,
+    simultaneous: bool,
+    compare: Any,
+    labels: Sequence[str] | None,
+    ax: Any,
+    figsize: tuple[float, float] | None,
+    decorate: Callable[[Panel, Hashable, Hashable], None] | None = None,
+) -> Figure:
+    """Draw medians and bands, with variables in rows and shocks in columns.
+
+    `decorate(panel, variable, shock)` adds to each panel whatever goes beyond those.
+    """
+    coverages = np.empty(0)
+    if bands is not None:
+        coverages = np.unique(probabilities("bands", bands, "0.68 for a 68% band"))
+    outputs = [output, *([] if compare is None else _read_compare(compare, output))]
+    row_names, column_names, hidden = _choose(output, rows, columns)
+    panels = {
+        (row, column): Panel(str(row), str(column)) for row in row_names for column in column_names
+    }
+    for fit, (each, label) in enumerate(
+        zip(outputs, _read_labels(labels, len(outputs)), strict=True)
+    ):
+        for key, median, limits in _summaries(
+            each, row_names, column_names, 1 - coverages, simultaneous
+        ):
+            shaded = dict(zip(coverages.tolist(), limits, strict=True))
+            panels[key].curves.append(Curve(fit, label, each._axes[1], median, shaded))
+    if decorate is not None:
+        for (row, column), panel in panels.items():
+            decorate(panel, row, column)
+    grid = [[panels[row, column] for column in column_names] for row in row_names]
+    return draw_bands(chart(output, grid, hidden), simultaneous, ax, figsize)
+
+
+def chart(output: Output, panels: list[list[Panel]], hidden: dict[str, tuple[int, int]]) -> Chart:
+    """Put panels together. `hidden` has the numbers shown and available, where we chose."""
+    counts = [
+        f"{shown} of {total} {what}" for what, (shown, total) in hidden.items() if shown < total
+    ]
+    arguments = "series=" if output._axes[0].name is None else "response= and impulse="
+    note = f"Showing {' and '.join(counts)}. Choose with {arguments}." if counts else ""
+    return Chart(
+        panels, "Horizon" if output._axes[1].name == "horizon" else "", note, output._headings
+    )
+
+
+def response_constraints(fit: Fit) -> list[Response]:
+    """Return the restrictions on the sign or size of a single response."""
+    return [
+        constraint
+        for constraint in fit.restrictions._constraints(fit.design)
+        if isinstance(constraint, Response)
+        and constraint.rival is None
+        and np.count_nonzero(constraint.weights) == 1
+    ]
+
+
+def default_variables(fit: Fit, names: Sequence[Hashable], most: int) -> list[Hashable]:
+    """Pick the most restricted variables, passing over any that is restricted like an earlier one.
+
+    Otherwise five price indices with the same signs would fill the figure.
+    """
+    patterns: dict[Hashable, set[tuple[int, bool]]] = {name: set() for name in fit.names}
+    for constraint in response_constraints(fit):
+        variable = np.flatnonzero(constraint.weights)[0]
+        patterns[fit.names[variable]].add((constraint.shock, constraint.weights[variable] > 0))
+    seen: Counter[frozenset[tuple[int, bool]]] = Counter()
+    ranks = {}
+    for name in names:
+        pattern = frozenset(patterns.get(name, ()))
+        ranks[name] = not pattern, seen[pattern], -len(pattern)
+        seen[pattern] += 1
+    chosen = sorted(names, key=ranks.__getitem__)[:most]
+    return [name for name in names if name in chosen]
+
+
+def _choose(
+    output: Output, rows: Names, columns: Names
+) -> tuple[list[Hashable], list[Hashable], dict[str, tuple[int, int]]]:
+    """Return the rows and columns asked for. Where none were, keep the figure readable."""
+    variables, shocks = output._variables_and_shocks()
+    kind = "shock" if variables.name == "shock" else "variable"
+    all_rows, all_columns = variables.tolist(), shocks.tolist()
+    row_names = [all_rows[at] for at in select(kind, rows, all_rows)]
+    column_names = [all_columns[at] for at in select("shock", columns, all_columns)]
+    hidden = {}
+    if rows is None and len(row_names) * len(column_names) > _MOST_PANELS:
+        most = _MOST_PANELS if len(column_names) == 1 else _ROWS
+        row_names = default_variables(output._fit, all_rows, most)
+        hidden[f"{kind}s"] = len(row_names), len(all_rows)
+    if columns is None and len(row_names) * len(column_names) > _MOST_PANELS:
+        column_names = column_names[:_COLUMNS]
+        hidden["shocks" if all_columns == output._fit.shock_names else "parts"] = (
+            len(column_names),
+            len(all_columns),
+        )
+    return row_names, column_names, hidden
+
+
+def _summaries(
+    output: Output,
+    rows: list[Hashable],
+    columns: list[Hashable],
+    alphas: Array,
+    simultaneous: bool,
+) -> Iterator[tuple[tuple[Hashable, Hashable], Array, Array]]:
+    """Yield the median and the limits (alpha, side, time) of each panel that the output has."""
+    variables, shocks = map(list, output._variables_and_shocks())
+    rows = [row for row in rows if row in variables]
+    columns = [column for column in columns if column in shocks]
+    if not rows or not columns:
+        raise InputError(
+            "An output in compare has none of the panels of this figure. Give its variables and "
+            "shocks the same names."
+        )
+    if len(rows) * len(columns) < len(variables) * len(shocks):
+        positions = [variables.index(row) for row in rows], [shocks.index(c) for c in columns]
+        output, variables, shocks = Selection(output, *positions), rows, columns
+    limits = output._by_variable(output._bands(alphas, simultaneous))
+    medians = output._by_variable(output._median())
+    for row in rows:
+        for column in columns:
+            at = variables.index(row), shocks.index(column)
+            yield (row, column), medians[at], limits[:, :, at[0], at[1]].swapaxes(0, 1)
+
+
+class Selection(Output):
+    """Some of an output's paths, so that a small figure need not sort the draws of all."""
+
+    def __init__(self, whole: Output, variables: list[int], shocks: list[int]) -> None:
+        self._whole = whole
+        self._remedy, self._variable_axis = whole._remedy, whole._variable_axis
+        self._groups, self._members = (
+            (shocks, variables) if whole._variable_axis else (variables, shocks)
+        )
+        groups, times, members = whole._axes
+        super().__init__(whole._fit, groups[self._groups], times, members[self._members])
+        self._quantiles = {
+            level: values[self._groups][..., self._members]
+            for level, values in whole._quantiles.items()
+        }
+
+    def _stream(self, groups: slice) -> Iterator[Array]:
+        chosen = np.array(self._groups[groups])
+        for batch in self._whole._stream(slice(chosen.min(), chosen.max() + 1)):
+            yield batch[..., self._members][:, chosen - chosen.min()]
+
+
+def _read_compare(compare: Any, output: Output) -> list[Output]:
+    others = [compare] if isinstance(compare, Output) else as_list(compare)
+    for other in others:
+        if type(other) is not type(output):
+            raise TypeError(
+                f"compare must be another {type(output).__name__}, or a list of them, not "
+                f"{type(other).__name__}."
+            )
+    return others
+
+
+def _read_labels(labels: Sequence[str] | None, count: int) -> list[str]:
+    if labels is None:
+        return ["median"] if count == 1 else [f"fit {number + 1}" for number in range(count)]
+    if len(texts := as_list(labels)) != count:
+        raise InputError(f"labels is {labels!r}. Give one for each of the {count} fit(s) drawn.")
+    return [str(text) for text in texts]

@@ -1,0 +1,223 @@
+"""Forecasts, with or without conditions."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from signsvar._checks import flag, generator, require_memory, warn
+from signsvar._typing import Array
+from signsvar.exceptions import ConvergenceWarning, InputError, SignSVARWarning
+from signsvar.numerics.var_recursion import lag_blocks, simulate
+from signsvar.outputs.arguments import Names, select
+from signsvar.outputs.dated import DatedOutput
+from signsvar.outputs.forecast_conditions import Conditions, read_conditions
+from signsvar.outputs.forecast_origin import Origin
+from signsvar.plotting import Line, Panel
+from signsvar.record import Fit
+from signsvar.record.sample import Draws, systematic_picks
+
+# Shocks of this many standard deviations, even in a few draws, distort a mean.
+_ABSURD_SHOCK = 100
+_FEW_DRAWS = 100
+
+
+class ForecastInterval(NamedTuple):
+    """The point forecast and the limits of its interval, by date and variable."""
+
+    point: pd.DataFrame
+    lower: pd.DataFrame
+    upper: pd.DataFrame
+
+
+class Forecast(DatedOutput):
+    """The predictive distribution, with the axes (date, variable).
+
+    Made by `SignSVARResults.forecast`. Each draw of the parameters gets one path of future shocks.
+    Summaries are DataFrames. `mean`, the point forecast, averages the shocks out exactly, so it
+    does not depend on `rng`. ``np.asarray(forecast)`` and ``forecast[step, variable]`` give it as
+    the array that statsmodels returns.
+
+    Attributes
+    ----------
+    names : list
+        The variables.
+    """
+
+    _remedy = "Ask for fewer steps."
+
+    def __init__(
+        self,
+        fit: Fit,
+        origin: Origin,
+        conditions: Any = None,
+        driven_by: Names = None,
+        update_parameters: bool = False,
+        rng: Any = None,
+    ) -> None:
+        self.names = fit.names
+        super().__init__(fit, origin.dates, pd.Index(self.names, name="variable"))
+        self._origin = origin
+        self._conditions: Conditions | None = None
+        self._expected: Array | None = None
+        self._footprint = (fit.k_ar + 3 * len(origin.dates)) * fit.neqs
+        update = flag("update_parameters", update_parameters)
+        if conditions is not None:
+            self._condition(conditions, driven_by, update)
+        elif driven_by is not None or update:
+            raise InputError("driven_by and update_parameters need conditions. Pass conditions=.")
+        # Every pass over the draws replays the same shocks from this seed.
+        self._seed = generator(rng).integers(2**63, size=2)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of steps and of variables."""
+        return self._shape[1:]
+
+    def shocks(self) -> FutureShocks:
+        """Return the named shocks behind the paths, which show how unusual a scenario is."""
+        return FutureShocks(self)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(self._mean()[0], dtype=dtype)
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, str):
+            raise TypeError(f"A forecast is indexed by position. Use forecast.mean[{key!r}].")
+        return np.asarray(self)[key]
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()}\n{self.mean}"
+
+    def _stream(self, groups: slice) -> Iterator[Array]:
+        for paths, _ in self._simulations(random=True):
+            yield paths[:, None]
+
+    def _mean(self) -> Array:
+        if self._expected is None:
+            with np.errstate(over="ignore", invalid="ignore"):
+                total = sum(paths.sum(axis=0) for paths, _ in self._simulations(random=False))
+            self._expected = self._require_finite(np.asarray(total))[None] / self._count
+        return self._expected
+
+    def _simulations(self, random: bool) -> Iterator[tuple[Array, Array]]:
+        """Yield batches of paths and their shocks, or of the expectations of both."""
+        rng = np.random.default_rng(self._seed) if random else None
+        conditions = self._conditions
+        for batch in self._batches(self._footprint):
+            shape = len(batch.params), *self.shape
+            shocks = np.zeros(shape) if rng is None else rng.standard_normal(shape)
+            if conditions is None:
+                yield self._paths(batch, shocks), shocks
+                continue
+            change, _ = self._solve(conditions, batch, shocks)
+            shocks[:, : conditions.span, conditions.drivers] += change
+            paths = self._paths(batch, shocks)
+            # They differ by rounding alone, which would blur ties and bands of zero width.
+            paths[:, conditions.steps, conditions.variables] = conditions.values
+            yield paths, shocks
+
+    def _paths(self, draws: Draws, shocks: Array) -> Array:
+        lags, history, fixed = self._fit.k_ar, self._origin.history, self._origin.fixed
+        paths = np.empty((len(shocks), 1, lags + len(fixed), len(self.names)))
+        paths[:, 0, :lags] = history[len(history) - lags :]
+        paths[:, 0, lags:] = fixed @ draws.params[:, : fixed.shape[1]]
+        paths[:, 0, lags:] += shocks @ draws.impact.swapaxes(1, 2)
+        return simulate(lag_blocks(draws.params, lags), paths)[:, 0]
+
+    def _solve(self, conditions: Conditions, draws: Draws, shocks: Array) -> tuple[Array, Array]:
+        blocks = lag_blocks(draws.params, self._fit.k_ar)
+        return conditions.solve(blocks, draws.impact, self._paths(draws, shocks))
+
+    def _condition(self, given: Any, driven_by: Names, update: bool) -> None:
+        fit = self._fit
+        drivers = list(range(fit.neqs))
+        if driven_by is not None:
+            drivers = select("shock", driven_by, fit.shock_names)
+        if update and len(drivers) < fit.neqs:
+            raise InputError(
+                "Conditions that only some shocks bring about are an intervention, which says "
+                "nothing about the parameters. Leave out driven_by or update_parameters."
+            )
+        self._conditions = conditions = read_conditions(given, self.names, self._origin, drivers)
+        system = conditions.span * len(drivers) * len(conditions.values)
+        require_memory(8.0 * 6 * system, "Meeting these conditions", "Use fewer conditions.")
+        self._footprint += system
+
+        sizes, log_densities = [], []
+        with np.errstate(over="ignore", invalid="ignore"):
+            for batch in self._batches(self._footprint):
+                no_shocks = np.zeros((len(batch.params), *self.shape))
+                change, log_density = self._solve(conditions, batch, no_shocks)
+                sizes.append(np.abs(change).max(axis=(1, 2)))
+                log_densities.append(log_density)
+        largest = np.concatenate(sizes).reshape(self._source.impact.shape[:2])
+        if update:
+            picks = _resample(np.concatenate(log_densities).reshape(largest.shape))
+            self._source = Draws(*(array[picks] for array in self._source))
+            largest = largest[picks]
+        if absurd := np.count_nonzero(~(largest <= _ABSURD_SHOCK)):
+            warn(
+                f"In {absurd:,} of {self._count:,} draws the conditions take shocks of more than "
+                f"{_ABSURD_SHOCK} standard deviations, which can dominate the mean. Read the "
+                "median and the bands, check the units of the conditions, or let more shocks "
+                "drive them.",
+                SignSVARWarning,
+            )
+
+    def _decorate(self, panel: Panel, series: Hashable, column: Hashable) -> None:
+        panel.zero_line = False
+        at, steps = self.names.index(series), len(self)
+        recent = self._origin.history[-max(20, 2 * steps) :, at]
+        if len(recent):
+            dates = self._origin.timeline[-steps - len(recent) : -steps]
+            panel.lines.append(Line("data", dates, recent, "solid" if len(recent) > 1 else "dots"))
+        if self._conditions is not None and (own := self._conditions.variables == at).any():
+            dates = self._dates[self._conditions.steps[own]]
+            panel.lines.append(Line("condition", dates, self._conditions.values[own], "rings"))
+
+
+class FutureShocks(DatedOutput):
+    """The named shocks behind a forecast's paths, in standard deviations: (date, shock).
+
+    Made by `Forecast.shocks`. Its summaries are DataFrames.
+
+    Attributes
+    ----------
+    shock_names : list
+    """
+
+    _remedy = Forecast._remedy
+
+    def __init__(self, forecast: Forecast) -> None:
+        self.shock_names = forecast._fit.shock_names
+        super().__init__(forecast._fit, forecast.index, pd.Index(self.shock_names, name="shock"))
+        self._forecast = forecast
+
+    def _stream(self, groups: slice) -> Iterator[Array]:
+        for _, shocks in self._forecast._simulations(random=True):
+            yield shocks[:, None, :, : len(self.shock_names)]
+
+
+def _resample(log_weights: Array) -> tuple[np.ndarray, np.ndarray]:
+    """Return the (chain, draw) indices that resample each chain in order."""
+    chains, length = log_weights.shape
+    weights = np.exp(log_weights - log_weights.max(axis=1, keepdims=True))
+    effective = (np.square(weights.sum(axis=1)) / np.square(weights).sum(axis=1)).sum()
+    if not np.isfinite(effective):
+        raise InputError("The conditions have no density under the posterior. Check their units.")
+    if effective < min(_FEW_DRAWS, weights.size / 2):
+        warn(
+            f"Updating the parameters by the conditions leaves the equivalent of {effective:.0f} "
+            f"of {weights.size:,} draws. Fit with more draws, use fewer conditions, or leave out "
+            "update_parameters.",
+            ConvergenceWarning,
+        )
+    picks = np.array([systematic_picks(chain, 0.5, length) for chain in weights])
+    return np.arange(chains)[:, None], picks

@@ -1,0 +1,284 @@
+"""What every output shares: its draws, and their summaries computed a piece at a time."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import product
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from signsvar._checks import flag, position, require_memory
+from signsvar._typing import Array
+from signsvar.exceptions import InputError
+from signsvar.numerics.quantiles import quantiles, simultaneous_bands
+from signsvar.outputs.arguments import Levels, alphas, probabilities
+from signsvar.record import Fit
+from signsvar.record.sample import Draws
+
+# The draws held at once for quantiles, and the working set of one batch, which is fastest when it
+# stays in the processor's cache.
+BLOCK_BYTES = 640e6
+BATCH_BYTES = 2e6
+
+# Once the draws are sorted, further quantiles cost nothing, so the usual ones are always kept.
+_USUAL_QUANTILES = (0.5, 0.16, 0.84, 0.05, 0.95, 0.025, 0.975)
+
+
+class Band(NamedTuple):
+    """The limits of a credible band, each laid out like the output's median."""
+
+    lower: Any
+    upper: Any
+
+
+class Output(ABC):
+    """A quantity computed from every posterior draw.
+
+    Nothing is computed until it is asked for. Summaries are exact, and never hold all the draws
+    of a large output at once.
+    """
+
+    # Inside, every output has the axes (group, time, member), where groups can be computed
+    # apart. A subclass labels the axes, gives their public order and implements `_stream`.
+    _order: ClassVar[tuple[int, int, int]]
+    _remedy: str
+    _variable_axis = 2
+    # The titles of figures that show only one shock, or only one variable.
+    _headings = "{}", "{}"
+
+    def __init__(self, fit: Fit, groups: pd.Index, times: pd.Index, members: pd.Index) -> None:
+        self._fit = fit
+        self._source = fit.draws
+        self._axes = groups, times, members
+        self._shape = len(groups), len(times), len(members)
+        self._count = math.prod(self._source.impact.shape[:2])
+        self._quantiles: dict[float, Array] = {}
+        self._average: Array | None = None
+        working = len(times) * len(groups) * max(len(members), fit.neqs)
+        require_memory(8.0 * 16 * working, "The summaries of this output", self._remedy)
+
+    @abstractmethod
+    def _stream(self, groups: slice) -> Iterator[Array]:
+        """Yield these groups for all draws in order, in batches (draw, group, time, member)."""
+
+    @cached_property
+    def draws(self) -> Array:
+        """All draws, with leading axes (chain, draw). They are computed on first access."""
+        require_memory(
+            8.0 * self._count * math.prod(self._shape),
+            "All draws of this output",
+            f"Use its median, conf_int() or to_frame(), which work in pieces. {self._remedy}",
+        )
+        values = np.empty((self._count, *self._shape))
+        self._gather(slice(None), slice(None), values)
+        values.flags.writeable = False
+        return self._arrange(values.reshape(*self._source.impact.shape[:2], *self._shape))
+
+    @property
+    def mean(self) -> Any:
+        """The posterior mean."""
+        return self._present(self._mean())
+
+    @property
+    def median(self) -> Any:
+        """The pointwise posterior median."""
+        return self._present(self._median())
+
+    def quantile(self, q: Levels) -> Any:
+        """Return pointwise posterior quantiles.
+
+        Parameters
+        ----------
+        q : float or sequence of float
+            Probabilities between 0 and 1.
+
+        Returns
+        -------
+        ndarray or DataFrame
+            Laid out like `median`. A sequence adds a leading axis, or column level.
+        """
+        levels = probabilities("q", q, "0.5 for the median", closed=True)
+        return self._present_levels(self._quantile(levels), q, "q")
+
+    def conf_int(self, alpha: Levels = 0.05, *, simultaneous: bool = False) -> Band:
+        """Return equal-tailed credible bands.
+
+        Parameters
+        ----------
+        alpha : float or sequence of float
+            The posterior probability outside the band: 0.32 gives a 68% band.
+        simultaneous : bool
+            Widen the band until it holds whole paths, over all horizons or dates, with
+            probability 1 − alpha. This is the sup-t band of Montiel Olea and Plagborg-Møller
+            (2019), computed for each path on its own.
+
+        Returns
+        -------
+        lower, upper : ndarray or DataFrame
+            Laid out like `median`. A sequence of alphas adds a leading axis, or column level.
+        """
+        sides = self._bands(alphas(alpha), simultaneous)
+        return Band(*(self._present_levels(side, alpha, "alpha") for side in sides))
+
+    def sign_probability(self, sign: str | int = "+") -> Any:
+        """Return the posterior probability of a sign, laid out like `median`.
+
+        Parameters
+        ----------
+        sign : {"+", "-", 1, -1}
+            An exact zero has neither sign.
+        """
+        has_sign = np.less if position("sign", sign, ["+", "-", 1, -1]) % 2 else np.greater
+        counts = np.zeros(self._shape)
+        with np.errstate(over="ignore", invalid="ignore"):
+            for batch in self._stream(slice(None)):
+                counts += has_sign(self._require_finite(batch), 0).sum(axis=0)
+        return self._present(counts / self._count)
+
+    def to_frame(self, alpha: Levels = 0.05, *, simultaneous: bool = False) -> pd.DataFrame:
+        """Return a tidy table with one row for each value of the output.
+
+        Parameters
+        ----------
+        alpha, simultaneous
+            As in `conf_int`.
+
+        Returns
+        -------
+        DataFrame
+            A column for each axis, then ``mean``, ``median``, ``lower`` and ``upper``. With a
+            sequence of alphas the limits are named by coverage: ``lower_68``, ``upper_68``, ...
+        """
+        levels = alphas(alpha)
+        lower, upper = self._bands(levels, simultaneous)
+        columns = {"mean": self._mean(), "median": self._median()}
+        for level, low, high in zip(levels, lower, upper, strict=True):
+            suffix = "" if np.isscalar(alpha) else f"_{100 * (1 - level):.10g}"
+            columns |= {f"lower{suffix}": low, f"upper{suffix}": high}
+        groups, times, members = self._axes
+        frame = pd.MultiIndex.from_product([groups, members, times]).to_frame(index=False)
+        frame = frame.iloc[:, int(groups.name is None) :]
+        return frame.assign(**{key: cells.swapaxes(1, 2).ravel() for key, cells in columns.items()})
+
+    def __repr__(self) -> str:
+        axes = (self._axes[axis] for axis in self._order)
+        sizes = ", ".join(f"{axis.name}: {len(axis)}" for axis in axes if axis.name)
+        return f"<{type(self).__name__} ({sizes}) of {self._count:,} draws>"
+
+    def _batches(self, values_per_draw: float) -> Iterator[Draws]:
+        """Yield the posterior draws in order, on one leading axis, a few at a time."""
+        chains, length, m, n = self._source.params.shape
+        size = max(1, int(BATCH_BYTES / (8 * (values_per_draw + m * n))))
+        for chain, start in product(range(chains), range(0, length, size)):
+            yield Draws(*(array[chain, start : start + size] for array in self._source))
+
+    def _gather(self, groups: slice, members: slice, out: Array | None = None) -> Array:
+        """Return the mean of part of the output, and write its draws to `out` if there is one."""
+        total, done = np.zeros(self._shape)[groups, :, members].copy(), 0
+        with np.errstate(over="ignore", invalid="ignore"):
+            for batch in self._stream(groups):
+                if out is not None:
+                    out[done : done + len(batch)] = batch[..., members]
+                add_draws(total, batch[..., members])
+                done += len(batch)
+        return self._require_finite(total) / done
+
+    def _blocks(self) -> Iterator[tuple[slice, slice, Array]]:
+        """Yield all draws of some groups and members at a time, in a buffer that is reused."""
+        n_groups, n_times, n_members = self._shape
+        path = 8.0 * self._count * n_times
+        require_memory(4 * path, "The quantiles of this output", self._remedy)
+        capacity = max(1, int(BLOCK_BYTES / path))
+        group_slices = _even_slices(n_groups, max(1, capacity // n_members))
+        member_slices = _even_slices(n_members, capacity)
+        buffer = np.empty(self._count * group_slices[0].stop * n_times * member_slices[0].stop)
+        average = np.empty(self._shape)
+        for groups, members in product(group_slices, member_slices):
+            shape = self._count, *average[groups, :, members].shape
+            block = buffer[: math.prod(shape)].reshape(shape)
+            average[groups, :, members] = self._gather(groups, members, block)
+            yield groups, members, block
+        if self._average is None:
+            self._average = average
+
+    def _mean(self) -> Array:
+        if self._average is None:
+            self._average = self._gather(slice(None), slice(None))
+        return self._average
+
+    def _median(self) -> Array:
+        return self._quantile(np.array([0.5]))[0]
+
+    def _quantile(self, levels: Array) -> Array:
+        # Rounding lets 1 − 0.32/2 find the stored 0.84.
+        keys = levels.round(14).tolist()
+        if not self._quantiles.keys() >= set(keys):
+            wanted = sorted({*keys, *_USUAL_QUANTILES} - self._quantiles.keys())
+            found = self._allocate(len(wanted))
+            for groups, members, block in self._blocks():
+                found[:, groups, :, members] = quantiles(block, np.array(wanted))
+            self._quantiles.update(zip(wanted, found, strict=True))
+        return np.array([self._quantiles[key] for key in keys])
+
+    def _bands(self, levels: Array, simultaneous: bool) -> Array:
+        """Return limits shaped (side, alpha, group, time, member)."""
+        if not flag("simultaneous", simultaneous):
+            limits = self._quantile(np.concatenate([levels / 2, 1 - levels / 2]))
+            return limits.reshape(2, len(levels), *self._shape)
+        limits = self._allocate(2, len(levels))
+        for groups, members, block in self._blocks():
+            part = limits[:, :, groups, :, members]
+            for group, member in np.ndindex(block.shape[1], block.shape[3]):
+                part[:, :, group, :, member] = simultaneous_bands(
+                    block[:, group, :, member], levels
+                )
+        return limits
+
+    def _allocate(self, *leading: int) -> Array:
+        shape = *leading, *self._shape
+        require_memory(24.0 * math.prod(shape), "These quantiles", "Ask for fewer at a time.")
+        return np.empty(shape)
+
+    def _require_finite(self, values: Array) -> Array:
+        if not np.isfinite(values).all():
+            raise InputError(
+                "Explosive draws overflow over so many periods. Use fewer periods, or fit with "
+                "the restriction stable()."
+            )
+        return values
+
+    def _variables_and_shocks(self) -> tuple[pd.Index, pd.Index]:
+        """Return the labels of a figure's rows and columns."""
+        return self._axes[self._variable_axis], self._axes[2 - self._variable_axis]
+
+    def _by_variable(self, values: Array) -> Array:
+        """Put the last three axes in the order (variable, shock, time)."""
+        return np.moveaxis(values, [self._variable_axis - 3, -2], [-3, -1])
+
+    def _arrange(self, values: Array) -> Array:
+        """Put the last three axes in their public order."""
+        return np.moveaxis(values, [axis - 3 for axis in self._order], [-3, -2, -1])
+
+    def _present(self, values: Array) -> Any:
+        """Return a summary as the user's own copy."""
+        return self._arrange(values).copy()
+
+    def _present_levels(self, values: Array, levels: Any, name: str) -> Any:
+        return self._present(values[0] if np.isscalar(levels) else values)
+
+
+def add_draws(total: Array, batch: Array) -> None:
+    """Add a batch of draws to `total`. A large draw goes in directly, saving a pass over it."""
+    for values in batch if len(batch) <= 4 else [batch.sum(axis=0)]:
+        total += values
+
+
+def _even_slices(length: int, most: int) -> list[slice]:
+    """Cut `length` items into the fewest slices of at most `most`, of about equal size."""
+    size = math.ceil(length / math.ceil(length / most))
+    return [slice(start, start + size) for start in range(0, length, size)]

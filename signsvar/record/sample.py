@@ -1,0 +1,88 @@
+"""What a sampler hands to the results."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from signsvar._typing import Array, Tree
+
+SCALES, MISSING = "scales", "missing"
+
+
+class Draws(NamedTuple):
+    """Posterior draws, each with leading axes (chain, draw).
+
+    Attributes
+    ----------
+    params : ndarray
+        The coefficients B, regressors in rows and equations in columns.
+    sigma_u : ndarray
+        The covariance Σ of the reduced-form errors.
+    impact : ndarray
+        The impact responses L, variables in rows and shocks in columns, named shocks first.
+    """
+
+    params: Array
+    sigma_u: Array
+    impact: Array
+
+
+class Probability(NamedTuple):
+    """The posterior probability of the restrictions in the unrestricted model.
+
+    Attributes
+    ----------
+    estimate : float
+    std_error : float
+        The Monte Carlo standard error, NaN if there was only one run to judge by.
+    log_estimate : float
+        The natural logarithm, which stays finite where the estimate underflows.
+    """
+
+    estimate: float
+    std_error: float
+    log_estimate: float
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Draws as they were made, with all that describes and continues their chains.
+
+    `weights`, shaped (chain, draw), are importance weights, or None if all draws count alike.
+    `offsets` holds one uniform number a chain, which fixes its resampling. `info` has the
+    method's settings and statistics as scalars under plain names ("method", "blocks", "warmup",
+    "thin", "acceptance_rate", ...), and `notes` the sentences that a summary must show.
+    `checkpoint` means something to the sampler alone.
+
+    `unknowns` holds whatever else was drawn, by name and with leading axes (chain, draw): the
+    `SCALES` of the errors at each date, the `MISSING` values, and hyperparameters.
+    """
+
+    draws: Draws
+    weights: Array | None
+    offsets: Array
+    info: Tree
+    notes: list[str] = field(default_factory=list)
+    probability: Probability | None = None
+    checkpoint: Tree = field(default_factory=dict)
+    unknowns: dict[str, Array] = field(default_factory=dict)
+
+    def resampled(self, array: Array) -> Array:
+        """Return equally weighted draws of a quantity with leading axes (chain, draw).
+
+        Resampling is systematic and keeps each chain's order. Copies of a draw stay side by side,
+        where they lower the effective sample size as they should; shuffling would hide them.
+        """
+        if self.weights is None:
+            return array
+        chains, length = self.weights.shape
+        picks = np.array(list(map(systematic_picks, self.weights, self.offsets, [length] * chains)))
+        return array[np.arange(chains)[:, None], picks]
+
+
+def systematic_picks(weights: Array, offset: float, count: int) -> np.ndarray:
+    """Return `count` ascending indices, each about as often as its weight asks."""
+    edges = np.cumsum(weights)
+    points = (offset + np.arange(count)) * (edges[-1] / count)
+    return np.minimum(np.searchsorted(edges, points, side="right"), np.flatnonzero(weights)[-1])

@@ -1,0 +1,48 @@
+"""Rules as JSON values, for saved results. Functions are left out."""
+
+import dataclasses
+from typing import Any
+
+import pandas as pd
+
+from signsvar.data.index_storage import period_code
+from signsvar.restrictions.arguments import Horizons, as_bounds, spelt
+from signsvar.restrictions.rules import Interval, Rule
+from signsvar.restrictions.variables import Variable
+
+
+def encode(value: Any) -> Any:
+    """Turn rules, and whatever they hold, into dicts, lists and scalars."""
+    if isinstance(value, tuple):
+        return [encode(item) for item in value]
+    if isinstance(value, pd.Period):
+        return {"type": "Period", "value": str(value.start_time), "freq": value.freqstr}
+    if isinstance(value, pd.Timestamp):
+        return {"type": "Timestamp", "value": value.isoformat()}
+    if callable(value):
+        return None
+    if dataclasses.is_dataclass(value):
+        fields = {name: encode(item) for name, item in vars(value).items()}
+        return {"type": type(value).__name__, **fields}
+    return value
+
+
+def decode(tree: Any) -> Any:
+    """Undo `encode`, checking numbers as if the user had given them."""
+    if isinstance(tree, list):
+        return tuple(decode(item) for item in tree)
+    if not isinstance(tree, dict):
+        return tree
+    fields = {name: decode(item) for name, item in tree.items() if name != "type"}
+    if tree["type"] == "Period":
+        return pd.Period(pd.Timestamp(fields["value"]), period_code(fields["freq"]))
+    if tree["type"] == "Timestamp":
+        return pd.Timestamp(fields["value"])
+    if tree["type"] == "Horizons":
+        return Horizons.of(spelt(fields["steps"]), fields["cumulative"])
+    if tree["type"] == "Variable":
+        return Variable(Variable.of(dict(fields["terms"])).terms, fields["any_case"])
+    if tree["type"] == "Interval":
+        return Interval(*as_bounds(**fields))
+    known: dict[str, Any] = {kind.__name__: kind for kind in Rule.__subclasses__()}
+    return known[tree["type"]](**fields)

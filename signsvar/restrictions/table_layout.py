@@ -1,0 +1,211 @@
+"""Finds the sign table in a grid of text: beneath a title, beside margins, above notes."""
+
+import math
+import os
+import re
+from string import ascii_uppercase
+from typing import TypeAlias
+
+import pandas as pd
+
+from signsvar import _checks
+from signsvar.exceptions import RestrictionError
+from signsvar.restrictions.arguments import as_sign, sign_value
+from signsvar.restrictions.table_files import (
+    SEPARATORS,
+    Grid,
+    Source,
+    cell_entry,
+    is_sign,
+    read_grid,
+)
+
+#: Rows that are neither empty nor remarks, by their position in the grid.
+Rows: TypeAlias = dict[int, list[str]]
+
+_CORNER = re.compile(r"(variables?|var|series|responses?)( \[.*\]| ?[/\\] ?shocks?)?", re.I)
+_REMARK = re.compile(r"#|//|% |\*+ |```|:?[-=_]{3}|(notes?|sources?|legend|key) ?[:.]", re.I)
+_ASIDE = re.compile(r"(note|remark|comment|description|source|reference|unit|group|label)s?", re.I)
+_SHAPE = "Put the shocks' names in one row, and beneath it one row for each variable, name first."
+
+
+def read_table(
+    source: Source, sheet: str | int | None, encoding: str | None, header: int | None
+) -> pd.DataFrame:
+    """The file's signs as 1, -1 and None, with variables in rows and shocks in columns."""
+    try:
+        return _table(read_grid(source, sheet, encoding), header)
+    except RestrictionError as error:
+        name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the table"
+        raise RestrictionError(f"Cannot read {name}. {error}") from error.__cause__
+
+
+def _table(grid: Grid, header: int | None) -> pd.DataFrame:
+    rows = {number: row for number, row in enumerate(grid) if any(row) and not _is_remark(row)}
+    if not rows:
+        raise RestrictionError(f"It is empty. {_SHAPE}")
+    if header is None:
+        top = _find_header(rows)
+    else:
+        top = _checks.whole_number("header", header, 1, len(grid)) - 1
+    body = {number: row for number, row in rows.items() if number > top}
+    side = _find_names(body, grid[top])
+    shocks = _find_shocks(body, grid[top], top, side)
+    signs: dict[str, list[int | None]] = {}
+    first_seen: dict[str, int] = {}
+    for number, row in body.items():
+        name = row[side]
+        if _is_mark(name):
+            raise RestrictionError(
+                f"Cell {_cell(number, side)} holds {name!r} where a variable's name belongs. "
+                f"{_SHAPE}"
+            )
+        entries = [
+            as_sign(cell_entry(row[i]), f"Cell {_cell(number, i)} ({name!r} under {shock!r})")
+            for i, shock in shocks.items()
+        ]
+        if not any(entries):
+            if not name or _is_prose(name):
+                continue
+            _check_split(name, number, side)
+        elif not name:
+            raise RestrictionError(
+                f"Cell {_cell(number, side)} is blank, but its row has signs. Name the variable."
+            )
+        if first_seen.setdefault(name, number) != number:
+            raise RestrictionError(
+                f"Cells {_cell(first_seen[name], side)} and {_cell(number, side)} both name "
+                f"{name!r}. Merge the two rows."
+            )
+        signs[name] = entries
+    if not shocks or not signs:
+        raise RestrictionError(f"No signs stand beneath row {top + 1}, the header. {_SHAPE}")
+    index = pd.Index(list(signs), name=grid[top][side])
+    return pd.DataFrame(list(signs.values()), index, list(shocks.values()), dtype=object)
+
+
+def _is_remark(row: list[str]) -> bool:
+    """A comment, ruled line or footnote, which commas may have cut into several cells."""
+    first, *rest = filter(None, row)
+    is_header = _CORNER.fullmatch(first.lstrip("#% "))
+    return bool(_REMARK.match(first)) and not is_header and not any(map(is_sign, rest))
+
+
+def _is_prose(name: str) -> bool:
+    return ": " in name or sum(word.isalpha() for word in name.split()) > 6
+
+
+def _is_filled(cell: str) -> bool:
+    value = sign_value(cell_entry(cell))
+    return value is None or not math.isnan(value)
+
+
+def _is_text(cell: str) -> bool:
+    return sign_value(cell_entry(cell)) is None
+
+
+def _is_mark(cell: str) -> bool:
+    """A sign that cannot be taken for a row number or for a variable named by a number."""
+    return is_sign(cell) and not cell.isdecimal()
+
+
+def _has_signs(row: list[str]) -> bool:
+    """Whether the row belongs to the body. A header that numbers its shocks does not."""
+    label, *rest = filter(None, row)
+    if _counts(rest) or _counts([label, *rest]):
+        return False
+    if _CORNER.fullmatch(label):
+        return any(map(_is_mark, rest))
+    return any(map(is_sign, rest)) or _is_mark(label)
+
+
+def _counts(cells: list[str]) -> bool:
+    """Whether the cells read 0, 1, 2, ... or 1, 2, ..., as far as 2 at least."""
+    runs = ([str(number + start) for number in range(len(cells))] for start in (0, 1))
+    return "2" in cells and cells in runs
+
+
+def _find_header(rows: Rows) -> int:
+    """The row above the signs that names the columns in which they stand."""
+    signed = {number: row for number, row in rows.items() if _has_signs(row)}
+    if not signed:
+        top = next((number for number, row in rows.items() if sum(map(bool, row)) > 1), None)
+        if top is None:
+            raise RestrictionError(
+                f"No columns were found. Separate them with commas, semicolons or tabs. {_SHAPE}"
+            )
+        return top
+    start, side = min(signed), _find_names(signed, [])
+    used = {i for row in signed.values() for i, cell in enumerate(row) if is_sign(cell)} - {side}
+    candidates = [n for n in rows if n < start and any(map(_is_filled, rows[n][side + 1 :]))]
+    if not candidates:
+        raise RestrictionError(
+            f"Row {start + 1} has signs, and no row above it names the shocks. {_SHAPE} "
+            "If that row is a title or the header, give the header's row number as header=."
+        )
+
+    def merit(number: int) -> tuple[bool, int, bool]:
+        row = rows[number]
+        return (
+            any(map(_CORNER.fullmatch, row)),
+            sum(_is_filled(row[i]) for i in used),
+            not row[side],
+        )
+
+    # Of equally good rows max() takes the first, so later ones are checked and not skipped.
+    return max(candidates, key=merit)
+
+
+def _find_names(body: Rows, header: list[str]) -> int:
+    """The column headed "variable", or else the first in use, unless that numbers the rows."""
+    for column, cell in enumerate(header):
+        if _CORNER.fullmatch(cell) and any(_is_text(row[column]) for row in body.values()):
+            return column
+    rows = [row for row in body.values() if _has_signs(row)] or list(body.values())
+    side = min((next(i for i, cell in enumerate(row) if cell) for row in rows), default=0)
+    numbered = rows and side + 2 < len(rows[0]) and not any(header[side : side + 1])
+    if numbered and all(row[side].isdecimal() and _is_text(row[side + 1]) for row in rows):
+        return side + 1
+    return side
+
+
+def _find_shocks(body: Rows, header: list[str], top: int, side: int) -> dict[int, str]:
+    """The shocks' names by column. Row numbers and columns of remarks are passed over."""
+    columns: dict[str, int] = {}
+    for column, name in enumerate(header):
+        filled = {number: row[column] for number, row in body.items() if _is_filled(row[column])}
+        cells = list(filled.values())
+        if column == side or (_ASIDE.fullmatch(name) and not any(map(is_sign, cells))):
+            continue
+        if column < side and (_counts(cells) or not (name or any(map(_is_mark, cells)))):
+            continue
+        if not name and filled:
+            raise RestrictionError(
+                f"Cell {_cell(min(filled), column)} holds {cells[0][:40]!r}, but no shock is named "
+                "above it. Name one, or clear the cell. The header also needs a cell, which may "
+                "be blank, above the variables' names."
+            )
+        if name and columns.setdefault(name, column) != column:
+            raise RestrictionError(
+                f"Cells {_cell(top, columns[name])} and {_cell(top, column)} both name the shock "
+                f"{name!r}. Rename one."
+            )
+    return {column: name for name, column in columns.items()}
+
+
+def _check_split(name: str, number: int, side: int) -> None:
+    """A row written with another separator must not pass for a blank one."""
+    _, *cells = re.split(f"[{SEPARATORS}]", name)
+    if any(map(is_sign, cells)) or _is_mark(name.rpartition(" ")[2]):
+        raise RestrictionError(
+            f"Cell {_cell(number, side)} holds {name[:40]!r}, a name together with signs. Give "
+            "each sign its own cell, with the same separator as in the other rows."
+        )
+
+
+def _cell(row: int, column: int) -> str:
+    """The address that a spreadsheet shows, such as B3."""
+    letters = ""
+    while column >= 0:
+        letters, column = ascii_uppercase[column % 26] + letters, column // 26 - 1
+    return f"{letters}{row + 1}"

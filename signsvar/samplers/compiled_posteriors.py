@@ -1,0 +1,109 @@
+"""From an unrestricted posterior to its compiled form."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.linalg import qr, solve_triangular
+
+from signsvar._ext.posteriors.conjugate import Conjugate
+from signsvar._ext.posteriors.independent import Dense, Diagonal
+from signsvar._ext.posteriors.posterior import Posterior as CompiledPosterior
+from signsvar._ext.posteriors.recursive import Recursive
+from signsvar._ext.state import State
+from signsvar._typing import Array
+from signsvar.priors.posterior import (
+    ConjugatePosterior,
+    IndependentPosterior,
+    Posterior,
+    RecursivePosterior,
+)
+
+Builder = Callable[[State], CompiledPosterior]
+
+
+class Kronecker(NamedTuple):
+    """The problem for B under the Kronecker variances nearest to the prior's. See `Diagonal`."""
+
+    basis: Array
+    singular: Array
+    projected: Array
+    ratios: Array
+    row_scales: Array
+    column_scales: Array
+
+
+def posterior_builder(posterior: Posterior, m: int) -> Builder:
+    """Do the algebra that all chains share, and return what makes each chain's kernel."""
+    return _FAMILIES[type(posterior)](posterior, m)
+
+
+def _conjugate(posterior: ConjugatePosterior, m: int) -> Builder:
+    factor = posterior.factor
+    root = factor[:m, :m]
+    spread = _solve_upper(root, np.eye(m))
+    return partial(
+        Conjugate,
+        df=posterior.df,
+        root=factor[m:, m:].copy(),
+        mean=_solve_upper(root, factor[:m, m:]),
+        triangles=[triangle.copy() for triangle in (root, root.T, spread, spread.T)],
+    )
+
+
+def _recursive(posterior: RecursivePosterior, m: int) -> Builder:
+    factors = [np.ascontiguousarray(factor) for factor in posterior.factors]
+    means = np.vstack([_solve_upper(factor[:m, :m], factor[:m, m:]).T for factor in factors])
+    return partial(
+        Recursive, factors=factors, dfs=2 * posterior.shapes, means=np.ascontiguousarray(means)
+    )
+
+
+def _independent(posterior: IndependentPosterior, m: int) -> Builder:
+    # The triangular factor has the data's cross-products in at most m + n rows.
+    stacked = np.hstack([posterior.x, posterior.y])
+    factor = qr(stacked, mode="r")[0][: stacked.shape[1]]
+    x, y = factor[:, :m].copy(), factor[:, m:].copy()
+    x_root = np.zeros((m, m))
+    x_root[: len(x)] = x[:m]
+    common = (x, y, x_root, posterior.mean, posterior.df, posterior.scale, len(posterior.y))
+    if m == 0:
+        return partial(Dense, common=common, precision=np.zeros((0, 0)))
+    if posterior.precision is not None:
+        return partial(Dense, common=common, precision=posterior.precision)
+    assert posterior.variances is not None
+    kronecker = _nearest_kronecker(x, y - x @ posterior.mean, posterior.variances)
+    return partial(Diagonal, common=common, variances=posterior.variances, kronecker=kronecker)
+
+
+def _nearest_kronecker(x: Array, surprises: Array, variances: Array) -> Kronecker:
+    """Fit row and column scales by medians, which ignore a few exceptions such as own lags."""
+    logs = np.log(variances)
+    columns = np.mean(logs - logs.mean(axis=1, keepdims=True), axis=0)
+    for _ in range(5):
+        rows = np.median(logs - columns, axis=1)
+        columns = np.median(logs - rows[:, None], axis=0)
+    row_scales, column_scales = np.exp(rows / 2), np.exp(columns / 2)
+    left, values, basis = np.linalg.svd(x * row_scales)
+    missing = (0, len(rows) - len(values))
+    projected = (left[:, : len(values)] * values).T @ surprises / column_scales
+    return Kronecker(
+        basis=basis.T.copy(),
+        singular=np.pad(values, missing),
+        projected=np.pad(projected, (missing, (0, 0))),
+        ratios=np.exp(rows[:, None] + columns - logs),
+        row_scales=row_scales,
+        column_scales=column_scales,
+    )
+
+
+def _solve_upper(triangle: Array, right: Array) -> Array:
+    return np.ascontiguousarray(solve_triangular(triangle, right) if len(triangle) else right)
+
+
+_FAMILIES: dict[type, Callable[[Any, int], Builder]] = {
+    ConjugatePosterior: _conjugate,
+    RecursivePosterior: _recursive,
+    IndependentPosterior: _independent,
+}

@@ -1,0 +1,51 @@
+"""Calling a user's restriction."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from signsvar._checks import MAX_HORIZON, whole_number
+from signsvar._ext.state import State
+from signsvar._typing import Array
+from signsvar.exceptions import RestrictionError
+from signsvar.numerics.var_recursion import impulse_responses
+from signsvar.restrictions.constraints import Custom
+
+
+class Draw:
+    """One point of the parameter space, as a custom restriction sees it."""
+
+    def __init__(self, state: State) -> None:
+        coefs, chol, rotation = state.arrays
+        self.params: Array = coefs.copy()
+        self.impact: Array = chol @ rotation.T
+        self._chol = chol.copy()
+        self._lags = state.lags
+
+    @cached_property
+    def sigma_u(self) -> Array:
+        return self._chol @ self._chol.T
+
+    def irf(self, periods: int = 10) -> Array:
+        """Return the responses to all shocks, shaped (periods + 1, response, shock)."""
+        periods = whole_number("periods", periods, maximum=MAX_HORIZON)
+        return impulse_responses(self.params, self.impact, self._lags, periods)
+
+
+def custom_margin(custom: Custom, state: State) -> Callable[[], float]:
+    """Return what gives the function's smallest margin at the state, NaN if any is NaN."""
+    function = custom.function
+    assert function is not None
+
+    def margin() -> float:
+        value = function(Draw(state))
+        margins = np.asarray(value)
+        if margins.dtype.kind not in "biuf" or margins.size == 0:
+            raise RestrictionError(
+                f"The custom restriction {custom.name!r} returned {value!r}. Return a number or "
+                "an array of numbers, which are positive where the restriction holds."
+            )
+        return float(margins.min())
+
+    return margin

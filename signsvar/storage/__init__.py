@@ -1,0 +1,1 @@
+"""Results in files, and in other libraries' containers."""

@@ -1,0 +1,84 @@
+"""Draws as labelled xarray and ArviZ objects."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Iterable
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from signsvar._checks import MAX_HORIZON, require_memory, whole_number
+from signsvar.diagnostics.monitored_quantities import response_draws
+from signsvar.outputs.arguments import unused_name
+from signsvar.record import Fit
+
+if TYPE_CHECKING:
+    import xarray
+
+
+def to_xarray(fit: Fit, periods: int | None = None) -> xarray.Dataset:
+    """Label the equally weighted draws, with responses up to horizon `periods` if it is given."""
+    xr = _import_extra("xarray")
+    params, sigma_u, impact = fit.draws
+    chains, draws, n = impact.shape[:3]
+    names, shocks = _labels(fit.names), list(fit.shock_names)
+    unnamed = [unused_name(f"unnamed {j + 1}", shocks) for j in range(n - len(shocks))]
+    data: dict[str, Any] = {
+        "params": (("chain", "draw", "regressor", "equation"), params),
+        "sigma_u": (("chain", "draw", "equation", "other_equation"), sigma_u),
+        "impact": (("chain", "draw", "response", "shock"), impact),
+    }
+    coords = {
+        "chain": np.arange(chains),
+        "draw": np.arange(draws),
+        "regressor": fit.design.regressor_names,
+        "equation": names,
+        "other_equation": names,
+        "response": names,
+        "shock": _labels([*shocks, *unnamed]),
+    }
+    if periods is not None:
+        periods = whole_number("periods", periods, maximum=MAX_HORIZON)
+        size = 8.0 * chains * draws * (periods + 1) * n * len(shocks)
+        require_memory(size, f"The responses for periods={periods}", "Ask for fewer periods.")
+        responses = response_draws(fit, slice(len(shocks)), 0, periods)
+        data["irf"] = (("chain", "draw", "horizon", "response", "named_shock"), responses)
+        coords |= {"horizon": np.arange(periods + 1), "named_shock": _labels(shocks)}
+    return xr.Dataset(data, coords, _attributes(fit))
+
+
+def to_arviz(fit: Fit, periods: int | None = None) -> Any:
+    """Return the draws as the posterior group of the container that the installed ArviZ uses."""
+    arviz = _import_extra("arviz")
+    posterior = to_xarray(fit, periods)
+    if arviz.__version__.startswith("0."):
+        return arviz.InferenceData(posterior=posterior)
+    return _import_extra("xarray").DataTree.from_dict({"posterior": posterior})
+
+
+def _import_extra(name: str) -> ModuleType:
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError as error:
+        if error.name != name:
+            raise
+        raise ModuleNotFoundError(
+            f"to_{name}() needs {name}, which is not installed. Run: pip install {name}", name=name
+        ) from error
+
+
+def _labels(names: Iterable[Any]) -> list[Any]:
+    """Keep integer names if all are integers. A coordinate cannot mix them with text."""
+    names = list(names)
+    return names if all(isinstance(name, int) for name in names) else list(map(str, names))
+
+
+def _attributes(fit: Fit) -> dict[str, Any]:
+    """Describe the fit in numbers and text, which is all that netCDF can store."""
+    attributes = {"inference_library": "signsvar", "prior": fit.prior.name}
+    for name, value in {"lags": fit.k_ar, **fit.sample.info}.items():
+        plain = isinstance(value, int | float) and not isinstance(value, bool)
+        attributes[name] = value if plain else str(value)
+    return attributes

@@ -1,0 +1,190 @@
+"""Saving and loading results. docs/storage.md describes the format."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from signsvar._typing import Tree
+from signsvar.data.design import Design
+from signsvar.exceptions import InputError, StorageError
+from signsvar.priors.posterior import ConjugatePosterior, FittedPrior, RecursivePosterior
+from signsvar.record import Fit
+from signsvar.record.sample import Draws, Probability, Sample
+from signsvar.restrictions import Restrictions
+from signsvar.storage import archive
+
+FORMAT = "signsvar-results"
+VERSION = 1
+
+#: Whoever raises VERSION adds here, under the old number, the step from that version to the next.
+MIGRATIONS: dict[int, Callable[[Tree], Tree]] = {}
+
+
+def save(fit: Fit, path: str | os.PathLike[str]) -> None:
+    """Write `fit` to `path`, replacing any file there only once the new one is whole."""
+    sample = fit.sample
+    tree = {
+        "format": FORMAT,
+        "version": VERSION,
+        "design": fit.design.to_tree(),
+        "restrictions": fit.restrictions._to_tree(),
+        "prior": fit.prior.to_tree(),
+        "sample": {
+            "draws": sample.draws._asdict(),
+            "weights": sample.weights,
+            "offsets": sample.offsets,
+            "info": sample.info,
+            "notes": list(sample.notes),
+            "probability": None if sample.probability is None else sample.probability._asdict(),
+            "checkpoint": sample.checkpoint,
+        },
+    }
+    archive.write(tree, _as_path(path))
+
+
+def load(path: str | os.PathLike[str]) -> Fit:
+    """Read what `save` wrote, and check that its parts fit each other."""
+    path = _as_path(path)
+    tree = _read(path)
+    with _blaming(path):
+        design = Design.from_tree(tree["design"])
+        restrictions = Restrictions._from_tree(tree["restrictions"])
+        restrictions._constraints(design)
+        prior = FittedPrior.from_tree(tree["prior"])
+        sample = _sample_from_tree(tree["sample"])
+        m, n = len(design.regressor_names), len(design.names)
+        _check_prior(prior, len(design.y), m, n)
+        _check_sample(sample, m, n)
+    return Fit(design, restrictions, prior, sample)
+
+
+def _as_path(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be a file name or a Path, not {path!r}.")
+    return Path(path).expanduser()
+
+
+def _read(path: Path) -> Tree:
+    """Return the contents of a file, brought up to the current version."""
+    foreign = StorageError(
+        f"{str(path)!r} does not hold signsvar results. Give a file written by results.save()."
+    )
+    with open(path, "rb") as file:
+        start = file.read(4)
+        if not b"PK\x03\x04".startswith(start):
+            raise foreign
+        with _blaming(path):
+            reader = archive.Reader(file)
+            manifest = reader.manifest()
+        if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
+            raise foreign
+        version = manifest.get("version")
+        if type(version) is int and version > VERSION:
+            raise StorageError(
+                f"{str(path)!r} is in version {version} of the format, and this release reads up "
+                f"to version {VERSION}. Upgrade signsvar to a newer release."
+            )
+        with _blaming(path):
+            _require(type(version) is int and version >= 1, f"its version is {version!r}")
+            tree = reader.decode(manifest)
+            for old in range(manifest["version"], VERSION):
+                tree = MIGRATIONS[old](tree)
+    return tree
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    """Turn whatever goes wrong in reading a file into one error that names it."""
+    try:
+        yield
+    except InputError as error:
+        raise StorageError(f"Cannot open {str(path)!r}. {error}") from error
+    except archive.DAMAGE as error:
+        problem = f"missing: {error}" if isinstance(error, KeyError) else error
+        raise StorageError(
+            f"{str(path)!r} is truncated or damaged ({problem}). Copy it again from its source, "
+            "or save the results again."
+        ) from error
+
+
+def _sample_from_tree(tree: Tree) -> Sample:
+    probability = tree["probability"]
+    return Sample(
+        Draws(**tree["draws"]),
+        tree["weights"],
+        tree["offsets"],
+        tree["info"],
+        tree["notes"],
+        None if probability is None else Probability(**probability),
+        tree["checkpoint"],
+    )
+
+
+def _check_sample(sample: Sample, m: int, n: int) -> None:
+    leading = np.shape(sample.draws.impact)[:2]
+    _require(len(leading) == 2 and min(leading) > 0, "it has no draws")
+    for name, rows in (("params", m), ("sigma_u", n), ("impact", n)):
+        _require_array(name, getattr(sample.draws, name), (*leading, rows, n))
+    _require_array("offsets", sample.offsets, leading[:1])
+    _require(np.all((sample.offsets >= 0) & (sample.offsets <= 1)), "an offset is not in [0, 1]")
+    if sample.weights is not None:
+        _require_array("weights", sample.weights, leading)
+        usable = np.all(sample.weights >= 0) and sample.weights.any(axis=1).all()
+        _require(usable, "the weights are negative, or zero for a whole chain")
+    _require(_is_named(sample.info), "the sampler's settings have no names")
+    _require(isinstance(sample.checkpoint, dict), "the checkpoint is not a mapping")
+    notes = sample.notes
+    _require(isinstance(notes, list) and all(isinstance(x, str) for x in notes), "bad notes")
+    _require(all(map(_is_number, sample.probability or ())), "the probability is not a number")
+
+
+def _check_prior(prior: FittedPrior, nobs: int, m: int, n: int) -> None:
+    _require(isinstance(prior.name, str), "the prior has no name")
+    _require(_is_named(prior.hyperparameters), "the hyperparameters have no names")
+    evidence = prior.log_marginal_likelihood
+    _require(evidence is None or _is_number(evidence), "the marginal likelihood is not a number")
+
+    posterior = prior.posterior
+    if isinstance(posterior, RecursivePosterior):
+        _require_array("the posterior's shapes", posterior.shapes, (n,))
+        _require(len(posterior.factors) == n, "the posterior has the wrong number of equations")
+        for equation, factor in enumerate(posterior.factors):
+            _require_array("a factor of the posterior", factor, (m + equation + 1,) * 2)
+        return
+    _require(_is_number(posterior.df) and 0 <= posterior.df < np.inf, "bad degrees of freedom")
+    if isinstance(posterior, ConjugatePosterior):
+        shapes = {"factor": (m + n, m + n)}
+    else:
+        shapes = {"x": (nobs, m), "y": (nobs, n), "mean": (m, n), "scale": (n, n)}
+        if posterior.precision is None:
+            shapes["variances"] = (m, n)
+        else:
+            _require(posterior.variances is None, "the prior has variances and a precision")
+            shapes["precision"] = (m * n, m * n)
+    for name, shape in shapes.items():
+        _require_array(f"the posterior's {name}", getattr(posterior, name), shape)
+
+
+def _require_array(name: str, value: Any, shape: tuple[int, ...]) -> None:
+    _require(isinstance(value, np.ndarray) and value.dtype == np.float64, f"{name} is not float64")
+    _require(value.shape == shape, f"{name} has the shape {value.shape} in place of {shape}")
+    _require(np.isfinite([value.min(initial=0), value.max(initial=0)]).all(), f"{name} not finite")
+
+
+def _require(condition: object, problem: str) -> None:
+    if not condition:
+        raise ValueError(problem)
+
+
+def _is_named(value: Any) -> bool:
+    return isinstance(value, dict) and all(isinstance(key, str) for key in value)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, float) or (type(value) is int and abs(value) < 2**63)

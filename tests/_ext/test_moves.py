@@ -1,0 +1,129 @@
+"""Each move on its own leaves the restricted posterior as it is.
+
+Independent draws from the oracle take a few steps of one move, and are then compared with other
+draws from the oracle. No other move is there to repair the damage that a wrong one would do.
+"""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from signsvar import Restrictions
+from signsvar.data.design import build_design
+from signsvar.fitting.job import Job, seeds
+from signsvar.samplers.gibbs import Gibbs
+from signsvar.samplers.recorder import Recorder
+from signsvar.samplers.sweep_plan import Sweeper
+from signsvar.samplers.target import Batch, Chain
+from tests import monte_carlo, oracle
+from tests.posterior_cases import CASES, PRIORS, Case, seed_of
+
+DRAWS = 6_000
+STEPS = 4
+
+#: Five variables leave three free columns, and the bounds split each circle into several arcs.
+WIDE = Case(
+    Restrictions({"s": {"a": "+", "b": "-"}, "t": {"c": "+"}})
+    .bound("s", "d", lower=-0.5, upper=0.7)
+    .bound("t", "e", upper=0.4)
+    .rank_shocks("a", "s", "t")
+    .rank_shocks("e", "t", "s", [1])
+    .structural("t", {"d": "+"}),
+    lambda d: [
+        *(d.impact[:, 0, 0], -d.impact[:, 1, 0], d.impact[:, 2, 1], d.a0[:, 3, 1]),
+        *(d.impact[:, 3, 0] + 0.5, 0.7 - d.impact[:, 3, 0], 0.4 - d.impact[:, 4, 1]),
+        d.impact[:, 0, 0] - d.impact[:, 0, 1],
+        d.response(1)[:, 4, 1] - d.response(1)[:, 4, 0],
+    ],
+    data=pd.DataFrame(np.random.default_rng(0).standard_normal((25, 5)), columns=list("abcde")),
+)
+ALL_CASES = {**CASES, "wide": WIDE}
+
+QUICK = [
+    ("columns", "wide", "flat"),
+    ("pairs", "wide", "flat"),
+    ("swaps", "all shocks", "flat"),
+    ("mirrors", "all shocks", "flat"),
+    ("rotation", "wide", "flat"),
+    ("restarts", "dynamic", "flat"),
+    ("restarts", "impact", "asymmetric"),
+    ("free_columns", "largest", "flat"),
+    ("rows", "impact", "flat"),
+    ("rows", "wide", "flat"),
+    ("rows", "linear mix", "asymmetric"),
+    ("coefs", "dynamic", "flat"),
+    ("directions", "dynamic", "flat"),
+    ("directions", "linear mix", "asymmetric"),
+    ("directions", "cumulated", "independent"),
+    ("exact_coefs", "impact", "independent"),
+    ("wishart", "impact", "conjugate, fractional df"),
+    ("variances", "linear mix", "asymmetric"),
+    ("equations", "linear mix", "asymmetric"),
+]
+LONG = [
+    *((move, "full mix", "flat") for move in ["pairs", "swaps", "mirrors", "rotation", "rows"]),
+    ("pair_runs", "full mix", "flat"),
+    *(("restarts", case, "independent") for case in ["impact", "short sample"]),
+    ("restarts", "largest", "flat"),
+    *((move, "variance share", "flat") for move in ["columns", "pairs", "rows", "directions"]),
+    *((move, "largest", "flat") for move in ["columns", "pairs", "rows", "directions"]),
+    *((move, "wide", "flat") for move in ["swaps", "mirrors", "directions"]),
+    *(
+        (move, "linear mix", prior)
+        for move in ["rows", "coefs", "directions"]
+        for prior in ["minnesota", "independent", "independent, full cov"]
+    ),
+    *(("directions", case, "flat") for case in ["distant horizon", "full mix", "rank of shocks"]),
+    ("directions", "narrative sign", "flat"),
+    ("directions", "one variable", "flat"),
+    ("rows", "structural", "asymmetric"),
+    ("coefs", "dynamic", "asymmetric"),
+    ("exact_coefs", "impact", "independent, full cov"),
+    ("wishart", "dynamic", "independent, fractional df"),
+]
+
+
+@cache
+def oracle_draws(name, prior, purpose):
+    case = ALL_CASES[name]
+    source = PRIORS[prior](case.model)[1]
+    return oracle.truncated(case.model, source, case.admits, DRAWS, seed_of(name, prior, purpose))
+
+
+def chain_for(name, prior):
+    case = ALL_CASES[name]
+    design = build_design(case.data, case.lags)
+    fitted = PRIORS[prior](case.model)[0]._fit(design)
+    target = Job(design, case.restrictions, fitted, Gibbs(), narrative_weights=False).target
+    return Chain(target, seeds(seed_of(name, prior), 1)[0])
+
+
+@pytest.mark.parametrize(
+    ("move", "name", "prior"), QUICK + [pytest.param(*row, marks=pytest.mark.slow) for row in LONG]
+)
+def test_a_move_keeps_the_posterior(move, name, prior):
+    case, chain = ALL_CASES[name], chain_for(name, prior)
+    cautious = [move] if chain.constraints.any_nonlinear else []
+    rate = {"swaps": 10.0, "mirrors": 10.0, "restarts": 40.0}.get(move, 1.0)
+    sweeper = Sweeper(chain, {"rates": {move: rate}, "cautious": cautious})
+    before = oracle_draws(name, prior, "before")
+    after = Batch.empty(case.model.m, case.model.n, len(before.draws))
+    # Where B is outside the chain, it must follow Σ.
+    recorder = Recorder(chain, after, complete=move in ("rows", "restarts"))
+    for index in range(len(before.draws)):
+        chain.margins_of(before.draws.params[index], before.draws.impact[index])
+        sweeper.run(STEPS)
+        recorder.store()
+
+    # The sweep undoes a move that breaks a restriction, which would hide the fault from the rest.
+    assert sweeper.tallies()["sweep"].stalls == 0
+    assert sweeper.tallies()[move].stalls == 0
+    draws = oracle.Draws(case.model, *after[:3])
+    assert case.admits(draws).all()
+    shift = np.abs(draws.impact - before.draws.impact).max(axis=(1, 2))
+    shift += np.abs(draws.params - before.draws.params).max(axis=(1, 2))
+    assert np.mean(shift > 1e-6) > 0.3
+    found = oracle.Posterior(draws, before.groups, before.weights)
+    monte_carlo.compare(found, oracle_draws(name, prior, "expected")).assert_agreement()

@@ -1,0 +1,140 @@
+"""The table of effective sizes, the multivariate measure and the monitored quantities."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from signsvar.diagnostics import effective_size, monitored_quantities
+from signsvar.exceptions import InputError
+from signsvar.numerics import chain_statistics
+from tests.synthetic import results_from_draws, synthetic_results
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+
+def companion_responses(results, periods):
+    """Responses to the named shocks from powers of the companion matrix."""
+    n, lags = results.neqs, results.k_ar
+    params, _, impact = results.draws
+    companion = np.tile(np.eye(n * lags, k=-n), (*impact.shape[:2], 1, 1))
+    companion[..., :n, :] = params[..., -n * lags :, :].swapaxes(2, 3)
+    powers = [np.linalg.matrix_power(companion, h)[..., :n, :n] for h in range(periods + 1)]
+    return np.stack([power @ impact[..., : len(results.shock_names)] for power in powers], axis=2)
+
+
+def redrawn(results, picks):
+    params, _, impact = results.draws
+    design, restrictions = results._fit.design, results.restrictions
+    return results_from_draws(design, restrictions, params[:, picks], impact[:, picks])
+
+
+@pytest.mark.parametrize("periods", [0, 1, 5])
+@pytest.mark.parametrize("small_chunks", [False, True])
+def test_every_row_of_the_table_belongs_to_its_label(periods, small_chunks, monkeypatch):
+    if small_chunks:
+        monkeypatch.setattr(effective_size, "_CHUNK_BYTES", 1)
+        monkeypatch.setattr(monitored_quantities, "_RUN_BYTES", 2000)
+    base = synthetic_results(lags=3, trend="ct", weighted=True)
+    # Few binary digits make all arithmetic exact, so both routes give the same ties in ranks.
+    params, impact = np.round(base.draws.params * 64) / 64, np.round(base.draws.impact * 1024)
+    results = results_from_draws(base._fit.design, base.restrictions, params, impact, base.weights)
+    responses = companion_responses(results, periods)
+    table = results.ess(periods)
+    assert table.index.names == ["shock", "response", "horizon"]
+    assert len(table) == 2 * 3 * (periods + 1)
+    for (shock, name, horizon), row in table.iterrows():
+        x = responses[:, :, horizon, results.names.index(name), [results.shock_names.index(shock)]]
+        expected = np.ravel(chain_statistics.statistics(x))
+        assert_allclose(row[["bulk", "tail", "rhat"]], expected)
+
+
+def test_table_reflects_the_loss_from_weights():
+    plain = synthetic_results(chains=4, draws=500)
+    params, _, impact = plain.draws
+    weights = np.tile(np.arange(500) % 5 == 0, (4, 1)).astype(float)
+    weighted = results_from_draws(plain._fit.design, plain.restrictions, params, impact, weights)
+    assert_allclose(plain.ess(1)["bulk"].mean(), 2000, rtol=0.1)
+    assert_allclose(weighted.ess(1)["bulk"].mean(), 400, rtol=0.1)
+
+
+def test_without_lags_later_responses_are_constant():
+    rhat = synthetic_results(lags=0).ess(2)["rhat"]
+    assert_array_equal(rhat.isna(), rhat.index.get_level_values("horizon") > 0)
+
+
+def test_table_refuses_bad_periods(monkeypatch):
+    results = synthetic_results()
+    with pytest.raises(InputError, match="periods is -1"):
+        results.ess(-1)
+    with pytest.raises(TypeError, match="whole number"):
+        results.ess(2.5)
+    monkeypatch.setattr("signsvar._checks._memory_size", lambda: 1e6)
+    with pytest.raises(InputError, match="fewer periods"):
+        results.ess(5000)
+
+
+def plain_multivariate_ess(x, size):
+    rows = np.concatenate(x)
+    means = [
+        chain[at : at + size].mean(axis=0)
+        for chain in x
+        for at in range(0, len(chain) - size + 1, size)
+    ]
+    ratio = np.linalg.det(np.cov(rows.T)) / np.linalg.det(size * np.cov(np.transpose(means)))
+    return len(rows) * ratio ** (1 / rows.shape[1])
+
+
+@pytest.mark.parametrize(("batch_size", "used"), [(None, 5), (12, 12)])
+def test_multivariate_ess_covers_the_impulse_response_parameters(batch_size, used):
+    results = synthetic_results(draws=403, trend="ct")
+    params, _, impact = results.draws
+    a_plus = params @ np.linalg.inv(impact).swapaxes(2, 3)
+    parts = [companion_responses(results, 2), a_plus[:, :, :2, :2]]
+    x = np.concatenate([part.reshape(2, 403, -1) for part in parts], axis=2)
+    assert_allclose(results.multivariate_ess(batch_size), plain_multivariate_ess(x, used))
+
+
+def test_multivariate_ess_of_independent_and_of_repeated_draws():
+    results = synthetic_results(n=2, lags=1, chains=4, draws=4000)
+    assert_allclose(results.multivariate_ess(), 16_000, rtol=0.05)
+    repeated = redrawn(results, np.arange(4000) // 4)
+    assert_allclose(repeated.multivariate_ess(20), 4000, rtol=0.05)
+
+
+def test_default_leaves_out_the_horizons_that_the_batches_cannot_carry():
+    results = synthetic_results(lags=4, draws=33)  # 32 batches, 6 parameters a horizon
+    x = companion_responses(results, 2).reshape(2, 33, -1)
+    assert_allclose(results.multivariate_ess(), plain_multivariate_ess(x, 2))
+    with pytest.raises(InputError, match=r"32 parameters .* batch_size=2 gives 32.*fewer periods"):
+        effective_size.multivariate_ess(results, periods=4)
+
+
+def test_horizons_beyond_the_lags_add_nothing():
+    results = synthetic_results(draws=200)
+    assert effective_size.multivariate_ess(results, periods=9) == results.multivariate_ess()
+
+
+def test_multivariate_ess_refuses_what_it_cannot_estimate():
+    results = synthetic_results()
+    with pytest.raises(InputError, match="smaller batch_size"):
+        results.multivariate_ess(25)
+    with pytest.raises(InputError, match="batch_size is 0"):
+        results.multivariate_ess(0)
+    with pytest.raises(InputError, match="do not vary"):
+        redrawn(results, np.arange(50) // 25).multivariate_ess()
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_monitored_quantities(n_jobs, monkeypatch):
+    monkeypatch.setattr(monitored_quantities, "_RUN_BYTES", 500)
+    results = synthetic_results(shocks=3, trend="ctt")
+    params, sigma, impact = results.draws
+    rotation = np.linalg.solve(np.linalg.cholesky(sigma), impact)
+    found = effective_size.monitored(results, n_jobs)
+    assert_allclose(found["tr(B1)"], sum(params[:, :, 3 + j, j] for j in range(3)))
+    assert_allclose(found["log det Sigma"], np.log(np.linalg.det(sigma)), atol=1e-12)
+    assert_allclose(found["sign of det Q"], np.linalg.det(rotation))
+
+
+def test_monitored_leaves_out_what_the_model_lacks():
+    assert list(effective_size.monitored(synthetic_results(lags=0))) == ["log det Sigma"]
