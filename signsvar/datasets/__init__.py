@@ -1,10 +1,10 @@
-"""Data of published applications, each with its identifying restrictions.
+"""Data of published applications with their identifying restrictions, and FRED-MD.
 
-Every module has ``load_pandas()``, ``restrictions()`` and the constants with which statsmodels
-describes a dataset: ``TITLE``, ``DESCRSHORT``, ``DESCRLONG``, ``SOURCE``, ``COPYRIGHT`` and
-``NOTE``. The data keep their own terms, which are not those of the code.
+Every module has ``load_pandas()`` and the constants with which statsmodels describes a dataset:
+``TITLE``, ``DESCRSHORT``, ``DESCRLONG``, ``SOURCE``, ``COPYRIGHT`` and ``NOTE``. All but
+``fred_md`` have ``restrictions()``. The data keep their own terms, which are not those of the code.
 """
 
-from signsvar.datasets import kilian_murphy, large_us, uhlig
+from signsvar.datasets import fred_md, gali, kilian_murphy, large_us, tax, uhlig
 
-__all__ = ["kilian_murphy", "large_us", "uhlig"]
+__all__ = ["fred_md", "gali", "kilian_murphy", "large_us", "tax", "uhlig"]

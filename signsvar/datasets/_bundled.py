@@ -23,9 +23,9 @@ def read_series(name: str, freq: str) -> pd.DataFrame:
     return frame.set_axis(pd.PeriodIndex(frame.index, freq=freq, name="date"))
 
 
-def as_dataset(frame: pd.DataFrame) -> Dataset:
+def as_dataset(frame: pd.DataFrame, **extras: pd.DataFrame | pd.Series) -> Dataset:
     """Wrap the variables of a VAR as statsmodels wraps its datasets."""
     from statsmodels.datasets.utils import Dataset
 
     names = list(frame.columns)
-    return Dataset(data=frame, names=names, endog=frame.copy(), endog_name=list(names))
+    return Dataset(data=frame, names=names, endog=frame.copy(), endog_name=list(names), **extras)

@@ -1,6 +1,5 @@
 """Reading a matrix of known shape from a user's MATLAB or text file."""
 
-import codecs
 import csv
 import io
 import re
@@ -10,25 +9,21 @@ from pathlib import Path
 import numpy as np
 
 from signsvar._typing import Array
+from signsvar.datasets._text_files import NUMBER, decode, read_bytes
 from signsvar.exceptions import InputError
 
-_MAX_BYTES = 10_000_000
 _COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")  # but not a spreadsheet's #N/A or #DIV/0!
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 
 
 def read_matrix(path: Path, variable: str, rows: int, columns: Sequence[str]) -> Array:
     """Read `variable` from a MAT-file, or the one table of numbers in a text file."""
-    with path.open("rb") as file:
-        content = file.read(_MAX_BYTES + 1)
     shape = rows, len(columns)
     try:
-        if len(content) > _MAX_BYTES:
-            raise ValueError(f"it is larger than {_MAX_BYTES:,} bytes")
+        content = read_bytes(path)
         if content.startswith(b"MATLAB") or path.suffix.lower() == ".mat":
             matrix = _read_mat(content, variable, shape)
         else:
-            matrix = _read_text(_decode(content), columns)
+            matrix = _read_text(decode(content), columns)
         if matrix.shape != shape:
             raise ValueError(f"it has {len(matrix)} rows of numbers")
         if not np.isfinite(matrix).all():
@@ -57,20 +52,6 @@ def _read_mat(content: bytes, variable: str, shape: tuple[int, int]) -> Array:
     raise ValueError(f"it holds matrices of the shapes {shapes}")
 
 
-def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    else:
-        encoding = "utf-8-sig"
-    # Digits are the same in every code page, so only a title can be garbled.
-    text = content.decode(encoding, errors="replace")
-    if "\0" in text:
-        raise ValueError("it is not plain text (save it as UTF-8)")
-    return text.replace("−", "-")
-
-
 def _read_text(text: str, columns: Sequence[str]) -> Array:
     """Read the numbers. Lines of words may come before and after them, but not among them."""
     lines = [(number, line, _cells(line)) for number, line in enumerate(text.splitlines(), 1)]
@@ -78,14 +59,14 @@ def _read_text(text: str, columns: Sequence[str]) -> Array:
     numeric = [
         row
         for row, (_, _, cells) in enumerate(lines)
-        if 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > len(cells)
+        if 2 * sum(bool(NUMBER.fullmatch(cell)) for cell in cells) > len(cells)
     ]
     if not numeric:
         raise ValueError("it has no rows of numbers")
     body = lines[numeric[0] : numeric[-1] + 1]
     marks: set[str] = set()
     for number, line, cells in body:
-        if len(cells) != len(columns) or not all(map(_NUMBER.fullmatch, cells)):
+        if len(cells) != len(columns) or not all(map(NUMBER.fullmatch, cells)):
             raise ValueError(f"line {number}, {line.strip()[:80]!r}, is not {len(columns)} numbers")
         marks.update(re.findall("[.,]", "".join(cells)))
         if len(marks) > 1:

@@ -37,7 +37,8 @@ data35_1975.csv in Joshua Chan's bvar-toolkit. Most of the series come from FRED
 the Federal Reserve Bank of St. Louis. The restrictions are those tabulated in "Large SVARs"."""
 
 COPYRIGHT = """\
-bvar-toolkit is distributed under the MIT licence. The S&P 500, Moody's Aaa and Baa yields and the
+bvar-toolkit is copyright 2026 Joshua C. C. Chan. It says that its MIT licence covers the code, so
+the licence of its data file is unconfirmed. The S&P 500, Moody's Aaa and Baa yields and the
 University of Michigan's consumer sentiment belong to their publishers, whose terms apply. The BSD
 licence of signsvar's code does not cover the data."""
 

@@ -11,9 +11,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
+from statsmodels.tsa.api import VAR
 
 from signsvar.data.design import build_design
-from signsvar.datasets import kilian_murphy, large_us, uhlig
+from signsvar.datasets import gali, kilian_murphy, large_us, tax, uhlig
 from signsvar.exceptions import InputError
 from signsvar.restrictions import Restrictions
 
@@ -34,6 +35,8 @@ def margins(module, restrictions):
     [
         (kilian_murphy, "1974-01", "2009-08", 4),
         (large_us, "1976Q3", "2020Q3", 35),
+        (gali, "1948Q2", "2026Q1", 2),
+        (tax, "1950Q1", "2006Q4", 3),
         (uhlig, "1965-01", "2003-12", 6),
     ],
 )
@@ -57,6 +60,23 @@ def test_the_sources_first_rows_are_transformed_as_documented():
     assert_allclose(oil.iloc[0], [2.181387805, 1.990760882, -158.5162314, -21.398596])
     expected = 100 * np.log([3089.03, 22.36, 585150950, np.exp(0.039), 11.653, 11.952])
     assert_allclose(uhlig.load_pandas().data.iloc[0], expected)
+
+
+def test_galis_growth_rates_are_per_head():
+    dataset = gali.load_pandas()
+    hours = (42.564 / 102915.3333) / (42.582 / 102690.6667)
+    assert_allclose(dataset.data.iloc[0], 100 * np.log([23.036 / 23.097, hours]))
+    assert_allclose(dataset.levels.diff().iloc[1:], dataset.data)
+
+
+def test_the_tax_instrument_is_as_weak_as_the_note_says():
+    dataset = tax.load_pandas()
+    errors = VAR(dataset.data).fit(4).resid["taxes"]
+    assert dataset.instrument.index.equals(dataset.data.index)
+    assert dataset.instrument["1964Q2"] == -2.550091
+    correlation = errors.corr(dataset.instrument)
+    assert correlation > 0
+    assert round((len(errors) - 2) * correlation**2 / (1 - correlation**2), 1) == 2.8
 
 
 def test_redating_moves_only_the_aaa_yield():
