@@ -131,6 +131,7 @@ class SignSVAR:
         progress: bool | str = "auto",
         max_time: float | None = None,
         narrative_weights: bool = True,
+        zero_weights: bool = False,
         **options: Any,
     ) -> SignSVARResults:
         """Draw from the posterior.
@@ -164,6 +165,9 @@ class SignSVAR:
         narrative_weights : bool
             Whether to weight draws as Antolín-Díaz and Rubio-Ramírez (2018) do, if there are
             narrative restrictions. If False, these only truncate the posterior.
+        zero_weights : bool
+            Whether zero restrictions give the posterior of Arias, Rubio-Ramírez and Waggoner
+            (2018), which depends on the data's units, in place of the limit of narrow bounds.
         **options
             For "gibbs": ``blocks="fine"`` or ``"joint"``, the paper's three blocks;
             ``start="auto"`` or ``"smc"``; and ``start_time=120``, the seconds that a chain may
@@ -190,6 +194,7 @@ class SignSVAR:
                 "fit(identification=Restrictions({'demand': {'output': '+', 'prices': '+'}}))."
             )
         narrative_weights = flag("narrative_weights", narrative_weights)
+        zero_weights = flag("zero_weights", zero_weights)
         draws = whole_number("draws", draws, 1, MAX_DRAWS)
         chains = whole_number("chains", chains, 1, MAX_CHAINS)
         for name, value in [("warmup", warmup), ("thin", thin)]:
@@ -202,6 +207,13 @@ class SignSVAR:
         with single_threaded_blas():
             restrictions = identification._with_functions({})
             check_scheme(restrictions._constraints(design), restrictions.shocks, design)
-            job = Job(design, restrictions, chosen._fit(design), sampler, narrative_weights)
+            job = Job(
+                design,
+                restrictions,
+                chosen._fit(design),
+                sampler,
+                narrative_weights,
+                zero_weights=zero_weights,
+            )
             with presenting_interruptions(SignSVARResults):
                 return SignSVARResults(job.begin(draws, chains, rng, execution))

@@ -33,6 +33,7 @@ from signsvar.samplers.narrative_weights import MAX_SIMULATIONS
 from signsvar.samplers.rounds import Run
 from signsvar.samplers.target import Batch, Target
 from signsvar.samplers.workers import OutOfTime, Watch, Workers, single_threaded_blas
+from signsvar.volatility.base import FittedVolatility
 
 Results = TypeVar("Results")
 Functions = Mapping[str, Callable[[Any], Any]]
@@ -100,8 +101,12 @@ class Job:
         prior: FittedPrior,
         sampler: Sampler,
         narrative_weights: bool,
+        *,
+        zero_weights: bool = False,
+        volatility: FittedVolatility | None = None,
     ) -> None:
         self._parts = (design, restrictions, prior)
+        self._volatility = volatility
         self.sampler = sampler
         self.target = Target(
             Data(design.x, design.y, design.lags),
@@ -110,6 +115,7 @@ class Job:
             len(restrictions.shocks),
             narrative_weights,
             sampler.whole_coefs,
+            zero_weights=zero_weights,
         )
         self._weighted = sampler.weighted or self.target.weighted
 
@@ -123,6 +129,8 @@ class Job:
             fit.prior,
             METHODS[checkpoint["method"]](**checkpoint["options"]),
             checkpoint["narrative_weights"],
+            zero_weights=checkpoint.get("zero_weights", False),
+            volatility=fit.volatility,
         )
 
     def begin(self, draws: int, chains: int, rng: Any, execution: Execution) -> Fit:
@@ -217,11 +225,12 @@ class Job:
                 "method": method,
                 "options": asdict(self.sampler),
                 "narrative_weights": self.target.narrative_weights,
+                "zero_weights": self.target.zero_weights,
                 "tuning": tuning,
                 "chains": positions,
             },
         )
-        return Fit(*self._parts, sample), report.warnings
+        return Fit(*self._parts, sample, self._volatility), report.warnings
 
     def _narrative_notes(self) -> list[str]:
         if not any(isinstance(c, DatedShock | Contribution) for c in self.target.constraints):

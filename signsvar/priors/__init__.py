@@ -6,6 +6,7 @@ from signsvar.priors.flat import Flat
 from signsvar.priors.independent import IndependentNormalInverseWishart
 from signsvar.priors.minnesota import Minnesota
 from signsvar.priors.normal_inverse_wishart import NormalInverseWishart
+from signsvar.priors.student_t import StudentT
 
 __all__ = [
     "AsymmetricConjugate",
@@ -14,4 +15,5 @@ __all__ = [
     "Minnesota",
     "NormalInverseWishart",
     "Prior",
+    "StudentT",
 ]

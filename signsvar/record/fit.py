@@ -9,6 +9,7 @@ from signsvar.data.design import Design
 from signsvar.priors.posterior import FittedPrior
 from signsvar.record.sample import Draws, Sample
 from signsvar.restrictions import Restrictions
+from signsvar.volatility.base import FittedVolatility
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -19,6 +20,7 @@ class Fit:
     restrictions: Restrictions
     prior: FittedPrior
     sample: Sample
+    volatility: FittedVolatility | None = None
 
     @cached_property
     def draws(self) -> Draws:

@@ -1,12 +1,13 @@
 """The distribution to draw from, and one chain's compiled view of it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from signsvar._ext.constraints.constraints import Constraints
+from signsvar._ext.moves.move import Move
 from signsvar._ext.state import State
 from signsvar._typing import Array, Tree
 from signsvar.priors.posterior import ConjugatePosterior, Posterior
@@ -54,6 +55,8 @@ class Target:
         shocks: int,
         narrative_weights: bool,
         whole_coefs: bool,
+        *,
+        zero_weights: bool = False,
     ) -> None:
         self.n, self.m, self.k = data.y.shape[1], data.x.shape[1], shocks
         self.kept, self.remainder = slice(0, self.m), None
@@ -65,7 +68,10 @@ class Target:
             posterior, data = self.remainder.marginal, Data(data.x[:, self.kept], data.y, lags)
         self.data = data
         self.build_posterior = posterior_builder(posterior, data.x.shape[1])
+        #: Whether the posterior changes between sweeps, with unknowns that the chain draws.
+        self.moving = False
         self.narrative_weights = narrative_weights
+        self.zero_weights = zero_weights
         self.restrict(constraints)
 
     def restrict(self, constraints: Sequence[Constraint]) -> None:
@@ -125,6 +131,14 @@ class Chain:
     def restore(self, arrays: Sequence[Array]) -> None:
         """Go to a point, given copies of what was `carried` there."""
         self.state.load(arrays[0] if self.carries_coefs else None, *arrays[-2:])
+
+    def runner(self, sweep: Move) -> Callable[[int], None]:
+        """Return what takes a number of sweeps, each with a step of the unknowns if any."""
+        return sweep.run
+
+    def watched_unknowns(self) -> Array:
+        """Return the unknowns by which mixing is judged."""
+        return np.empty(0)
 
     def count(self, **increments: float) -> None:
         for name, increment in increments.items():
