@@ -53,6 +53,10 @@ class Calendar(ABC):
         """Return values that are equal where two labels mean the same row."""
         return (_local(index) if is_dated(index) else index).tolist()
 
+    def first_too_wide(self, index: pd.Index) -> Any:
+        """Return the first of these labels that spans several rows, or None."""
+        return None
+
 
 def calendar_of(index: pd.Index) -> Calendar:
     """Work out the spacing of an index from `read_index`, refusing one that is not regular."""
@@ -176,6 +180,10 @@ class _Periods(Calendar):
         first, last = (self._tick(index.asfreq(self.periods.freq, how).asi8) for how in "SE")
         return list(zip(first.tolist(), last.tolist(), strict=True))
 
+    def first_too_wide(self, index: pd.Index) -> Any:
+        spans = zip(index, self.keys(index), strict=True)
+        return next((label for label, (first, last) in spans if first != last), None)
+
 
 class _Months(_Periods):
     """Timestamps that stand for months, quarters or years, on whichever day they fall."""
@@ -248,6 +256,14 @@ class _Stamps(Calendar):
             f"No row is dated {date!r}. Use one of the nearest dates, "
             f"{show(self.index[row - 1])} or {show(self.index[row])}."
         )
+
+    def keys(self, index: pd.Index) -> list[Any]:
+        return super().keys(_local(index).normalize() if self.daily and is_dated(index) else index)
+
+    def first_too_wide(self, index: pd.Index) -> Any:
+        if not isinstance(index, pd.PeriodIndex):
+            return None
+        return next(iter(index[index.end_time - index.start_time > self.step]), None)
 
     def future(self, steps: int) -> pd.Index:
         if self.freq is not None or not self.daily:

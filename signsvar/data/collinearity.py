@@ -51,11 +51,11 @@ def _counts_time(name: str, steps: Array, rounding: float) -> bool:
 
 
 def check_collinearity(
-    deterministic: Array, terms: list[str], exog: Table, endog: Table, lags: int
+    deterministic: Array, terms: list[str], tables: list[Table], lags: int
 ) -> None:
     """Refuse a column that the deterministic `terms` and the columns before it determine."""
-    columns = np.hstack([deterministic, exog.values[lags:], endog.values[lags:]])
-    precision = np.concatenate([np.zeros(len(terms)), exog.precision, endog.precision])
+    columns = np.hstack([deterministic, *(table.values[lags:] for table in tables)])
+    precision = np.concatenate([np.zeros(len(terms)), *(table.precision for table in tables)])
     norms = np.linalg.norm(columns, axis=0)
     columns /= np.where(norms > 0, norms, 1)
     spread = np.linalg.norm(columns - columns.mean(axis=0), axis=0)
@@ -69,7 +69,7 @@ def check_collinearity(
     column, partners = found
     labels = [
         *(f"the deterministic term {term!r}" for term in terms),
-        *(f"column {name!r} of {table.what}" for table in (exog, endog) for name in table.names),
+        *(f"column {name!r} of {table.what}" for table in tables for name in table.names),
     ]
     listed = ", ".join(labels[j] for j in partners[:6]) + (", ..." if len(partners) > 6 else "")
     subject = labels[column][0].upper() + labels[column][1:]

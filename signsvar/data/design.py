@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -15,10 +16,12 @@ from signsvar.data.calendars import Calendar, calendar_of
 from signsvar.data.collinearity import check_collinearity, check_variation
 from signsvar.data.dates import read_index, show
 from signsvar.data.exog import read_exog, read_future_exog
-from signsvar.data.frames import Table, check_values, complete_rows, read_table
+from signsvar.data.frames import Table, check_values, read_table
+from signsvar.data.gaps import interpolated, kept_rows
 from signsvar.data.index_storage import index_from_tree, index_to_tree
 from signsvar.exceptions import InputError, SignSVARWarning, StorageError
 
+_MISSING = ["raise", "drop", "sample"]
 _TREND_TERMS = {
     "n": [],
     "c": ["const"],
@@ -42,6 +45,11 @@ class Design:
         The labels of those rows.
     period : int or None
         The length of the seasonal cycle, if there are seasonal dummies.
+    foreign : tuple of int
+        The positions of the variables that never respond to the others, in ascending order.
+    gaps : ndarray
+        The row of `data` and the column of each missing value, row by row. None is among the
+        initial rows. `data`, `y` and `x` hold interpolated values there.
     y, x : ndarray
         The estimation sample, which leaves out the first `lags` rows, and its regressors.
     """
@@ -55,10 +63,13 @@ class Design:
     exog: Array
     exog_names: tuple[Name, ...]
     _calendar: Calendar = field(repr=False)
+    foreign: tuple[int, ...] = ()
+    gaps: np.ndarray = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "data", _frozen(self.data))
         object.__setattr__(self, "exog", _frozen(self.exog))
+        object.__setattr__(self, "gaps", _frozen(self.gaps, np.int64))
         rows, n = self.data.shape
         require_memory(
             24.0 * (rows + self.lags) * (self.n_fixed + n * (self.lags + 1)),
@@ -76,12 +87,45 @@ class Design:
 
     @cached_property
     def x(self) -> Array:
-        from statsmodels.tsa.tsatools import lagmat
+        return _frozen(self.regressors(self.data))
 
-        blocks = [self._deterministic(self.lags, self.sample_index), self.exog[self.lags :]]
-        if self.lags:
-            blocks.append(lagmat(self.data, self.lags, trim="both"))
-        return _frozen(np.hstack(blocks))
+    @cached_property
+    def _fixed(self) -> Array:
+        return np.hstack(
+            [self._deterministic(self.lags, self.sample_index), self.exog[self.lags :]]
+        )
+
+    def completed(self, values: Array) -> Array:
+        """Return `data` with `values`, shaped (..., gap), in its gaps: (..., row, variable)."""
+        data = np.empty(np.shape(values)[:-1] + self.data.shape)
+        data[...] = self.data
+        data[..., self.gaps[:, 0], self.gaps[:, 1]] = values
+        return data
+
+    def regressors(self, data: Array) -> Array:
+        """Return the `x` of other values of `data`, shaped (..., row, variable)."""
+        (rows, n), lags, first = self.data.shape, self.lags, self.n_fixed
+        x = np.empty((*data.shape[:-2], rows - lags, first + lags * n))
+        x[..., :first] = self._fixed
+        for lag in range(1, lags + 1):
+            x[..., first + (lag - 1) * n : first + lag * n] = data[..., lags - lag : rows - lag, :]
+        return x
+
+    def reordered(self, order: Sequence[int] | np.ndarray) -> Design:
+        """Return the same model with the variable ``order[j]`` in column j.
+
+        Its `gaps` are row by row again, so those that share a row may change places.
+        """
+        columns = np.asarray(order)
+        new_column = np.argsort(columns)
+        gaps = np.column_stack([self.gaps[:, 0], new_column[self.gaps[:, 1]]])
+        return replace(
+            self,
+            data=self.data[:, columns],
+            names=tuple(self.names[j] for j in columns),
+            foreign=tuple(sorted(int(new_column[j]) for j in self.foreign)),
+            gaps=gaps[np.lexsort(gaps.T[::-1])],
+        )
 
     @property
     def sample_index(self) -> pd.Index:
@@ -152,7 +196,10 @@ class Design:
         return np.hstack([self._deterministic(len(self.index), index), exog])
 
     def with_lags(self, lags: int, skip: int = 0) -> Design:
-        """Return the same model with other lags, on the data without its first `skip` rows."""
+        """Return the same model with other lags, on the data without its first `skip` rows.
+
+        A gap that comes to lie among the initial rows keeps its interpolated value.
+        """
         lags, skip = whole_number("lags", lags, 0, MAX_LAGS), whole_number("skip", skip)
         _check_length(len(self.data) - skip, lags, self.period)
         index = self.index[skip:]
@@ -163,6 +210,7 @@ class Design:
             index=index,
             lags=lags,
             _calendar=calendar_of(index),
+            gaps=self.gaps[self.gaps[:, 0] >= skip + lags] - [skip, 0],
         )
 
     def to_tree(self) -> Tree:
@@ -176,6 +224,8 @@ class Design:
             "period": self.period,
             "exog": self.exog,
             "exog_names": list(self.exog_names),
+            "foreign": [self.names[j] for j in self.foreign],
+            "gaps": self.gaps,
         }
 
     @classmethod
@@ -194,7 +244,9 @@ class Design:
                 check_values(table, index, "")
                 tables.append(table)
             options = tree["lags"], tree["trend"], tree["period"] is not None, tree["period"]
-            return _assemble(tables[0], tables[1], read_index(index, "endog"), *options)
+            design = _assemble(tables[0], tables[1], read_index(index, "endog"), *options)
+            foreign = _read_foreign(tree["foreign"], design.names)
+            return replace(design, foreign=foreign, gaps=_stored_gaps(tree["gaps"], design))
         except (
             ArithmeticError,
             AttributeError,
@@ -217,9 +269,11 @@ def build_design(
     seasonal: bool = False,
     period: int | None = None,
     missing: str = "raise",
+    foreign: Any = None,
 ) -> Design:
     """Check and copy the data of a model. The arguments are those of `SignSVAR`."""
-    drop = position("option for missing", missing, ["raise", "drop"]) == 1
+    missing = _MISSING[position("option for missing", missing, _MISSING)]
+    lags = whole_number("lags", lags, 0, MAX_LAGS)
     variables = read_table(endog, "endog", "y")
     if variables.values.size == 0:
         raise InputError(f"endog is empty, with shape {variables.values.shape}. Pass some data.")
@@ -230,22 +284,17 @@ def build_design(
             SignSVARWarning,
         )
     index = pd.RangeIndex(len(variables.values)) if variables.index is None else variables.index
-    tables = [variables, read_exog(exog, variables)]
-
-    kept = complete_rows(tables)
-    trimmed = [table.rows(kept) for table in tables]
-    for table in trimmed:
-        check_values(
-            table,
-            index[kept],
-            "That is inside the sample, where dropping a row would pair the wrong lags. Fill in "
-            "the value, or keep one side of the gap.",
-        )
-    for table in [] if drop else tables:
-        check_values(table, index, "Pass missing='drop' to trim incomplete rows at the two ends.")
-
+    exogenous = read_exog(exog, variables)
+    kept = kept_rows(variables, exogenous, index, lags, missing)
+    variables, exogenous = variables.rows(kept), exogenous.rows(kept)
     index = read_index(index[kept], "endog")
-    design = _assemble(trimmed[0], trimmed[1], index, lags, trend, seasonal, period)
+    design = _assemble(interpolated(variables), exogenous, index, lags, trend, seasonal, period)
+    absent = np.isnan(variables.values)
+    if absent.any():  # interpolation hides an identity among the variables
+        seen = replace(variables, values=variables.values[~absent.any(axis=1)])
+        terms = _TREND_TERMS[design.trend][:1]
+        check_collinearity(np.ones((len(seen.values), len(terms))), terms, [seen], 0)
+    design = replace(design, foreign=_read_foreign(foreign, design.names), gaps=np.argwhere(absent))
     if len(holidays := design._calendar.holidays):
         warn(
             f"The dates leave out {len(holidays)} weekday(s), first {show(holidays[0])}. They are "
@@ -280,13 +329,41 @@ def _assemble(
             "estimation sample. Use seasonal=False and pass your own dummies as exog."
         )
     check_variation(endog, exog, lags)
-    check_collinearity(deterministic, names[:terms], exog, endog, lags)
+    check_collinearity(deterministic, names[:terms], [exog, endog], lags)
     for name in exog.names:
         if names.count(str(name)) > 1:
             raise InputError(
                 f"Column {name!r} of exog has the name of another regressor. Rename it."
             )
     return design
+
+
+def _read_foreign(foreign: Any, names: tuple[Name, ...]) -> tuple[int, ...]:
+    if foreign is None:
+        return ()
+    single = isinstance(foreign, str) or not isinstance(foreign, Iterable)
+    listed = [foreign] if single else list(foreign)
+    if isinstance(foreign, dict) or any(isinstance(name, bool | np.bool_) for name in listed):
+        raise TypeError(f"foreign must be a list of the variables' names, not {foreign!r}.")
+    columns = [position("foreign variable", name, names) for name in listed]
+    for column in columns:
+        if columns.count(column) > 1:
+            raise InputError(f"foreign lists {names[column]!r} twice. Name each variable once.")
+    if len(columns) == len(names):
+        raise InputError(
+            "foreign lists every variable, which leaves no domestic block. List only those that "
+            "never respond to the others, or leave foreign out."
+        )
+    return tuple(sorted(columns))
+
+
+def _stored_gaps(gaps: np.ndarray, design: Design) -> np.ndarray:
+    if gaps.dtype.kind != "i" or gaps.shape[1:] != (2,):
+        raise ValueError("the gaps are not pairs of a row and a column")
+    cells = np.ravel_multi_index(tuple(gaps.T), design.data.shape)
+    if (np.diff(cells) <= 0).any() or (gaps[:, 0] < design.lags).any():
+        raise ValueError("the gaps are out of order, or among the initial rows")
+    return gaps
 
 
 def _season_length(seasonal: Any, period: Any, calendar: Calendar) -> int | None:
@@ -321,7 +398,7 @@ def _check_length(rows: int, lags: int, period: int | None) -> None:
         )
 
 
-def _frozen(values: Array) -> Array:
-    copy = np.array(values, dtype=np.float64, order="C")
+def _frozen(values: np.ndarray, dtype: type = np.float64) -> np.ndarray:
+    copy: np.ndarray = np.array(values, dtype=dtype, order="C")
     copy.flags.writeable = False
     return copy

@@ -170,26 +170,8 @@ def _diagnose(cells: list[tuple[Any, Any]], name: Name) -> str:
     return f"holds numbers as text, such as {example!r}. {advice}"
 
 
-def complete_rows(tables: list[Table]) -> slice:
-    """The rows from the first to the last in which no table lacks a value."""
-    for table in tables:
-        empty = np.isnan(table.values).all(axis=0)
-        if empty.any():
-            raise InputError(
-                f"Column {table.names[np.argmax(empty)]!r} of {table.what} has only missing "
-                "values. Drop it."
-            )
-    complete = np.flatnonzero(~np.any([np.isnan(t.values).any(axis=1) for t in tables], axis=0))
-    if len(complete) == 0:
-        raise InputError(
-            "Every row has a missing value in some column. Use series that cover the same dates, "
-            "and label their rows alike before joining them."
-        )
-    return slice(int(complete[0]), int(complete[-1]) + 1)
-
-
-def check_values(table: Table, index: pd.Index, if_missing: str) -> None:
-    """Refuse values that are missing, infinite or too extreme to compute with."""
+def check_values(table: Table, index: pd.Index, if_missing: str | None) -> None:
+    """Refuse values that are infinite, too extreme, or missing if there is a remedy for that."""
     size = np.abs(table.values)
     problems = (
         (np.isinf(size), "is infinite", "Look for a division by zero or the logarithm of zero."),
@@ -201,7 +183,7 @@ def check_values(table: Table, index: pd.Index, if_missing: str) -> None:
         ),
     )
     for cells, problem, remedy in problems:
-        if cells.any():
+        if remedy is not None and cells.any():
             row, column = np.argwhere(cells)[0]
             count = int(cells[:, column].sum())
             more = f" and in {count - 1} more row{'s' * (count > 2)}" if count > 1 else ""

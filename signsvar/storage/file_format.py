@@ -20,10 +20,20 @@ from signsvar.restrictions import Restrictions
 from signsvar.storage import archive
 
 FORMAT = "signsvar-results"
-VERSION = 1
+VERSION = 2
+
+
+def _from_version_1(tree: Tree) -> Tree:
+    """Version 1 had no foreign variables, gaps, volatility models or sampled hyperparameters."""
+    return tree | {
+        "design": tree["design"] | {"foreign": [], "gaps": np.empty((0, 2), dtype=np.int64)},
+        "sample": tree["sample"] | {"unknowns": {}},
+        "volatility": None,
+    }
+
 
 #: Whoever raises VERSION adds here, under the old number, the step from that version to the next.
-MIGRATIONS: dict[int, Callable[[Tree], Tree]] = {}
+MIGRATIONS: dict[int, Callable[[Tree], Tree]] = {1: _from_version_1}
 
 
 def save(fit: Fit, path: str | os.PathLike[str]) -> None:
@@ -43,6 +53,7 @@ def save(fit: Fit, path: str | os.PathLike[str]) -> None:
             "notes": list(sample.notes),
             "probability": None if sample.probability is None else sample.probability._asdict(),
             "checkpoint": sample.checkpoint,
+            "unknowns": sample.unknowns,
         },
     }
     archive.write(tree, _as_path(path))
@@ -123,6 +134,7 @@ def _sample_from_tree(tree: Tree) -> Sample:
         tree["notes"],
         None if probability is None else Probability(**probability),
         tree["checkpoint"],
+        tree["unknowns"],
     )
 
 

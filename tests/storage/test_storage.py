@@ -58,7 +58,7 @@ def make_results(prior="minnesota", data=None, **sample):
     sample = {"notes": ["A note."], "probability": Probability(0.5, np.nan, -0.7), **sample}
     fitted = resolve_prior(prior)._fit(base._fit.design)
     return SignSVARResults(
-        base._fit.design, restrictions, fitted, replace(base._fit.sample, **sample)
+        replace(base._fit, prior=fitted, sample=replace(base._fit.sample, **sample))
     )
 
 
@@ -150,7 +150,7 @@ def test_other_programs_can_read_the_file(results, path):
     with np.load(path, allow_pickle=False) as file:
         assert bits(file["sample/draws/impact"]) == bits(results._fit.sample.draws.impact)
         manifest = json.loads(file["results.json"], parse_constant=pytest.fail)
-    assert (manifest["format"], manifest["version"]) == ("signsvar-results", 1)
+    assert (manifest["format"], manifest["version"]) == ("signsvar-results", 2)
 
 
 def test_arrays_from_a_big_endian_computer(results, path):
@@ -243,8 +243,8 @@ def test_foreign_files(path, write):
 
 
 def test_newer_file_is_recognised_before_anything_else_is_read(path):
-    edit_manifest(path, lambda tree: tree.update(version=2, sample={"$new": 1}))
-    with pytest.raises(StorageError, match=r"version 2 .* up to version 1\. Upgrade"):
+    edit_manifest(path, lambda tree: tree.update(version=3, sample={"$new": 1}))
+    with pytest.raises(StorageError, match=r"version 3 .* up to version 2\. Upgrade"):
         load(path)
 
 
@@ -255,9 +255,9 @@ def test_older_files_pass_through_every_later_migration(path, monkeypatch):
     def notes(tree, note):
         return [*tree["sample"]["notes"], note]
 
-    monkeypatch.setattr(file_format, "VERSION", 3)
-    monkeypatch.setattr(file_format, "MIGRATIONS", {1: step("to 2"), 2: step("to 3")})
-    assert load(path)._fit.sample.notes == ["A note.", "to 2", "to 3"]
+    monkeypatch.setattr(file_format, "VERSION", 4)
+    monkeypatch.setattr(file_format, "MIGRATIONS", {2: step("to 3"), 3: step("to 4")})
+    assert load(path)._fit.sample.notes == ["A note.", "to 3", "to 4"]
 
 
 def test_every_old_version_has_a_migration():

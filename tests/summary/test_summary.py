@@ -27,12 +27,9 @@ SHOCKS = ["<i>&</i>", "$cost$_%"]
 
 
 def changed(results, prior=None, **sample):
-    return SignSVARResults(
-        results._fit.design,
-        results.restrictions,
-        replace(results._fit.prior, **prior or {}),
-        replace(results._fit.sample, **sample),
-    )
+    fit = results._fit
+    prior, sample = replace(fit.prior, **prior or {}), replace(fit.sample, **sample)
+    return SignSVARResults(replace(fit, prior=prior, sample=sample))
 
 
 def fact(text, label):
