@@ -7,11 +7,9 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from signsvar.diagnostics.convergence_warning import effective_share
-from signsvar.diagnostics.effective_size import check_convergence
+from signsvar.diagnostics.convergence_warning import check_convergence, effective_share
 from signsvar.exceptions import ConvergenceWarning
 from signsvar.record.sample import Draws
-from signsvar.results import SignSVARResults
 from tests.synthetic import synthetic_results
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -42,8 +40,7 @@ class Fit:
             weights=self.weights,
             info=model.sampler_info | info,
         )
-        results = SignSVARResults(model._design, self.restrictions, model._fit.prior, sample)
-        check_convergence(results, 2)
+        check_convergence(replace(model._fit, restrictions=self.restrictions, sample=sample), 2)
 
     def passes(self):
         with warnings.catch_warnings(record=True) as caught:

@@ -106,12 +106,12 @@ def test_default_leaves_out_the_horizons_that_the_batches_cannot_carry():
     x = companion_responses(results, 2).reshape(2, 33, -1)
     assert_allclose(results.multivariate_ess(), plain_multivariate_ess(x, 2))
     with pytest.raises(InputError, match=r"32 parameters .* batch_size=2 gives 32.*fewer periods"):
-        effective_size.multivariate_ess(results, periods=4)
+        results.multivariate_ess(periods=4)
 
 
 def test_horizons_beyond_the_lags_add_nothing():
     results = synthetic_results(draws=200)
-    assert effective_size.multivariate_ess(results, periods=9) == results.multivariate_ess()
+    assert results.multivariate_ess(periods=9) == results.multivariate_ess()
 
 
 def test_multivariate_ess_refuses_what_it_cannot_estimate():
@@ -130,11 +130,12 @@ def test_monitored_quantities(n_jobs, monkeypatch):
     results = synthetic_results(shocks=3, trend="ctt")
     params, sigma, impact = results.draws
     rotation = np.linalg.solve(np.linalg.cholesky(sigma), impact)
-    found = effective_size.monitored(results, n_jobs)
+    found = monitored_quantities.monitored(results._fit, n_jobs)
     assert_allclose(found["tr(B1)"], sum(params[:, :, 3 + j, j] for j in range(3)))
     assert_allclose(found["log det Sigma"], np.log(np.linalg.det(sigma)), atol=1e-12)
     assert_allclose(found["sign of det Q"], np.linalg.det(rotation))
 
 
 def test_monitored_leaves_out_what_the_model_lacks():
-    assert list(effective_size.monitored(synthetic_results(lags=0))) == ["log det Sigma"]
+    fit = synthetic_results(lags=0)._fit
+    assert list(monitored_quantities.monitored(fit)) == ["log det Sigma"]
