@@ -28,6 +28,7 @@ class SequentialMonteCarlo(Sampler):
 
     On a fixed ladder, the product of the shares that survive each rung is an unbiased estimate
     of the probability of the restrictions. A run that chose its own rungs would be biased.
+    The rungs that temper a smooth factor in come afterwards, and have no part in it.
     """
 
     divisible: ClassVar[bool] = False
@@ -38,10 +39,11 @@ class SequentialMonteCarlo(Sampler):
         chain = Chain(target, positions[0])
         particles = Particles(chain, MIN_PARTICLES, workers.watch)
         ladder = list(climb(particles, SURVIVAL, RUNG_SWEEPS))
-        if not ladder or ladder[-1]["thresholds"].any():
+        if not particles.arrived:
             reason = "the particles stopped making progress"
             raise no_admissible_draw(target, particles.closest(), reason)
-        return {"ladder": ladder}, [{"rng": chain.position()["rng"]}, *positions[1:]]
+        tuning = {"ladder": ladder, "has_probability": getattr(target, "has_probability", True)}
+        return tuning, [{"rng": chain.position()["rng"]}, *positions[1:]]
 
     def advance(
         self, target: Target, tuning: Tree, position: Tree, batch: Batch, watch: Watch, queue: float
@@ -52,16 +54,18 @@ class SequentialMonteCarlo(Sampler):
         particles = Particles(chain, draws * stride, watch)
         log_probability = 0.0
         for rung in tuning["ladder"]:
-            share = particles.select(rung["thresholds"])
-            if not share:
+            if "temper" in rung:
+                particles.reweigh(rung["temper"], particles.log_factors())
+            elif share := particles.select(rung["thresholds"]):
+                log_probability += math.log(share)
+            else:
                 raise SamplingError(
                     f"All {particles.count:,} particles of one run fell below a rung of the "
                     "ladder. Use more draws, or method='gibbs'."
                 )
-            log_probability += math.log(share)
-            sweeper = Sweeper(chain, rung["plan"])
-            particles.move(sweeper, rung["sweeps"])
-        particles.move(sweeper, rung["sweeps"])  # the last copies part further
+            # The copies made on the last rung are given longer to part.
+            sweeps = rung["sweeps"] * (2 if rung is tuning["ladder"][-1] else 1)
+            particles.move(Sweeper(chain, rung["plan"]), sweeps)
         recorder = Recorder(chain, batch, complete=True)
         for index in range(draws):
             watch.check()
@@ -71,6 +75,9 @@ class SequentialMonteCarlo(Sampler):
 
     def report(self, tuning: Tree, positions: list[Tree]) -> Report:
         logs = np.concatenate([position["estimates"] for position in positions])
+        info = {"runs": len(logs), "rungs": len(tuning["ladder"])}
+        if not tuning.get("has_probability", True):
+            return Report(info)
         top = float(logs.max())
         scaled = np.exp(logs - top)
         error = scaled.std(ddof=1) / math.sqrt(len(logs)) if len(logs) > 1 else math.nan
@@ -79,4 +86,4 @@ class SequentialMonteCarlo(Sampler):
             float(error) * math.exp(top),
             math.log(scaled.mean()) + top,
         )
-        return Report({"runs": len(logs), "rungs": len(tuning["ladder"])}, probability=probability)
+        return Report(info, probability=probability)

@@ -13,7 +13,7 @@ import numpy as np
 
 from signsvar._typing import Array
 from signsvar.exceptions import SamplingError
-from signsvar.samplers.particles import Particles, climb
+from signsvar.samplers.particles import Particles, climb, has_factor, set_temper
 from signsvar.samplers.sweep_plan import Sweeper, first_plan
 from signsvar.samplers.target import Chain, Target
 from signsvar.samplers.workers import Watch
@@ -24,6 +24,8 @@ RATCHET_SWEEPS = 1000
 RATCHET_PATIENCE = 100
 #: A violated margin may slip back by this factor, so that the chain does not start on its walls.
 SLACK = 1.1
+#: A lone chain takes a smooth factor in by one sweep at each of these powers.
+TEMPERS = np.geomspace(1e-3, 1, 30)
 
 #: Models with up to this many variables send a few particles ahead, with one sweep a rung.
 SCOUTED_VARIABLES = 12
@@ -69,6 +71,7 @@ class Start:
         try:
             if any(search() for search in searches):
                 self._chain.constraints.set_thresholds(np.zeros(len(self._closest)))
+                set_temper(self._chain, 1.0)
                 return
             reason = "the search stopped making progress"
         except _OutOfBudget:
@@ -78,6 +81,7 @@ class Start:
     def _ratchet(self) -> bool:
         """From an unrestricted draw, sweep without letting any violated margin fall far back."""
         chain = self._chain
+        set_temper(chain, 0.0)
         sweeper = Sweeper(chain, first_plan(chain))
         for _ in range(RATCHET_ATTEMPTS):
             chain.draw_unrestricted()
@@ -88,6 +92,7 @@ class Start:
                 margins = chain.constraints.margins()
                 violated = self._note(margins)
                 if not violated:
+                    self._temper_in(sweeper)
                     return True
                 fewest, since = min(fewest, violated), 0 if violated < fewest else since + 1
                 if since > RATCHET_PATIENCE or not (margins > -np.inf).all():
@@ -96,6 +101,13 @@ class Start:
                 chain.constraints.set_thresholds(thresholds)
                 sweeper.run(1)
         return False
+
+    def _temper_in(self, sweeper: Sweeper) -> None:
+        self._chain.constraints.set_thresholds(np.zeros(len(self._closest)))
+        for temper in TEMPERS if has_factor(self._chain) else []:
+            self._budget.check()
+            set_temper(self._chain, temper)
+            sweeper.run(1)
 
     def _particles(self, count: int, sweeps: int) -> bool:
         """Climb the ladder, and pick among the particles that end up admissible."""
