@@ -1,5 +1,6 @@
 """The results of a fit, and the outputs computed from them."""
 
+from signsvar.identified_set import IdentifiedSet
 from signsvar.outputs.fevd import VarianceDecomposition
 from signsvar.outputs.forecast import Forecast, ForecastInterval, FutureShocks
 from signsvar.outputs.historical import HistoricalDecomposition
@@ -17,6 +18,7 @@ __all__ = [
     "ForecastInterval",
     "FutureShocks",
     "HistoricalDecomposition",
+    "IdentifiedSet",
     "ImpulseResponses",
     "LagOrderResults",
     "MedianTarget",

@@ -15,6 +15,7 @@ from signsvar.fitting.restriction_report import restriction_report
 from signsvar.outputs.arguments import Names
 from signsvar.plotting import draw_ranks, draw_traces
 from signsvar.results.analysis import Analysis
+from signsvar.results.prior_contribution import PriorContribution
 from signsvar.results.trace_series import chain_series, rank_shares
 from signsvar.storage.export import to_arviz, to_xarray
 from signsvar.storage.file_format import load, save
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 
-class SignSVARResults(Analysis):
+class SignSVARResults(Analysis, PriorContribution):
     """The posterior of a sign-restricted SVAR, as `SignSVAR.fit` returns it.
 
     Attributes that statsmodels' ``VARResults`` also has hold posterior means. Results never

@@ -1,0 +1,1 @@
+"""Optimisation over the rotations that one reduced form admits."""
