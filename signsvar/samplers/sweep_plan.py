@@ -17,10 +17,12 @@ from signsvar._ext.moves.frame import Frame
 from signsvar._ext.moves.joint import EquationSlice, VarianceSlice, WishartSlice
 from signsvar._ext.moves.jumps import Mirrors, Swaps
 from signsvar._ext.moves.move import Move, Sweep
+from signsvar._ext.moves.named_columns import NamedColumns
 from signsvar._ext.moves.pairs import PairRuns, Pairs
 from signsvar._ext.moves.restart import Restart
 from signsvar._ext.moves.rotation import FreeColumns, RotationSlice
 from signsvar._ext.moves.rows import Rows
+from signsvar._ext.posteriors.posterior import Wishart
 from signsvar._ext.posteriors.recursive import Recursive
 from signsvar._typing import Array, Tree
 from signsvar.samplers.compiled_constraints import DATED, DYNAMIC, LONG_RUN, STRUCTURAL
@@ -28,6 +30,8 @@ from signsvar.samplers.target import Chain
 
 #: A run of pairs is as long as this many passes over them.
 RUN_PASSES = 4
+#: Passes over the named columns for each draw of the rest of Σ and Q.
+NAMED_PASSES = 1
 
 #: Every move, in the order of a sweep.
 MOVES: dict[str, Callable[[Chain, Frame], Move]] = {
@@ -41,6 +45,7 @@ MOVES: dict[str, Callable[[Chain, Frame], Move]] = {
     "rotation": lambda chain, frame: RotationSlice(chain.constraints, keep=False),
     "joint_rotation": lambda chain, frame: RotationSlice(chain.constraints, keep=True),
     "rows": lambda chain, frame: Rows(chain.constraints, chain.posterior, chain.carries_coefs),
+    "named_columns": lambda chain, frame: _named_columns(chain, frame),
     "wishart": lambda chain, frame: WishartSlice(chain.constraints, chain.posterior),
     "variances": lambda chain, frame: VarianceSlice(chain.constraints, chain.posterior),
     "equations": lambda chain, frame: EquationSlice(chain.constraints, chain.posterior),
@@ -51,6 +56,10 @@ MOVES: dict[str, Callable[[Chain, Frame], Move]] = {
 
 #: Up to this many variables, a restart costs next to nothing.
 CHEAP_RESTARTS = 12
+#: With fewer free columns than this, integrating them out saves little, and pairs mix better.
+MANY_FREE = 8
+#: A jump that gains less than this is kept only in case it links two parts of the set.
+RARE_JUMPS = 0.02
 #: Below this gain of a slice step on all of B, the directional step takes over.
 SMALL_COEF_GAIN = 0.05
 #: Reflections that the nonlinear restrictions accept less often than this get a shrinking step.
@@ -87,6 +96,13 @@ class Sweeper:
         return {name: Tally(m.steps, m.gain, m.effort, m.stalls) for name, m in moves.items()}
 
 
+def _named_columns(chain: Chain, frame: Frame) -> Move:
+    assert isinstance(chain.posterior, Wishart)
+    move = NamedColumns(frame, chain.posterior, chain.carries_coefs)
+    move.passes = NAMED_PASSES
+    return move
+
+
 def pooled(tallies: list[dict[str, Tally]]) -> dict[str, Tally]:
     return {name: Tally(*np.sum([t[name] for t in tallies], axis=0)) for name in tallies[0]}
 
@@ -98,13 +114,35 @@ def joint_plan(chain: Chain) -> Tree:
     return {"rates": dict.fromkeys(names, 1.0), "cautious": []}
 
 
+def on_named_columns(chain: Chain) -> bool:
+    """Tell whether the chain on the named columns takes the place of the moves on Σ and Q."""
+    return (
+        chain.constraints.on_named_responses
+        and isinstance(chain.posterior, Wishart)
+        and chain.target.n - chain.target.k >= MANY_FREE
+    )
+
+
+def _affordable(n: int) -> float:
+    """Return the share of their rates that the jumps keep beside the chain on the named columns.
+
+    They cost n³, and the more variables there are, the less often they succeed.
+    """
+    return min(1.0, (CHEAP_RESTARTS / n) ** 2)
+
+
 def first_plan(chain: Chain) -> Tree:
     """Take every fine move that may help, to find out which do."""
     target, constraints = chain.target, chain.constraints
-    rates = {"pairs": 1.0, "swaps": 20.0, "mirrors": 20.0, "rotation": 0.5, "rows": 1.0}
+    rates = {"swaps": 20.0, "mirrors": 20.0, "rotation": 0.5}
     rates["restarts"] = 20.0 if target.n <= CHEAP_RESTARTS else 1.0
-    if target.n - target.k > 1:  # with one free column, the pairs already cover its circle
-        rates["columns"] = 1.0
+    if on_named_columns(chain):
+        rates = {name: rate * _affordable(target.n) for name, rate in rates.items()}
+        rates["named_columns"] = 1.0
+    else:
+        rates |= {"pairs": 1.0, "rows": 1.0}
+        if target.n - target.k > 1:  # with one free column, the pairs already cover its circle
+            rates["columns"] = 1.0
     if constraints.involve_free:
         rates["free_columns"] = 1.0
     if constraints.involve_coefs:
@@ -126,9 +164,9 @@ def tuned_plan(chain: Chain, tallies: dict[str, Tally]) -> Tree:
 
     # Pairs cost little in a small model, and there short arcs are what slows the chain.
     passes = float(np.clip(0.2 / max(gains["pairs"], 1e-3), 1, max(2, 32 / n)))
-    if cheap:
+    if cheap and "pairs" in rates:
         rates["pairs"] = passes
-    else:
+    elif not cheap:
         # Nonlinear restrictions slow Q most, and its moves need fewer checks than the rows do.
         rates["pairs"] = 1.0 if n < 10 else 3.0
         if "columns" in rates:
@@ -143,6 +181,10 @@ def tuned_plan(chain: Chain, tallies: dict[str, Tally]) -> Tree:
     most = 2 * rates["restarts"]
     rates["restarts"] = min(0.25 / gains["restarts"], most) if gains["restarts"] else most / 40
     rates["rotation"] = float(np.clip(2 * gains["rotation"], 0.05, 1))
+    if "named_columns" in rates:
+        for jump in ["swaps", "mirrors", "restarts", "rotation"]:
+            if gains[jump] < RARE_JUMPS:
+                rates[jump] *= _affordable(n)
     if "coefs" in rates:
         if gains["coefs"] < SMALL_COEF_GAIN:
             rates["directions"] = 1.0

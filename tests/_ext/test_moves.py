@@ -39,7 +39,20 @@ WIDE = Case(
     ],
     data=pd.DataFrame(np.random.default_rng(0).standard_normal((25, 5)), columns=list("abcde")),
 )
-ALL_CASES = {**CASES, "wide": WIDE}
+#: The same data, with three named shocks that are restricted through their responses alone.
+WIDE_RESPONSES = Case(
+    Restrictions({"s": {"a": "+", "b": "-"}, "t": {"c": "+"}, "u": {"d": "+"}})
+    .bound("s", "d", lower=-0.5, upper=0.7)
+    .bound("t", "e", upper=0.4)
+    .rank_shocks("a", "s", "t"),
+    lambda d: [
+        *(d.impact[:, 0, 0], -d.impact[:, 1, 0], d.impact[:, 2, 1], d.impact[:, 3, 2]),
+        *(d.impact[:, 3, 0] + 0.5, 0.7 - d.impact[:, 3, 0], 0.4 - d.impact[:, 4, 1]),
+        d.impact[:, 0, 0] - d.impact[:, 0, 1],
+    ],
+    data=WIDE.data,
+)
+ALL_CASES = {**CASES, "wide": WIDE, "wide responses": WIDE_RESPONSES}
 
 QUICK = [
     ("columns", "wide", "flat"),
@@ -53,6 +66,9 @@ QUICK = [
     ("rows", "impact", "flat"),
     ("rows", "wide", "flat"),
     ("rows", "linear mix", "asymmetric"),
+    ("named_columns", "impact", "flat"),
+    ("named_columns", "wide responses", "flat"),
+    ("named_columns", "dynamic", "independent"),
     ("coefs", "dynamic", "flat"),
     ("directions", "dynamic", "flat"),
     ("directions", "linear mix", "asymmetric"),
@@ -76,6 +92,11 @@ LONG = [
         for prior in ["minnesota", "independent", "independent, full cov"]
     ),
     *(("directions", case, "flat") for case in ["distant horizon", "full mix", "rank of shocks"]),
+    *(
+        ("named_columns", case, "flat")
+        for case in ["all shocks", "bounds", "one variable", "rank of shocks", "long run"]
+    ),
+    ("named_columns", "elasticity", "conjugate, fractional df"),
     ("directions", "narrative sign", "flat"),
     ("directions", "one variable", "flat"),
     ("rows", "structural", "asymmetric"),
@@ -111,7 +132,7 @@ def test_a_move_keeps_the_posterior(move, name, prior):
     before = oracle_draws(name, prior, "before")
     after = Batch.empty(case.model.m, case.model.n, len(before.draws))
     # Where B is outside the chain, it must follow Σ.
-    recorder = Recorder(chain, after, complete=move in ("rows", "restarts"))
+    recorder = Recorder(chain, after, complete=move in ("rows", "named_columns", "restarts"))
     for index in range(len(before.draws)):
         chain.margins_of(before.draws.params[index], before.draws.impact[index])
         sweeper.run(STEPS)
