@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,10 +18,11 @@ from signsvar.exceptions import RestrictionError
 from signsvar.restrictions.variables import DASHES
 
 HorizonsLike: TypeAlias = int | str | Iterable[int | str]
-Date: TypeAlias = str | int | pd.Period | pd.Timestamp
+Date: TypeAlias = str | int | float | pd.Period | pd.Timestamp
 
 _PLAIN = str.maketrans(dict.fromkeys(DASHES, "-") | {"≥": ">", "≤": "<", "∗": "*"})
 _SIGNS = {"+": 1, "-": -1, ">0": 1, "<0": -1, ">=0": 1, "<=0": -1, "(+)": 1, "(-)": -1}
+_RUN = re.compile(rf"([0-9]{{1,9}})(?: ?(?:[{DASHES}]|to) ?([0-9]{{1,9}}))?")
 _NUMBER = re.compile(r"[+-]?[01](\.0*|,(?!000$)0+)?([eE][+-]?0+)?")
 
 
@@ -30,7 +31,7 @@ def sign_value(value: object) -> float | None:
     if value is None or value is pd.NA:
         return math.nan
     if isinstance(value, str):
-        text = "".join(unicodedata.normalize("NFKC", value).translate(_PLAIN).split())
+        text = _plain(value)
         if text in ("", "*"):
             return math.nan
         return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else _SIGNS.get(text)
@@ -39,19 +40,24 @@ def sign_value(value: object) -> float | None:
     return None
 
 
+def is_number(value: object) -> bool:
+    """Whether a sign is written as 1, -1 or 0, and not as a symbol or a blank."""
+    if isinstance(value, str):
+        return bool(_NUMBER.fullmatch(_plain(value)))
+    return sign_value(value) in (1, -1, 0)
+
+
+def _plain(text: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", text).translate(_PLAIN).split())
+
+
 def as_sign(value: object, where: str) -> int | None:
-    """Return 1, -1, or None for no restriction. `where` opens the error message."""
+    """Return 1, -1, 0, or None for no restriction. `where` opens the error message."""
     sign = sign_value(value)
     if sign is None:
         shown = f"{value[:40]}..." if isinstance(value, str) and len(value) > 40 else value
         raise RestrictionError(
-            f"{where} is {shown!r}, which is not a sign. Use '+', '-', 1 or -1, and a blank or "
-            "'*' for no restriction."
-        )
-    if sign == 0:
-        raise RestrictionError(
-            f"{where} is 0, which some tools read as 'no restriction' and others as 'exactly "
-            "zero'. Here it is reserved for zero restrictions, which are not supported yet. Use "
+            f"{where} is {shown!r}, which is not a sign. Use '+', '-', 1 or -1, 0 for a zero, and "
             "a blank or '*' for no restriction."
         )
     return None if math.isnan(sign) else int(sign)
@@ -76,6 +82,20 @@ class Horizons:
         ordered = sorted(steps, key=lambda step: math.inf if step is None else step)
         # Cumulating changes neither the impact nor the long run, which is cumulated already.
         return cls(tuple(ordered), bool(cumulative) and any(steps))
+
+    @classmethod
+    def read(cls, text: str, cumulative: bool = False) -> "Horizons | None":
+        """Undo `compact`, or return None if the text is no list of horizons."""
+        steps: list[Iterable[int | str]] = []
+        for part in map(str.strip, re.split("[,;]", text)):
+            run = _RUN.fullmatch(part)
+            if run and int(run[1]) <= int(run[2] or run[1]):
+                steps.append(range(int(run[1]), int(run[2] or run[1]) + 1))
+            elif part.casefold() in ("long run", "long-run"):
+                steps.append(["long-run"])
+            else:
+                return None
+        return cls.of(chain(*steps), cumulative)
 
     def each(self) -> list["Horizons"]:
         """The horizons one by one."""
@@ -161,6 +181,22 @@ def as_shares(lower: object, upper: object) -> tuple[float | None, float | None]
     return low, high
 
 
+def as_correlations(lower: object, upper: object) -> tuple[float | None, float | None]:
+    """Check bounds on a correlation, and drop those that every correlation meets."""
+    low, high = as_bounds(lower, upper)
+    if low is not None and not -1 <= low < 1:
+        raise RestrictionError(f"lower is {low}. Use a correlation from -1 to below 1.")
+    if high is not None and not -1 < high <= 1:
+        raise RestrictionError(f"upper is {high}. Use a correlation above -1, up to 1.")
+    low, high = None if low == -1 else low, None if high == 1 else high
+    if low is None and high is None:
+        raise RestrictionError(
+            f"Every correlation meets lower={lower} and upper={upper}. Give a bound between -1 "
+            "and 1."
+        )
+    return low, high
+
+
 def _limit(name: str, value: object, default: float) -> float:
     if value is None:
         return default
@@ -175,6 +211,8 @@ def as_date(name: str, value: Any) -> Date:
         return str(value)
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         return int(value)
+    if isinstance(value, float | np.floating) and math.isfinite(value):
+        return float(str(value))
     if isinstance(value, pd.Period):
         return value
     if isinstance(value, datetime.date | np.datetime64) and not pd.isna(value):
@@ -183,5 +221,15 @@ def as_date(name: str, value: Any) -> Date:
         return pd.Timestamp(value)
     raise TypeError(
         f"{name} must be a date such as '1979-10' or '2008Q4', a Timestamp, a Period or a "
-        f"whole-number row label, not {value!r}."
+        f"row's label, not {value!r}."
     )
+
+
+def as_dates(value: Any) -> list[Date]:
+    """Check one date, or a list of them."""
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        return [as_date("date", value)]
+    dates = [as_date("Each date", item) for item in value]
+    if not dates:
+        raise RestrictionError("The list of dates is empty. Give at least one.")
+    return dates

@@ -5,48 +5,63 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+import numpy as np
+
 from signsvar import _checks
 from signsvar._typing import Name
 from signsvar.data.design import Design
-from signsvar.exceptions import IdentificationWarning, RestrictionError
-from signsvar.restrictions.conflicts import first_conflict
-from signsvar.restrictions.constraints import Constraint, Custom, Response, Stability
+from signsvar.exceptions import IdentificationWarning
+from signsvar.numerics.roots import root_moduli
+from signsvar.restrictions.constraints import Belief, Constraint, Custom, Response, Stability, Zero
 from signsvar.restrictions.identification import Identification
+from signsvar.restrictions.zero_checks import check_zeros
 
 MAX_PAIRS_NAMED = 6
+#: An estimated root above this leaves much of the posterior explosive.
+NEAR_UNIT_ROOT = 0.99
 
 
 def check_scheme(constraints: Sequence[Constraint], shocks: Sequence[Name], design: Design) -> None:
     """Refuse constraints that contradict each other, and warn where they identify too little."""
-    if conflict := first_conflict(constraints, len(design.names)):
-        lines = "".join(f"  {member.label}\n" for member in conflict.members)
-        remedy = "Drop or change at least one of them."
-        raise RestrictionError(
-            "These restrictions contradict each other, so no draw can meet them all:\n"
-            + lines
-            + f"{conflict.reason} {remedy}".lstrip()
-        )
-    messages = list(_long_run_doubts(constraints))
+    point = check_zeros(constraints, shocks, design)
+    messages = list(_long_run_doubts(constraints, design))
     # A custom function may restrict any shock in any way.
     if not any(isinstance(item, Custom) for item in constraints):
-        messages += _identification_doubts(constraints, shocks)
+        messages += _identification_doubts(Identification(constraints, point), shocks)
     for message in messages:
         _checks.warn(message, IdentificationWarning)
 
 
-def _long_run_doubts(constraints: Sequence[Constraint]) -> Iterator[str]:
-    long_run = [item for item in constraints if isinstance(item, Response) and item.horizon is None]
-    if long_run and not any(isinstance(item, Stability) for item in constraints):
+def _long_run_doubts(constraints: Sequence[Constraint], design: Design) -> Iterator[str]:
+    timed = (item for item in constraints if isinstance(item, Response | Zero | Belief))
+    long_run = [item for item in timed if item.horizon is None]
+    if not long_run or any(isinstance(item, Stability) for item in constraints):
+        return
+    doubt = (
+        f"The restriction '{long_run[0].label}' is about the limit of the cumulated response, "
+        "which exists only if the VAR is stable"
+    )
+    if not any(isinstance(item, Zero) for item in long_run):
+        yield f"{doubt}. Add stable() to the restrictions."
+    # The textbook posterior of a scheme with long-run zeros does without stable().
+    elif (root := _estimated_root(design)) > NEAR_UNIT_ROOT:
         yield (
-            f"The restriction '{long_run[0].label}' is about the limit of the cumulated response, "
-            "which exists only if the VAR is stable. Add stable() to the restrictions."
+            f"{doubt}, and its largest root is about {root:.3f} by least squares. Enter variables "
+            "with a unit root in differences, or add stable() to the restrictions."
         )
 
 
-def _identification_doubts(
-    constraints: Sequence[Constraint], shocks: Sequence[Name]
-) -> Iterator[str]:
-    scheme = Identification(constraints)
+def _estimated_root(design: Design) -> float:
+    """The largest root by least squares, or 0 if the sample is too short to tell."""
+    x, n = design.x, len(design.names)
+    if len(x) < 2 * x.shape[1]:
+        return 0.0
+    lengths = np.linalg.norm(x, axis=0)
+    params = np.linalg.lstsq(x / lengths, design.y, rcond=None)[0] / lengths[:, None]
+    return float(root_moduli(params[design.n_fixed :].reshape(design.lags, n, n))[0])
+
+
+def _identification_doubts(scheme: Identification, shocks: Sequence[Name]) -> Iterator[str]:
     restricted = [shock for shock in range(len(shocks)) if scheme.is_restricted(shock)]
     if free := [repr(name) for shock, name in enumerate(shocks) if shock not in restricted]:
         yield (

@@ -6,23 +6,32 @@ one that arises only through those ties is left for the sampler's start to repor
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from itertools import chain, combinations, product
 from typing import NamedTuple, TypeVar
 
 from signsvar.restrictions.constraints import (
     Constraint,
     Contribution,
+    Correlation,
     DatedShock,
+    ForeignShock,
     Response,
     Structural,
     VarianceShare,
+    Zero,
 )
-from signsvar.restrictions.inequalities import CANCELLED, Inequality, find_conflict
+from signsvar.restrictions.inequalities import CANCELLED, Inequality, find_conflict, substitute
 from signsvar.restrictions.translation import direction
 
-Linear = Response | Structural | DatedShock
+Linear = Response | Structural | DatedShock | Correlation
+_Entry = Response | Structural | Zero
 _Record = TypeVar("_Record")
+
+BLOCK = (
+    "A domestic shock never moves a foreign variable, and a foreign shock's equation holds no "
+    "domestic one. Only the shocks listed in foreign() are foreign."
+)
 
 
 class Conflict(NamedTuple):
@@ -30,55 +39,92 @@ class Conflict(NamedTuple):
 
     members: Sequence[Constraint]
     reason: str = ""
+    by_block: bool = False
 
 
-def first_conflict(constraints: Sequence[Constraint], n: int) -> Conflict | None:
-    """A conflict from which no constraint can be dropped, in a model of `n` variables."""
+def first_conflict(
+    constraints: Sequence[Constraint], n: int, foreign: Collection[int] = ()
+) -> Conflict | None:
+    """A conflict that needs all its members, in a model of `n` variables, some `foreign`."""
     others = (search(constraints, n) for search in (_shares, _contributions, _equations))
-    return next(chain(_linear(constraints), *others), None)
+    return next(chain(_linear(constraints, foreign), *others), None)
 
 
-def _linear(constraints: Sequence[Constraint]) -> Iterator[Conflict]:
+def _linear(constraints: Sequence[Constraint], foreign: Collection[int]) -> Iterator[Conflict]:
     linear = [item for item in constraints if isinstance(item, Linear)]
-    if found := find_conflict(inequalities(linear)):
-        yield Conflict([linear[index] for index in found])
+    zeros = [item for item in constraints if isinstance(item, Zero)]
+    abroad = {item.shock for item in constraints if isinstance(item, ForeignShock)}
+
+    def is_blocked(shock: int, quantity: object, position: object) -> bool:
+        if quantity == "equation":
+            return shock in abroad and position not in foreign
+        return not isinstance(quantity, str) and shock not in abroad and position in foreign
+
+    whole = inequalities([*linear, *zeros])
+    system = [
+        Inequality({key: w for key, w in row.terms.items() if not is_blocked(*key)}, row.offset)
+        for row in whole
+    ]
+    reduced, used = substitute(system[: len(linear)], system[len(linear) :])
+    if found := find_conflict(reduced):
+        equalities = sorted(set().union(*(used[index] for index in found)))
+        members = [*(linear[index] for index in found), *(zeros[index] for index in equalities)]
+        rows = [*found, *(len(linear) + index for index in equalities)]
+        if any(len(system[row].terms) < len(whole[row].terms) for row in rows):
+            yield Conflict(members, BLOCK, by_block=True)
+        else:
+            yield Conflict(members)
 
 
-def inequalities(linear: Sequence[Linear]) -> list[Inequality]:
-    """The constraints in shared unknowns, each named (shock, quantity, position)."""
+def inequalities(linear: Sequence[Linear | Zero]) -> list[Inequality]:
+    """The constraints in shared unknowns, each named (shock, quantity, position).
+
+    For a zero, the left-hand side equals 0.
+    """
     cumulated = {
         variable
         for item in linear
-        if isinstance(item, Response) and item.cumulative
+        if isinstance(item, Response | Zero) and item.cumulative
         for variable in item.weights.nonzero()[0].tolist()
     }
     return [_inequality(item, cumulated) for item in linear]
 
 
-def _inequality(item: Linear, cumulated: set[int]) -> Inequality:
+def _inequality(item: Linear | Zero, cumulated: set[int]) -> Inequality:
     """One constraint as an inequality.
 
     For the `cumulated` variables the unknowns are the cumulated responses, and a plain response is
     the difference of two of them. That keeps every inequality short at any horizon.
     """
     if isinstance(item, DatedShock):
-        return Inequality({(item.shock, "dated", item.row): item.sign})
+        return Inequality({(item.shock, "dated", item.row): item.sign}, item.offset)
+    if isinstance(item, Correlation):
+        series, way = correlated_series(item)
+        unknown = item.shock, "correlation", series
+        return Inequality({unknown: item.sign * way}, -item.sign * item.bound)
     weights = {i: float(item.weights[i]) for i in item.weights.nonzero()[0].tolist()}
-    if isinstance(item, Structural):
+    if isinstance(item, Structural) or (isinstance(item, Zero) and item.structural):
         return Inequality({(item.shock, "equation", i): weight for i, weight in weights.items()})
     terms = {}
-    shocks = [(item.shock, 1)] if item.rival is None else [(item.shock, 1), (item.rival, -1)]
+    rival, offset = (item.rival, item.offset) if isinstance(item, Response) else (None, 0.0)
+    shocks = [(item.shock, 1)] if rival is None else [(item.shock, 1), (rival, -1)]
     for (shock, sign), (variable, weight) in product(shocks, weights.items()):
         terms[shock, item.horizon, variable] = sign * weight
         if item.horizon and not item.cumulative and variable in cumulated:
             terms[shock, item.horizon - 1, variable] = -sign * weight
-    return Inequality(terms, item.offset)
+    return Inequality(terms, offset)
+
+
+def correlated_series(item: Correlation) -> tuple[Hashable, int]:
+    """A key that a series shares with its multiples, and the sign of this multiple."""
+    line, sign = direction(item.values)
+    return (item.rows.tobytes(), line), sign
 
 
 def _shares(constraints: Sequence[Constraint], n: int) -> Iterator[Conflict]:
     reason = "The shares of all shocks add up to one."
     shares = [item for item in constraints if isinstance(item, VarianceShare)]
-    for group in _grouped(((direction(s.weights)[0], s.periods), s) for s in shares):
+    for group in _grouped(((direction(s.weights)[0], s.periods, s.cumulative), s) for s in shares):
         group.sort(key=lambda share: share.sign * share.bound)  # The tightest comes last, and wins.
         floors = {share.shock: share for share in group if share.sign > 0}
         ceilings = {share.shock: share for share in group if share.sign < 0}
@@ -109,38 +155,47 @@ def _contributions(constraints: Sequence[Constraint], n: int) -> Iterator[Confli
 
 
 def _equations(constraints: Sequence[Constraint], n: int) -> Iterator[Conflict]:
-    """A₀'L = I, which full columns of signs on both A₀ and the impact matrix L can break."""
-    if not any(isinstance(item, Structural) for item in constraints):
-        return
-    equations = _full_columns([item for item in constraints if isinstance(item, Structural)], n)
-    impacts = _full_columns(
-        [c for c in constraints if isinstance(c, Response) and c.horizon == 0 and fixes_sign(c)], n
-    )
-    for (owner, equation), (shock, impact) in product(equations.items(), impacts.items()):
-        agree = {(equation[i].weights[i] > 0) == (impact[i].weights[i] > 0) for i in range(n)}
-        if agree == {False} or (agree == {True} and owner != shock):
-            yield Conflict(
-                [*equation.values(), *impact.values()],
-                "A shock's structural coefficients times the impact responses add up to one for "
-                "that shock, and to zero for any other.",
-            )
-
-
-def _full_columns(
-    items: Sequence[Response | Structural], n: int
-) -> dict[int, dict[int, Response | Structural]]:
-    """For each shock with a sign on every single variable, those constraints by variable."""
-    columns: dict[int, dict[int, Response | Structural]] = defaultdict(dict)
-    for item in items:
+    """A₀'L = I, which signs and zeros on both A₀ and the impact matrix L can break."""
+    equations: dict[int, dict[int, _Entry]] = defaultdict(dict)
+    impacts: dict[int, dict[int, _Entry]] = defaultdict(dict)
+    for item in constraints:
+        if isinstance(item, Structural) or (isinstance(item, Zero) and item.structural):
+            columns = equations
+        elif isinstance(item, Response | Zero) and item.horizon == 0:
+            columns = impacts
+        else:
+            continue
         first, *others = item.weights.nonzero()[0].tolist()
-        if not others:
+        if not others and (isinstance(item, Zero) or fixes_sign(item)):
             columns[item.shock][first] = item
-    return {shock: column for shock, column in columns.items() if len(column) == n}
+    for (owner, equation), (shock, impact) in product(equations.items(), impacts.items()):
+        members: list[Constraint] = []
+        agree = set()
+        for i in range(n):
+            pair = [column[i] for column in (equation, impact) if i in column]
+            if zeros := [item for item in pair if isinstance(item, Zero)]:
+                members.append(zeros[0])
+            elif len(pair) == 2:
+                members += pair
+                agree.add(bool(pair[0].weights[i] > 0) == bool(pair[1].weights[i] > 0))
+            else:
+                break
+        else:
+            if True not in agree if owner == shock else len(agree) == 1:
+                yield Conflict(
+                    members,
+                    "A shock's structural coefficients times the impact responses add up to one "
+                    "for that shock, and to zero for any other.",
+                )
 
 
 def fixes_sign(item: Linear) -> bool:
     """Whether the constraint alone gives the sign of something linear in one shock."""
-    return not isinstance(item, Response) or (item.rival is None and item.offset <= 0)
+    if isinstance(item, Correlation):
+        return item.sign * item.bound >= 0
+    if isinstance(item, Response):
+        return item.rival is None and item.offset <= 0
+    return isinstance(item, Structural) or item.offset <= 0
 
 
 def _grouped(pairs: Iterable[tuple[Hashable, _Record]]) -> Iterable[list[_Record]]:

@@ -31,11 +31,16 @@ class Inequality(NamedTuple):
 
 def find_conflict(system: Sequence[Inequality]) -> list[int]:
     """Positions of inequalities that cannot all hold, none of which can be dropped, or []."""
+    for index, row in enumerate(system):
+        if not row.terms and row.offset <= 0:
+            return [index]
     rising = {unknown for row in system for unknown, value in row.terms.items() if value > 0}
     falling = {unknown for row in system for unknown, value in row.terms.items() if value < 0}
     # An unknown that is pulled one way only can go as far as its inequalities need.
     torn = rising & falling
-    suspects = _eliminate({i: row for i, row in enumerate(system) if row.terms.keys() <= torn})
+    suspects = _eliminate(
+        {i: row for i, row in enumerate(system) if row.terms and row.terms.keys() <= torn}
+    )
     if not suspects:
         return []
     matrix = _matrix([system[index] for index in suspects])
@@ -47,6 +52,37 @@ def find_conflict(system: Sequence[Inequality]) -> list[int]:
         if found := _conflict_in_block(matrix[rows][:, columns], offsets[rows]):
             return [suspects[rows[index]] for index in found]
     return []
+
+
+def substitute(
+    system: Sequence[Inequality], equalities: Sequence[Inequality]
+) -> tuple[list[Inequality], list[set[int]]]:
+    """Solve each equality, whose left-hand side is 0, for one unknown, and remove that unknown.
+
+    Returns the new inequalities, and for each the positions of the equalities that went into it.
+    """
+    rows = [*system, *equalities]
+    used: list[set[int]] = [set() for _ in system] + [{i} for i in range(len(equalities))]
+    uses: dict[Hashable, set[int]] = defaultdict(set)
+    for index, row in enumerate(rows if equalities else []):
+        for unknown in row.terms:
+            uses[unknown].add(index)
+    for pivot in range(len(system), len(rows)):
+        terms = rows[pivot].terms
+        if not terms:
+            continue
+        unknown = max(terms, key=lambda key: abs(terms[key]))
+        flipped = Inequality({key: -value for key, value in terms.items()})
+        rising, falling = (rows[pivot], flipped) if terms[unknown] > 0 else (flipped, rows[pivot])
+        for index in uses.pop(unknown) - {pivot}:
+            row = rows[index]
+            if unknown in row.terms:
+                pair = (row, falling) if row.terms[unknown] > 0 else (rising, row)
+                rows[index] = _cancel(unknown, *pair)
+                used[index] |= used[pivot]
+                for other in rows[index].terms:
+                    uses[other].add(index)
+    return rows[: len(system)], used[: len(system)]
 
 
 def _eliminate(system: Mapping[int, Inequality]) -> list[int]:

@@ -2,12 +2,19 @@
 
 import html
 from collections import defaultdict
+from dataclasses import astuple, replace
+from typing import Any
 
 import pandas as pd
 
 from signsvar._typing import Name
 from signsvar.restrictions.arguments import Horizons, spelt
-from signsvar.restrictions.sign_tables import IMPACT, SYMBOLS, Scheme, entry, row_order
+from signsvar.restrictions.rules import Belief, Interval, Rule
+from signsvar.restrictions.scheme import Scheme
+from signsvar.restrictions.sign_tables import IMPACT, SYMBOLS, entry, row_order
+
+#: The significant digits of the numbers in a summary.
+DIGITS = 4
 
 
 def sign_table(scheme: Scheme) -> pd.DataFrame:
@@ -29,6 +36,27 @@ def sign_table(scheme: Scheme) -> pd.DataFrame:
 def other_lines(scheme: Scheme) -> list[str]:
     """One line for each restriction that the sign table does not show."""
     return [rule.describe() for rule in scheme.rules if entry(rule) is None]
+
+
+def brief_lines(scheme: Scheme) -> list[str]:
+    """The same with rounded numbers, for a summary."""
+    return [_rounded(rule).describe() for rule in scheme.rules if entry(rule) is None]
+
+
+def _rounded(rule: Any) -> Rule:
+    if isinstance(rule, Belief):
+        return replace(rule, location=_round(rule.location), scale=_round(rule.scale))
+    if not hasattr(rule, "interval"):
+        return rule
+    for digits in range(DIGITS, 18):
+        ends = [None if end is None else _round(end, digits) for end in astuple(rule.interval)]
+        if ends[0] != ends[1]:
+            break
+    return replace(rule, interval=Interval(*ends))
+
+
+def _round(number: float, digits: int = DIGITS) -> float:
+    return float(f"{number:.{digits}g}")
 
 
 def _heading(scheme: Scheme, table: pd.DataFrame) -> str:

@@ -1,4 +1,4 @@
-"""Rules as JSON values, for saved results. Functions are left out."""
+"""Rules as JSON values and arrays, for saved results. Functions are left out."""
 
 import dataclasses
 from typing import Any
@@ -7,6 +7,7 @@ import pandas as pd
 
 from signsvar.data.index_storage import period_code
 from signsvar.restrictions.arguments import Horizons, as_bounds, spelt
+from signsvar.restrictions.outside_data import OutsideData
 from signsvar.restrictions.rules import Interval, Rule
 from signsvar.restrictions.variables import Variable
 
@@ -19,6 +20,8 @@ def encode(value: Any) -> Any:
         return {"type": "Period", "value": str(value.start_time), "freq": value.freqstr}
     if isinstance(value, pd.Timestamp):
         return {"type": "Timestamp", "value": value.isoformat()}
+    if isinstance(value, OutsideData):
+        return {"type": "OutsideData", **value.to_tree()}
     if callable(value):
         return None
     if dataclasses.is_dataclass(value):
@@ -33,6 +36,8 @@ def decode(tree: Any) -> Any:
         return tuple(decode(item) for item in tree)
     if not isinstance(tree, dict):
         return tree
+    if tree["type"] == "OutsideData":
+        return OutsideData.from_tree(tree)
     fields = {name: decode(item) for name, item in tree.items() if name != "type"}
     if tree["type"] == "Period":
         return pd.Period(pd.Timestamp(fields["value"]), period_code(fields["freq"]))

@@ -2,59 +2,79 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import pandas as pd
 
+from signsvar import _checks
 from signsvar._typing import Name
 from signsvar.exceptions import RestrictionError
-from signsvar.restrictions.arguments import Horizons, as_sign, sign_value
-from signsvar.restrictions.rules import Rank, Rule, Sign
-from signsvar.restrictions.variables import DASHES, Variable, as_name
+from signsvar.restrictions.arguments import Horizons, is_number, sign_value
+from signsvar.restrictions.cells import Claim, is_claim, read_cell
+from signsvar.restrictions.rules import Rank, Rule, Sign, Zero
+from signsvar.restrictions.scheme import Scheme
+from signsvar.restrictions.variables import Variable, as_name
 
 IMPACT = Horizons()
-SYMBOLS = {1: "+", -1: "-"}
+SYMBOLS = {1: "+", -1: "-", 0: "0"}
+
+Zeros: TypeAlias = Literal["auto", "exact", "free"]
 
 _NOTE = re.compile(r"\[(cumulated )?horizons? ([^][]+)\]$", re.IGNORECASE)
-_RUN = re.compile(rf"([0-9]{{1,9}})(?: ?[{DASHES}] ?([0-9]{{1,9}}))?")
 
 
-class Scheme(NamedTuple):
-    """All that `Restrictions` holds. `rows` keeps a table's order and its blank rows."""
-
-    shocks: tuple[Name, ...] = ()
-    rows: tuple[Name, ...] = ()
-    rules: tuple[Rule, ...] = ()
-
-
-def read_signs(shock: Name, signs: object) -> list[tuple[Variable, int | None]]:
-    """Check ``{variable: sign}``."""
+def signs_of(shock: Name, signs: object) -> list[tuple[Variable, object, str]]:
+    """Check ``{variable: sign}``, and return each variable, its entry and words for an error."""
     if not isinstance(signs, Mapping | pd.Series):
         raise TypeError(
             f"The signs of {shock!r} must be a dict such as {{'price': '+'}}, not {signs!r}."
         )
     return [
-        (Variable.of(name), as_sign(value, f"The sign of {name!r} under {shock!r}"))
+        (Variable.of(name), value, f"The sign of {name!r} under {shock!r}")
         for name, value in signs.items()
     ]
 
 
-def from_dict(signs: Mapping[Any, object], horizons: Horizons) -> Scheme:
-    """Read ``{shock: {variable: sign}}``."""
-    columns = {as_name("shock", shock): read_signs(shock, given) for shock, given in signs.items()}
-    rows = [variable.terms[0][0] for column in columns.values() for variable, _ in column]
+def as_zeros(zeros: object) -> Zeros:
+    """Check the argument `zeros`."""
+    choices: tuple[Zeros, ...] = get_args(Zeros)
+    return choices[_checks.position("value of zeros=", zeros, choices, RestrictionError)]
+
+
+def _cell_rules(
+    shock: Name, variable: Variable, claims: Iterable[Claim], horizons: Horizons, zeros: Zeros
+) -> Iterator[Rule]:
+    for sign, own in claims:
+        if sign:
+            yield Sign(shock, variable, sign, own or horizons)
+        elif zeros != "free":
+            yield Zero(shock, variable, own or horizons)
+
+
+def from_dict(
+    signs: Mapping[Any, object],
+    horizons: Horizons,
+    zeros: Zeros = "exact",
+    cumulative: bool = False,
+) -> Scheme:
+    """Read ``{shock: {variable: sign}}``. `cumulative` is for signs with their own horizons."""
+    columns = {as_name("shock", shock): signs_of(shock, given) for shock, given in signs.items()}
+    rows = [variable.terms[0][0] for column in columns.values() for variable, *_ in column]
     rules = [
-        Sign(shock, variable, sign, horizons)
+        rule
         for shock, column in columns.items()
-        for variable, sign in column
-        if sign
+        for variable, value, where in column
+        for rule in _cell_rules(
+            shock, variable, read_cell(value, where, cumulative), horizons, zeros
+        )
     ]
     return Scheme(tuple(columns), tuple(dict.fromkeys(rows)), tuple(rules))
 
 
-def from_frame(frame: pd.DataFrame, horizons: Horizons, any_case: bool = False) -> Scheme:
+def from_frame(
+    frame: pd.DataFrame, horizons: Horizons, zeros: Zeros, any_case: bool = False
+) -> Scheme:
     """Read a table with variables in rows and shocks in columns."""
     for what, labels in ("shock", frame.columns), ("variable", frame.index):
         if labels.has_duplicates:
@@ -64,7 +84,7 @@ def from_frame(frame: pd.DataFrame, horizons: Horizons, any_case: bool = False) 
             )
     shocks = tuple(as_name("shock", shock) for shock in frame.columns)
     numbered = isinstance(frame.index, pd.RangeIndex) and not frame.empty
-    if numbered and all(isinstance(x, str) and sign_value(x) is None for x in frame.iloc[:, 0]):
+    if numbered and all(map(_is_name, frame.iloc[:, 0])):
         raise RestrictionError(
             f"The column {shocks[0]!r} holds no signs. If it names the variables, make it the "
             f"index with set_index({shocks[0]!r})."
@@ -76,13 +96,30 @@ def from_frame(frame: pd.DataFrame, horizons: Horizons, any_case: bool = False) 
             "one of the two."
         )
     rows = [(as_name("variable", name), own) for name, own in map(_split_note, frame.index)]
-    rules = []
-    for shock, column in zip(shocks, frame.to_numpy(dtype=object).T, strict=True):
+    cells = frame.to_numpy(dtype=object)
+    if zeros == "auto":
+        check_unambiguous(cells.ravel())
+    rules: list[Rule] = []
+    for shock, column in zip(shocks, cells.T, strict=True):
         for (name, own), value in zip(rows, column, strict=True):
-            if sign := as_sign(value, f"The sign of {name!r} under {shock!r}"):
-                variable = Variable(((name, 1.0),), any_case)
-                rules.append(Sign(shock, variable, sign, own or stated or horizons))
+            claims = read_cell(value, f"The sign of {name!r} under {shock!r}")
+            variable = Variable(((name, 1.0),), any_case)
+            rules += _cell_rules(shock, variable, claims, own or stated or horizons, zeros)
     return Scheme(shocks, tuple(dict.fromkeys(name for name, _ in rows)), tuple(rules))
+
+
+def _is_name(cell: object) -> bool:
+    return isinstance(cell, str) and sign_value(cell) is None and not is_claim(cell)
+
+
+def check_unambiguous(cells: Collection[object]) -> None:
+    """Refuse a table that has no way to say "free", unless that is what its zeros say."""
+    if all(map(is_number, cells)) and any(sign_value(cell) == 0 for cell in cells):
+        raise RestrictionError(
+            "The table holds only 1, -1 and 0, and no blank. Many programs write 0 for 'no "
+            "restriction', and others for 'exactly zero'. Pass zeros='free' for the first "
+            "meaning, or zeros='exact' for the second."
+        )
 
 
 def _split_note(label: Any) -> tuple[Any, Horizons | None]:
@@ -90,18 +127,12 @@ def _split_note(label: Any) -> tuple[Any, Horizons | None]:
     note = _NOTE.search(label) if isinstance(label, str) else None
     if note is None:
         return label, None
-    steps: list[Iterable[int | str]] = []
-    for part in map(str.strip, re.split("[,;]", note[2])):
-        run = _RUN.fullmatch(part)
-        if run and int(run[1]) <= int(run[2] or run[1]):
-            steps.append(range(int(run[1]), int(run[2] or run[1]) + 1))
-        elif part.casefold() in ("long run", "long-run"):
-            steps.append(["long-run"])
-        else:
-            raise RestrictionError(
-                f"The horizons in {label!r} cannot be read. Write them as [horizons 0-3, 8]."
-            )
-    return label[: note.start()].strip(), Horizons.of(chain(*steps), bool(note[1]))
+    horizons = Horizons.read(note[2], bool(note[1]))
+    if horizons is None:
+        raise RestrictionError(
+            f"The horizons in {label!r} cannot be read. Write them as [horizons 0-3, 8]."
+        )
+    return label[: note.start()].strip(), horizons
 
 
 def _with_note(name: Name, horizons: Horizons) -> Name:
@@ -123,6 +154,8 @@ def entry(rule: Rule) -> Entry | None:
     """Where the rule goes in a sign table, if it has a place there."""
     if isinstance(rule, Sign) and rule.variable.name is not None:
         return Entry(rule.variable.name, rule.shock, rule.sign, rule.horizons)
+    if isinstance(rule, Zero) and rule.variable.name is not None:
+        return Entry(rule.variable.name, rule.shock, 0, rule.horizons)
     if isinstance(rule, Rank):
         names = rule.larger.name, rule.smaller.name
         if all(name is not None and " - " not in str(name) for name in names):

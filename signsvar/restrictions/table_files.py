@@ -15,6 +15,7 @@ from typing import IO, Any, TypeAlias
 from signsvar import _checks
 from signsvar.exceptions import RestrictionError
 from signsvar.restrictions.arguments import sign_value
+from signsvar.restrictions.cells import is_claim
 
 Source: TypeAlias = str | os.PathLike[str] | IO[Any]
 Grid: TypeAlias = list[list[str]]
@@ -51,7 +52,7 @@ def cell_entry(text: str) -> str:
 def is_sign(text: str) -> bool:
     """Whether a cell holds a sign or a zero, as opposed to a blank or a name."""
     value = sign_value(cell_entry(text))
-    return value is not None and not math.isnan(value)
+    return is_claim(cell_entry(text)) if value is None else not math.isnan(value)
 
 
 def read_grid(source: Source, sheet: str | int | None, encoding: str | None) -> Grid:

@@ -10,7 +10,8 @@ import pandas as pd
 
 from signsvar import _checks
 from signsvar.exceptions import RestrictionError
-from signsvar.restrictions.arguments import as_sign, sign_value
+from signsvar.restrictions.arguments import sign_value
+from signsvar.restrictions.cells import read_cell
 from signsvar.restrictions.table_files import (
     SEPARATORS,
     Grid,
@@ -32,7 +33,7 @@ _SHAPE = "Put the shocks' names in one row, and beneath it one row for each vari
 def read_table(
     source: Source, sheet: str | int | None, encoding: str | None, header: int | None
 ) -> pd.DataFrame:
-    """The file's signs as 1, -1 and None, with variables in rows and shocks in columns."""
+    """The file's entries as text, with variables in rows and shocks in columns."""
     try:
         return _table(read_grid(source, sheet, encoding), header)
     except RestrictionError as error:
@@ -51,7 +52,7 @@ def _table(grid: Grid, header: int | None) -> pd.DataFrame:
     body = {number: row for number, row in rows.items() if number > top}
     side = _find_names(body, grid[top])
     shocks = _find_shocks(body, grid[top], top, side)
-    signs: dict[str, list[int | None]] = {}
+    signs: dict[str, list[str]] = {}
     first_seen: dict[str, int] = {}
     for number, row in body.items():
         name = row[side]
@@ -60,11 +61,11 @@ def _table(grid: Grid, header: int | None) -> pd.DataFrame:
                 f"Cell {_cell(number, side)} holds {name!r} where a variable's name belongs. "
                 f"{_SHAPE}"
             )
-        entries = [
-            as_sign(cell_entry(row[i]), f"Cell {_cell(number, i)} ({name!r} under {shock!r})")
+        claims = [
+            read_cell(cell_entry(row[i]), f"Cell {_cell(number, i)} ({name!r} under {shock!r})")
             for i, shock in shocks.items()
         ]
-        if not any(entries):
+        if not any(claims):
             if not name or _is_prose(name):
                 continue
             _check_split(name, number, side)
@@ -77,7 +78,7 @@ def _table(grid: Grid, header: int | None) -> pd.DataFrame:
                 f"Cells {_cell(first_seen[name], side)} and {_cell(number, side)} both name "
                 f"{name!r}. Merge the two rows."
             )
-        signs[name] = entries
+        signs[name] = [cell_entry(row[i]) for i in shocks]
     if not shocks or not signs:
         raise RestrictionError(f"No signs stand beneath row {top + 1}, the header. {_SHAPE}")
     index = pd.Index(list(signs), name=grid[top][side])
@@ -101,7 +102,7 @@ def _is_filled(cell: str) -> bool:
 
 
 def _is_text(cell: str) -> bool:
-    return sign_value(cell_entry(cell)) is None
+    return _is_filled(cell) and not is_sign(cell)
 
 
 def _is_mark(cell: str) -> bool:

@@ -10,7 +10,7 @@ from signsvar._typing import Array, Name
 from signsvar.data.design import Design
 from signsvar.exceptions import InputError, RestrictionError
 from signsvar.restrictions.arguments import Date, Horizons
-from signsvar.restrictions.constraints import Constraint, Response
+from signsvar.restrictions.constraints import Constraint, Response, Structural
 from signsvar.restrictions.variables import Columns, Variable
 
 
@@ -59,7 +59,7 @@ class Translation:
             label = f"{claim} {when}"
             if offset > 0 and self._vanishes(when):
                 continue
-            horizon, cumulative = self._timing(when, label)
+            horizon, cumulative = self.timing(when, f"'{label}' can never hold")
             yield Response(label, column, weights, horizon, cumulative, offset + 0.0, other)
 
     def restricted_sign(self, shock: Name, weights: Array, when: Horizons) -> int | None:
@@ -71,18 +71,31 @@ class Translation:
                     line, sign = direction(known.weights)
                     self._signs[known.shock, known.horizon, known.cumulative, line] = sign
         line, sign = direction(weights)
-        timing = self._timing(when, f"{shock}: an elasticity {when}")
+        timing = self.timing(when, f"'{shock}: an elasticity {when}' can never hold")
         found = self._signs.get((self.shock(shock), *timing, line))
         return None if found is None else found * sign
+
+    def structural_sign(self, shock: Name, weights: Array) -> int | None:
+        """The sign that `structural` gives ``weights'(the shock's column of A₀)``."""
+        line, sign = direction(weights)
+        for known in self.constraints.values():
+            if isinstance(known, Structural) and known.shock == self.shock(shock):
+                other, found = direction(known.weights)
+                if other == line:
+                    return found * sign
+        return None
 
     def _vanishes(self, when: Horizons) -> bool:
         return not self.design.lags and bool(when.steps[0]) and not when.cumulative
 
-    def _timing(self, when: Horizons, label: str) -> tuple[int | None, bool]:
-        """Horizon and cumulation. Without lags, every cumulated response is the impact."""
+    def timing(self, when: Horizons, complaint: str) -> tuple[int | None, bool]:
+        """Horizon and cumulation. Without lags, every cumulated response is the impact.
+
+        The `complaint` opens the error about a response that such a model does not have.
+        """
         if self._vanishes(when):
             raise RestrictionError(
-                f"'{label}' can never hold: with lags=0 every response after impact is zero. "
+                f"{complaint}: with lags=0 every response after impact is zero. "
                 "Restrict horizon 0 only, or add lags."
             )
         return (when.steps[0], when.cumulative) if self.design.lags else (0, False)
@@ -101,8 +114,8 @@ def content(constraint: Constraint) -> Hashable:
     parts: list[Hashable] = [type(constraint).__name__]
     for name, value in vars(constraint).items():
         if isinstance(value, np.ndarray):
-            used = value.nonzero()[0]
-            parts += [used.tobytes(), value[used].tobytes()]
+            used = np.flatnonzero(value)
+            parts += [value.shape, used.tobytes(), value.flat[used].tobytes()]
         elif name not in ("label", "function"):
             parts.append(value)
     return tuple(parts)

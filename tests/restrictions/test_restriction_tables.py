@@ -75,7 +75,6 @@ def test_ordinary_files_read_like_the_clean_one(content):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (CLEAN.replace("price,+,+", "price,+,0"), r"Cell C3 \('price' under 'café'\) is 0"),
         (CLEAN.replace("output,-,+", "output,?,?"), r"Cell B2 .* is '\?'"),
         (CLEAN.replace("output,-,+", "output,x,y").replace("variable", "v"), "Cell B2"),
         (CLEAN.replace("price,+,+", "price,=2-1,+"), "Cell B3 .* is '=2-1'"),

@@ -223,7 +223,6 @@ def test_every_spelling_of_signs_and_blanks():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: Restrictions({"s": {"y": 0}}), "'y' under 's' is 0.*zero restrictions"),
         (lambda: Restrictions({"s": {"y": 2}}), "is 2, which is not a sign"),
         (lambda: Restrictions({"s": {"y": True}}), "not a sign"),
         (lambda: Restrictions({" ": {}}), "blank"),
@@ -265,7 +264,7 @@ def test_bad_values(call, message):
         (lambda: BASE.sign("s", {"y": 1}, cumulative=["y"]), "True or False"),
         (lambda: BASE.bound("s", ["y", "z"], 0), "name of a variable"),
         (lambda: BASE.bound("s", "y", "0"), "must be a number"),
-        (lambda: BASE.narrative_sign("s", 1979.75, 1), "must be a date"),
+        (lambda: BASE.narrative_sign("s", np.nan, 1), "must be a date"),
         (lambda: BASE.narrative_sign("s", pd.NaT, 1), "must be a date"),
         (lambda: BASE.custom("impact > 0"), "must be a function"),
     ],

@@ -1,0 +1,90 @@
+"""Which responses the zeros fix, and which narrow bounds could be zeros."""
+
+from collections.abc import Hashable, Sequence, Sized
+
+import numpy as np
+
+from signsvar.data.design import Design
+from signsvar.exceptions import RestrictionError
+from signsvar.restrictions.constraints import Constraint, ForeignShock, Response, Zero
+from signsvar.restrictions.generic_point import ROUNDING, GenericPoint
+from signsvar.restrictions.translation import direction
+from signsvar.restrictions.zero_checks import check_zeros
+
+#: A bound is narrow if its width is below this share of a typical change in the variable.
+NARROW = 0.2
+
+
+def exactly_zero(
+    constraints: Sequence[Constraint],
+    design: Design,
+    shocks: int | Sized,
+    horizons: int,
+    cumulative: bool = False,
+) -> np.ndarray:
+    """Where the zeros or the foreign block make a response 0: (horizons + 1, variable, shock).
+
+    `shocks` are the named shocks, or their number. Zeros that follow from the stated ones count,
+    as those on impact do from a triangular A₀.
+    """
+    k = len(shocks) if isinstance(shocks, Sized) else shocks
+    fixed = np.zeros((horizons + 1, len(design.names), k), dtype=bool)
+    abroad = {item.shock for item in constraints if isinstance(item, ForeignShock)}
+    for shock in set(range(k)) - abroad:
+        fixed[:, list(design.foreign), shock] = True
+    zeros = [item for item in constraints if isinstance(item, Zero)]
+    if zeros:
+        point = GenericPoint(constraints, design, max(k, _count(constraints)))
+        stated = {zero.horizon for zero in zeros if zero.horizon is not None}
+        near = {0} | {step + shift for step in stated for shift in (-1, 0, 1)}
+        for step in near.intersection(range(horizons + 1 if design.lags else 1)):
+            for shock in range(k):
+                fixed[step, :, shock] |= np.abs(point.values(shock, step, cumulative)) < ROUNDING
+    if cumulative and not design.lags:
+        fixed[1:] = fixed[0]
+    return fixed
+
+
+def narrow_bounds_as_zeros(constraints: Sequence[Constraint], design: Design) -> list[str]:
+    """The labels of narrow bounds around 0, if together they would be accepted as zeros."""
+    sides: dict[Hashable, dict[int, Response]] = {}
+    for item in constraints:
+        if isinstance(item, Response) and item.rival is None and item.offset > 0:
+            line, sign = direction(item.weights)
+            sides.setdefault((item.shock, item.horizon, item.cumulative, line), {})[sign] = item
+    pairs = [
+        (both[1], both[-1])
+        for both in sides.values()
+        if len(both) == 2 and sum(_reach(side, design) for side in both.values()) < NARROW
+    ]
+    if not pairs:
+        return []
+    replaced = {side for pair in pairs for side in pair}
+    trial = [item for item in constraints if item not in replaced]
+    trial += [Zero(s.label, s.shock, s.weights, s.horizon, s.cumulative) for s, _ in pairs]
+    try:
+        check_zeros(trial, range(_count(trial)), design)
+    except RestrictionError:
+        return []
+    return [_joined(lower.label, upper.label) for lower, upper in pairs]
+
+
+def _reach(side: Response, design: Design) -> float:
+    """How far from 0 the bound lies, in typical changes of its variable."""
+    series = design.data @ side.weights
+    return float(side.offset / min(series.std(), np.diff(series).std()))
+
+
+def _joined(lower: str, upper: str) -> str:
+    """``s: x > -1 on impact`` and ``s: x < 1 on impact`` as ``s: x > -1 and < 1 on impact``."""
+    head, _, rest = lower.rpartition(" > ")
+    if not upper.startswith(f"{head} < "):
+        return f"{lower} and {upper}"
+    return f"{head} > {rest.partition(' ')[0]} and{upper.removeprefix(head)}"
+
+
+def _count(constraints: Sequence[Constraint]) -> int:
+    """The number of shocks, up to the last one that a record is about."""
+    single = (getattr(item, name, None) or 0 for item in constraints for name in ("shock", "rival"))
+    several = (shock for item in constraints for shock in getattr(item, "shocks", ()))
+    return 1 + max([*single, *several])
