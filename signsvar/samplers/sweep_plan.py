@@ -88,7 +88,7 @@ class Sweeper:
         for name, move in self.moves.items():
             move.rate, move.cautious = plan["rates"][name], name in plan["cautious"]
         self.sweep = Sweep(chain.constraints, list(self.moves.values()))
-        self.run = self.sweep.run
+        self.run = chain.runner(self.sweep)
 
     def tallies(self) -> dict[str, Tally]:
         """Return each move's tally, and the sweep's own under "sweep"."""
@@ -205,6 +205,7 @@ def watched(chain: Chain) -> Array:
     if chain.carries_coefs and target.data.lags:
         scalars.append(coefs[-target.n * target.data.lags :].trace())
     parts = [np.array(scalars), (rotation[: target.k] @ chol.T).ravel()]
+    parts.append(chain.watched_unknowns())
     if chain.constraints.involve_coefs:
         parts.append(np.clip(chain.constraints.margins(), -1e100, 1e100))
     return np.concatenate(parts)
