@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pandas.tseries.frequencies import to_offset
 
 from signsvar.data.dates import is_dated, parse_date, show
+from signsvar.data.row_order import check_order
 from signsvar.exceptions import InputError
 
 #: The longest run of weekdays without data that passes for a holiday.
@@ -27,11 +28,14 @@ class Calendar(ABC):
     ----------
     season_length : int or None
         Rows in a year or, for daily data, in a week. None if the dates do not settle it.
+    per_year : int or None
+        Rows in a year, if they are whole months.
     holidays : Index
         Weekdays that the index leaves out without its frequency saying so.
     """
 
     season_length: int | None = None
+    per_year: int | None = None
 
     def __init__(self, index: pd.Index) -> None:
         self.index = index
@@ -60,6 +64,8 @@ class Calendar(ABC):
 
 def calendar_of(index: pd.Index) -> Calendar:
     """Work out the spacing of an index from `read_index`, refusing one that is not regular."""
+    if is_dated(index) or pd.api.types.is_numeric_dtype(index):
+        check_order(index, index)
     if index.has_duplicates:
         raise InputError(
             f"The index repeats {show(index[index.duplicated()][0])}. Keep one row for each "
@@ -67,12 +73,6 @@ def calendar_of(index: pd.Index) -> Calendar:
         )
     if not is_dated(index) and not pd.api.types.is_numeric_dtype(index):
         return _Labels(index)
-    if not index.is_monotonic_increasing:
-        row = int(np.argmax(index[1:] < index[:-1]))
-        raise InputError(
-            f"The index runs backwards, from {show(index[row])} to {show(index[row + 1])}. "
-            f"Put the oldest row first with sort_index(). {_UNDATE}"
-        )
     if isinstance(index, pd.PeriodIndex):
         return _Periods(index)
     if isinstance(index, pd.DatetimeIndex):
@@ -358,7 +358,8 @@ def _refuse_gaps(
     if long[row]:
         raise InputError(
             f"The index skips {'a period' if absent is None else absent} {between}, so lags would "
-            f"pair the wrong rows. Add what is missing, or keep one side of the gap. {_UNDATE}"
+            f"pair the wrong rows. Add what is missing, or keep one side of the gap. A row that is "
+            f"added empty is drawn under missing='sample'. {_UNDATE}"
         )
     raise InputError(
         f"The index is unevenly spaced: the step {between} is shorter than the others. Keep one "

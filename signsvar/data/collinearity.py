@@ -19,7 +19,7 @@ _EPSILON = float(np.finfo(float).eps)
 
 
 def check_variation(endog: Table, exog: Table, lags: int) -> None:
-    """Refuse variables that are constant or count the rows, and exogenous columns of zeros."""
+    """Refuse variables that are constant, and exogenous columns of zeros."""
     for name, column in zip(exog.names, exog.values[lags:].T, strict=True):
         if np.abs(column).max() < 1 / MAX_MAGNITUDE:
             raise InputError(
@@ -37,17 +37,6 @@ def check_variation(endog: Table, exog: Table, lags: int) -> None:
             )
         if 0 < size < 1 / MAX_MAGNITUDE:
             raise InputError(f"Column {name!r} of endog never exceeds {size:g}. Rescale it.")
-        if len(column) > 2 * _SPARE_ROWS and _counts_time(str(name), np.diff(column), rounding):
-            raise InputError(
-                f"Column {name!r} of endog looks like a date or a row number: it runs steadily "
-                f"from {column[0]:.10g} to {column[-1]:.10g}. Make it the index with "
-                f"set_index({name!r}), or drop it. For a time trend use trend='ct'."
-            )
-
-
-def _counts_time(name: str, steps: Array, rounding: float) -> bool:
-    dated = name.strip().casefold() in ("date", "dates", "year", "time", "period", "obs")
-    return bool(np.ptp(steps) <= rounding or (dated and (steps >= 0).all()))
 
 
 def check_collinearity(

@@ -7,6 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from signsvar.data.numbered_dates import (
+    are_years,
+    count_days,
+    numbers_in,
+    periods_of,
+    read_numbered,
+)
 from signsvar.exceptions import InputError
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -16,12 +23,13 @@ _MONTH_NAME = (
 )
 _YEAR = r"(?P<year>[12]\d{3})"
 _MONTH = r"0?[1-9]|1[0-2]"
+# A quarter is also a trimestre or a kwartaal.
 _PERIODS = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
         _YEAR,
-        rf"{_YEAR}[-:./ ]?Q(?P<quarter>0?[1-4])",
-        rf"Q(?P<quarter>[1-4])[-:./ ]?{_YEAR}",
+        rf"{_YEAR}[-:./ ]?[QTK](?P<quarter>0?[1-4])",
+        rf"[QTK](?P<quarter>[1-4])[-:./ ]?{_YEAR}",
         rf"{_YEAR}(?:[-: ]?M|[-/])(?P<month>{_MONTH})",
         rf"{_YEAR}(?P<month>0[1-9]|1[0-2])",
         rf"(?P<month>{_MONTH})[-/]{_YEAR}",
@@ -44,6 +52,8 @@ _LIKE_A_DATE = re.compile(
 
 def show(label: Any) -> str:
     """Write a row's label for a message, a date without its midnight."""
+    if isinstance(label, tuple):
+        return " ".join(map(show, label))
     if isinstance(label, pd.Timestamp) and label == label.normalize():
         return str(label.date())
     return str(label)
@@ -93,10 +103,7 @@ def _period(parts: dict[str, str], quarterly: bool) -> pd.Period:
 def read_index(index: pd.Index, what: str) -> pd.Index:
     """Turn the row labels of `what` into periods, dates, numbers or plain text."""
     if isinstance(index, pd.MultiIndex):
-        raise InputError(
-            f"The rows of {what} have {index.nlevels} index levels, {list(index.names)}. Select "
-            "one unit of a panel with xs(), or combine year and period into one PeriodIndex."
-        )
+        return _read_levels(index, what)
     if index.hasnans:
         row = int(np.argmax(index.isna()))
         where = f"The row after {show(index[row - 1])}" if row else "The first row"
@@ -110,18 +117,53 @@ def read_index(index: pd.Index, what: str) -> pd.Index:
     return _read_labels(index.tolist(), what).rename(index.name)
 
 
+def _read_levels(index: pd.MultiIndex, what: str) -> pd.Index:
+    """Read a year beside the number or name of its quarter or month."""
+    levels = [pd.Series(index.get_level_values(level)) for level in range(index.nlevels)]
+    if len(levels) == 2:
+        years, parts = levels if are_years(levels[0].dropna()) else levels[::-1]
+        years = years.ffill()  # tables often give the year only once
+        if are_years(years) and parts.isin(range(1, 13)).all():
+            per_year = 4 if parts.max() <= 4 else 12
+            return periods_of(years.to_numpy(int), parts.to_numpy(int), per_year)
+        if are_years(years):
+            dates = [parse_date(f"{y:.0f} {part}") for y, part in zip(years, parts, strict=True)]
+            if all(isinstance(date, pd.Period) for date in dates):
+                return _date_index(dates, what)
+    raise InputError(
+        f"The rows of {what} have {index.nlevels} index levels, {list(index.names)}. Select "
+        "one unit of a panel with xs(), or combine the levels into one PeriodIndex."
+    )
+
+
+def _read_numbers(values: np.ndarray, what: str) -> pd.Index:
+    """Read numbers as the dates that they spell, and otherwise leave them as they are."""
+    if (found := read_numbered(values)) is not None:
+        return found[0]
+    if len(values) > 2 and (values % 1 == 0).all():
+        if values.min() >= 100_001:  # perhaps 197302 or 19730201
+            dates = [parse_date(f"{value:.0f}") for value in values]
+            if all(date is not None for date in dates):
+                return _date_index(dates, what)
+        if are_years(values // 10) and set((values % 10).tolist()) == {1, 2, 3, 4}:
+            return periods_of(values // 10, values % 10, 4)
+        if np.ptp(np.diff(values)) > 0 and count_days(values):
+            raise InputError(
+                f"The index of {what} counts days, from {values[0]:.0f} to {values[-1]:.0f}. If "
+                "these are a spreadsheet's dates, convert them with pd.to_datetime(index, "
+                "unit='D', origin='1899-12-30'). Stata and SAS count from '1960-01-01'."
+            )
+    return pd.Index(values)
+
+
 def _read_labels(labels: list[Any], what: str) -> pd.Index:
     kind = pd.api.types.infer_dtype(labels)
     if kind == "string":
         return _read_text(labels, what)
     if kind == "integer" and max(map(abs, labels)) < 2**62:
-        if min(labels) >= 100_001:  # perhaps 197302 or 19730201
-            dates = [parse_date(str(label)) for label in labels]
-            if all(date is not None for date in dates):
-                return _date_index(dates, what)
-        return pd.Index(labels, dtype=np.int64)
+        return _read_numbers(np.array(labels, dtype=np.int64), what)
     if kind in ("floating", "mixed-integer-float") and np.isfinite(labels).all():
-        return pd.Index(labels, dtype=np.float64)
+        return _read_numbers(np.array(labels, dtype=np.float64), what)
     if all(isinstance(label, datetime.date | np.datetime64 | pd.Period) for label in labels):
         return _date_index(labels, what)
     odd = next((label for label in labels if type(label) is not type(labels[0])), labels[-1])
@@ -141,14 +183,33 @@ def _read_text(labels: list[str], what: str) -> pd.Index:
     if not unread:
         return _date_index(dates, what)
     if all(re.fullmatch(r"-?\d{1,18}", text) for text in texts):
-        return pd.Index([int(text) for text in texts])
+        return _read_numbers(np.array([int(text) for text in texts]), what)
+    if (values := numbers_in(texts)) is not None:
+        return _read_numbers(values, what)
+    if counts_down(texts):
+        raise InputError(
+            f"The index of {what} seems to run backwards, from {texts[0]!r} to {texts[-1]!r}. Put "
+            "the oldest row first with iloc[::-1], or if it is first already, give the rows dates "
+            "or labels that count up."
+        )
     if len(unread) == len(texts) and not all(map(_LIKE_A_DATE.search, texts)):
         return pd.Index(labels)
     raise InputError(
         f"Cannot read {unread[0]!r} in the index of {what} as a date. Write dates like 1973-02, "
-        "1973Q1 or 1973-02-28, or convert them with pd.to_datetime(index, format=...). If the row "
-        "is a note and not an observation, remove it."
+        "1973Q1 or 1973-02-28, convert them with pd.to_datetime(index, format=...), or if the rows "
+        "run forwards without a gap, label them with pd.period_range. If the row is a note and "
+        "not an observation, remove it."
     )
+
+
+def counts_down(texts: list[str]) -> bool:
+    """Whether a number in the labels falls one by one, as years do in newest-first data."""
+    found = [re.findall(r"\d{1,9}", text) for text in texts]
+    if len({len(numbers) for numbers in found}) > 1:
+        return False
+    # A year of two digits goes from 00 to 99.
+    steps = np.diff(np.array(found, dtype=np.int64), axis=0).T
+    return any(step.any() and np.isin(step, (0, -1, 99)).all() for step in steps)
 
 
 def _counts_quarters(texts: list[str]) -> bool:

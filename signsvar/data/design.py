@@ -14,11 +14,15 @@ from signsvar._checks import MAX_HORIZON, MAX_LAGS, position, require_memory, wa
 from signsvar._typing import Array, Name, Tree
 from signsvar.data.calendars import Calendar, calendar_of
 from signsvar.data.collinearity import check_collinearity, check_variation
-from signsvar.data.dates import read_index, show
+from signsvar.data.date_columns import check_no_dates
+from signsvar.data.dates import is_dated, read_index, show
 from signsvar.data.exog import read_exog, read_future_exog
 from signsvar.data.frames import Table, check_values, read_table
 from signsvar.data.gaps import interpolated, kept_rows
 from signsvar.data.index_storage import index_from_tree, index_to_tree
+from signsvar.data.misread_files import warn_of_codes, warn_of_lost_header
+from signsvar.data.numbered_dates import NOTATIONS, notation_of, numbered_date
+from signsvar.data.row_order import check_order
 from signsvar.exceptions import InputError, SignSVARWarning, StorageError
 
 _MISSING = ["raise", "drop", "sample"]
@@ -50,6 +54,8 @@ class Design:
     gaps : ndarray
         The row of `data` and the column of each missing value, row by row. None is among the
         initial rows. `data`, `y` and `x` hold interpolated values there.
+    notation : str or None
+        How the labels that were passed numbered their periods, if they were like 1990.25.
     y, x : ndarray
         The estimation sample, which leaves out the first `lags` rows, and its regressors.
     """
@@ -65,6 +71,7 @@ class Design:
     _calendar: Calendar = field(repr=False)
     foreign: tuple[int, ...] = ()
     gaps: np.ndarray = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
+    notation: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "data", _frozen(self.data))
@@ -169,7 +176,9 @@ class Design:
 
     def locate(self, date: Any) -> int:
         """Return the row of `y` in which `date` falls, or that has this label."""
-        row = self._calendar.find(date)
+        per_year = self._calendar.per_year
+        when = numbered_date(date, per_year, self.notation) if per_year in (4, 12) else date
+        row = self._calendar.find(when)
         if not self.lags <= row < len(self.index):
             initial = f" The first {self.lags} rows only supply lags." * (0 <= row < self.lags)
             raise InputError(
@@ -226,6 +235,7 @@ class Design:
             "exog_names": list(self.exog_names),
             "foreign": [self.names[j] for j in self.foreign],
             "gaps": self.gaps,
+            "notation": self.notation,
         }
 
     @classmethod
@@ -244,9 +254,14 @@ class Design:
                 check_values(table, index, "")
                 tables.append(table)
             options = tree["lags"], tree["trend"], tree["period"] is not None, tree["period"]
-            design = _assemble(tables[0], tables[1], read_index(index, "endog"), *options)
+            # Other labels stay as they are, whatever a later release would make of them.
+            index = read_index(index, "endog") if is_dated(index) else index
+            design = _assemble(tables[0], tables[1], index, *options)
+            if tree["notation"] not in (None, *NOTATIONS):
+                raise ValueError(f"{tree['notation']!r} is not a way of numbering dates")
             foreign = _read_foreign(tree["foreign"], design.names)
-            return replace(design, foreign=foreign, gaps=_stored_gaps(tree["gaps"], design))
+            gaps = _stored_gaps(tree["gaps"], design)
+            return replace(design, foreign=foreign, gaps=gaps, notation=tree["notation"])
         except (
             ArithmeticError,
             AttributeError,
@@ -284,17 +299,27 @@ def build_design(
             SignSVARWarning,
         )
     index = pd.RangeIndex(len(variables.values)) if variables.index is None else variables.index
+    check_no_dates(variables)
     exogenous = read_exog(exog, variables)
     kept = kept_rows(variables, exogenous, index, lags, missing)
     variables, exogenous = variables.rows(kept), exogenous.rows(kept)
-    index = read_index(index[kept], "endog")
+    given, index = index[kept], read_index(index[kept], "endog")
+    check_order(index, given)
+    for table in (variables, exogenous):
+        warn_of_lost_header(table.values, table.names, table.index, table.what)
+        warn_of_codes(table.values, table.names, index, table.what)
     design = _assemble(interpolated(variables), exogenous, index, lags, trend, seasonal, period)
     absent = np.isnan(variables.values)
     if absent.any():  # interpolation hides an identity among the variables
         seen = replace(variables, values=variables.values[~absent.any(axis=1)])
         terms = _TREND_TERMS[design.trend][:1]
         check_collinearity(np.ones((len(seen.values), len(terms))), terms, [seen], 0)
-    design = replace(design, foreign=_read_foreign(foreign, design.names), gaps=np.argwhere(absent))
+    design = replace(
+        design,
+        foreign=_read_foreign(foreign, design.names),
+        gaps=np.argwhere(absent),
+        notation=notation_of(given),
+    )
     if len(holidays := design._calendar.holidays):
         warn(
             f"The dates leave out {len(holidays)} weekday(s), first {show(holidays[0])}. They are "

@@ -3,7 +3,6 @@
 import decimal
 import numbers
 import os
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -14,13 +13,15 @@ import pandas as pd
 
 from signsvar._checks import MAX_VARIABLES, require_memory
 from signsvar._typing import Array, Name
-from signsvar.data.dates import parse_date, show
+from signsvar.data.dates import counts_down, parse_date, show
+from signsvar.data.misread_files import NUMBER_AS_TEXT, check_layout
 from signsvar.exceptions import InputError
 
 #: Products of a few numbers of this size, or of its inverse, still fit in a float.
 MAX_MAGNITUDE = 1e50
 
-_NUMBER_AS_TEXT = re.compile(r"[-+−(]?[$€£]?[\d.,'\s]*\d[\d.,]*([eE][-+]?\d+)?\s?[%)]?")
+#: What pd.to_numeric cannot read in a number, and what to put in its place.
+_DECORATIONS = {"%": "", "$": "", "€": "", "£": "", "−": "-", "(": "-", ")": ""}
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +61,8 @@ def read_table(data: Any, what: str, prefix: str) -> Table:
     require_memory(16.0 * rows * columns, f"A copy of {what}", "Use fewer rows.")
     labelled = isinstance(data, pd.DataFrame)
     frame = data if labelled else pd.DataFrame(data)
+    if labelled:
+        check_layout(frame, what)
     named = labelled or data.dtype.names
     names = _read_names(frame.columns, what) if named else default_names(prefix, columns)
     values, precision = np.empty((rows, columns)), np.full(columns, np.finfo(float).eps)
@@ -108,9 +111,12 @@ def _read_names(columns: pd.Index, what: str) -> tuple[Name, ...]:
     names: list[Name] = []
     for label in columns:
         if isinstance(label, bool) or not isinstance(label, str | numbers.Integral):
+            no_header = " If the file has no header row, read it with header=None."
             raise InputError(
                 f"{what} has a column named {label!r}. Name the columns with text or whole "
                 "numbers, on one level, and keep the dates in the rows."
+                + no_header
+                * isinstance(label, float)
             )
         names.append(str(label) if isinstance(label, str) else int(label))
     for text, count in Counter(map(str, names)).items():
@@ -146,11 +152,12 @@ def _diagnose(cells: list[tuple[Any, Any]], name: Name) -> str:
     """Say what a column holds in place of numbers, and what to do about it."""
     label, first = cells[0]
     text = first.strip() if isinstance(first, str) else ""
-    if hasattr(first, "year") or (not text.isdigit() and parse_date(text) is not None):
+    dated = not text.isdigit() and parse_date(text) is not None
+    if hasattr(first, "year") or dated or (text and _are_unread_dates(cells)):
         return f"holds dates, such as {show(first)}. Make it the index with set_index({name!r})."
     if not isinstance(first, str):
         return f"holds {first!r} at {show(label)}, which is not a real number. Convert or drop it."
-    words = [cell for cell in cells if not _NUMBER_AS_TEXT.fullmatch(str(cell[1]).strip())]
+    words = [cell for cell in cells if not NUMBER_AS_TEXT.fullmatch(str(cell[1]).strip())]
     if len(words) == len(cells):
         return (
             f"holds text, such as {first!r} at {show(label)}. Drop the column, make it the index "
@@ -160,6 +167,10 @@ def _diagnose(cells: list[tuple[Any, Any]], name: Name) -> str:
         "Convert it with pd.to_numeric. If the file has decimal commas, read it with decimal=',', "
         "and name any thousands separator with thousands=."
     )
+    written = "".join(str(cell) for _, cell in cells if NUMBER_AS_TEXT.fullmatch(str(cell).strip()))
+    if signs := [sign for sign in _DECORATIONS if sign in written]:
+        steps = "".join(f".str.replace({sign!r}, {_DECORATIONS[sign]!r})" for sign in signs)
+        advice = f"Clean it with data[{name!r}]{steps}. {advice}"
     if words:
         label, word = words[0]
         return (
@@ -168,6 +179,12 @@ def _diagnose(cells: list[tuple[Any, Any]], name: Name) -> str:
         )
     example = next((cell for _, cell in cells if "," in str(cell)), first)
     return f"holds numbers as text, such as {example!r}. {advice}"
+
+
+def _are_unread_dates(cells: list[tuple[Any, Any]]) -> bool:
+    """Whether dropping a column of text would lose the only sign that time runs backwards."""
+    texts = [str(cell).strip() for _, cell in cells]
+    return not all(map(NUMBER_AS_TEXT.fullmatch, texts)) and counts_down(texts)
 
 
 def check_values(table: Table, index: pd.Index, if_missing: str | None) -> None:

@@ -11,6 +11,8 @@ from signsvar.data.collinearity import check_collinearity
 from signsvar.data.dates import is_dated, read_index, show
 from signsvar.data.design import Design
 from signsvar.data.frames import Table, check_values, read_table
+from signsvar.data.misread_files import warn_of_codes
+from signsvar.data.numbered_dates import are_years
 from signsvar.exceptions import InputError
 
 #: With fewer dates than this, a correlation says next to nothing.
@@ -46,6 +48,7 @@ def align(design: Design, data: Any, name: str) -> tuple[np.ndarray, Array, tupl
     order = np.argsort(rows)[np.count_nonzero(rows < 0) :]
     rows, values = rows[order], table.values[present][order]
     _check_coverage(rows, index[present], design, table)
+    warn_of_codes(values, table.names, design.sample_index[rows], name)
     _check_variation(Table(name, values, table.names, None, table.precision))
     return rows, values, table.names
 
@@ -61,9 +64,9 @@ def _index_of(table: Table, design: Design) -> pd.Index:
             f"with labels like {show(ours[-1])!r}, as in pd.Series(values, index=dates)."
         )
     index = read_index(table.index, table.what)
-    if is_dated(ours) and _are_years(index) and ours[-1].year - ours[0].year >= len(ours) - 1:
+    if is_dated(ours) and are_years(index) and ours[-1].year - ours[0].year >= len(ours) - 1:
         return pd.PeriodIndex([pd.Period(str(year)) for year in index])
-    if _are_years(ours) and is_dated(index):
+    if are_years(ours) and is_dated(index):
         return pd.Index(index.year, dtype=np.int64)
     if isinstance(ours, pd.DatetimeIndex) and isinstance(index, pd.DatetimeIndex) and index.tz:
         return (
@@ -77,10 +80,6 @@ def _index_of(table: Table, design: Design) -> pd.Index:
             f"{show(ours[-1])!r}. Give both their dates as the index."
         )
     return index
-
-
-def _are_years(index: pd.Index) -> bool:
-    return index.dtype.kind == "i" and bool(((index >= 1000) & (index < 3000)).all())
 
 
 def _rows_of(index: pd.Index, design: Design, name: str) -> np.ndarray:

@@ -26,7 +26,8 @@ VERSION = 2
 def _from_version_1(tree: Tree) -> Tree:
     """Version 1 had no foreign variables, gaps, volatility models or sampled hyperparameters."""
     return tree | {
-        "design": tree["design"] | {"foreign": [], "gaps": np.empty((0, 2), dtype=np.int64)},
+        "design": tree["design"]
+        | {"foreign": [], "gaps": np.empty((0, 2), dtype=np.int64), "notation": None},
         "sample": tree["sample"] | {"unknowns": {}},
         "volatility": None,
     }

@@ -43,11 +43,38 @@ def written(periods, form):
     ]
 
 
+def numbered(periods):
+    """Ways to write months or quarters as numbers."""
+    parts, per_year = (periods.month, 12) if periods is MONTHS else (periods.quarter, 4)
+    decimal = periods.year + (parts - 1) / per_year
+    unpadded = [f"{year}.{part}" for year, part in zip(periods.year, parts, strict=True)]
+    return [
+        decimal,
+        decimal[0] + np.cumsum([0] + [1 / per_year] * (len(periods) - 1)),
+        np.round(decimal, 2),
+        decimal + 0.5 / per_year,
+        [f"{value:.3f}".replace(".", ",") for value in decimal],
+        periods.year + parts / 100,
+        (periods.year + parts / 100).astype(np.float32),
+        unpadded,
+        [float(text) for text in unpadded],
+    ]
+
+
 MONTH_FORMS = [
     *("{y}-{m:02}", "{y}M{m}", "{y}m{m:02}", "{y}:{m:02}", "{y}:{m}", " {y}/{m} ", "{y}{m:02}"),
     *("{day}", "{day} 00:00:00", "{day:%b %Y}", "{day:%d%b%Y}", "{m}/1/{y}", "01.{m:02}.{y}"),
 ]
-QUARTER_FORMS = ["{y}Q{q}", "{y}-q{q}", "Q{q} {y}", "{y}:{q}", "{y}:{q:02}", "{y}-{m:02}", "{day}"]
+QUARTER_FORMS = [
+    "{y}T{q}",
+    "{y}Q{q}",
+    "{y}-q{q}",
+    "Q{q} {y}",
+    "{y}:{q}",
+    "{y}:{q:02}",
+    "{y}-{m:02}",
+    "{day}",
+]
 
 
 @pytest.mark.parametrize(
@@ -57,6 +84,11 @@ QUARTER_FORMS = ["{y}Q{q}", "{y}-q{q}", "Q{q} {y}", "{y}:{q}", "{y}:{q:02}", "{y
         *((MONTHS, written(MONTHS, form)) for form in MONTH_FORMS),
         *((QUARTERS, written(QUARTERS, form)) for form in QUARTER_FORMS),
         (MONTHS, MONTHS.year * 100 + MONTHS.month),
+        *((periods, index) for periods in (MONTHS, QUARTERS) for index in numbered(periods)),
+        (MONTHS, MONTHS.year * 100.0 + MONTHS.month),
+        (QUARTERS, QUARTERS.year * 10 + QUARTERS.quarter),
+        (QUARTERS, pd.MultiIndex.from_arrays([QUARTERS.year, QUARTERS.quarter])),
+        (MONTHS, pd.MultiIndex.from_arrays([MONTHS.strftime("%b"), MONTHS.year])),
         (MONTHS, MONTHS.to_timestamp().date),
         (MONTHS, MONTHS.astype(object)),
         (MONTHS, pd.CategoricalIndex(MONTHS.astype(str))),
@@ -88,7 +120,7 @@ def test_dates_in_any_usual_form_give_the_same_model(periods, index):
         bare(FRIDAYS),
         bare(HOURS),
         pd.Index(np.arange(1800, 2000, 5)),
-        pd.Index(1960 + np.arange(40) / 4),
+        pd.Index(1960 + np.arange(40) / 2),
         pd.RangeIndex(40),
     ],
 )
@@ -118,7 +150,7 @@ def test_labels_are_found_and_continue_in_their_own_style(index):
         (WEEKDAYS.delete(range(3, 13)), "between 2020-01-03 and 2020-01-20"),
         (HOURS.delete(3), "skips a period"),
         (pd.RangeIndex(40).delete(7), "between 6 and 8.*reset_index"),
-        (pd.Index(1960 + np.arange(40) / 4).delete(1), "between 1960.0 and 1960.5"),
+        (pd.Index(1960 + np.arange(40) / 4).delete(1), "skips 1960Q2"),
         (MONTHS.insert(1, pd.NaT), "row after 1973-02 of endog has no date"),
         ([*MONTHS.astype(str), "Total"], "Cannot read 'Total'"),
         ([*MONTHS.astype(str), "1976-13"], "Cannot read '1976-13'"),
@@ -132,6 +164,30 @@ def test_labels_are_found_and_continue_in_their_own_style(index):
 def test_irregular_dates_are_named(index, message):
     with pytest.raises(InputError, match=message):
         build_design(frame(index), 1)
+
+
+@pytest.mark.parametrize("index", [*numbered(MONTHS)[:-1], *numbered(QUARTERS)])
+def test_numbered_dates_are_named_as_the_data_name_them(index):
+    design = Design.from_tree(build_design(frame(index), 0).to_tree())
+    assert [design.locate(label) for label in index] == list(range(40))
+
+
+def test_a_numbered_date_with_two_meanings_is_refused():
+    design = build_design(frame(), 0)
+    assert design.locate(1974.75) == design.locate("1974.10") == design.locate("1974-10")
+    with pytest.raises(InputError, match="could be 1974-02 or 1974-08"):
+        design.locate(1974.08)
+    with pytest.raises(InputError, match="could be 1974-01 or 1974-10"):
+        build_design(frame(numbered(MONTHS)[-1]), 0).locate(1974.1)
+
+
+def test_stored_numbers_stay_numbers():
+    """Results from before decimal years were read keep their seasons, which count from row 1."""
+    plain = build_design(frame(range(40)), 1, seasonal=True, period=4)
+    index = {"name": None, "kind": "numbers", "values": 1960.25 + np.arange(40) / 4}
+    stored = Design.from_tree(plain.to_tree() | {"index": index})
+    assert_array_equal(stored.x, plain.x)
+    assert stored.locate("1961.5") == 4
 
 
 @pytest.mark.parametrize("index", [MONTHS, MONTHS.to_timestamp(how="end")])

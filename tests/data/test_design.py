@@ -166,7 +166,7 @@ def through_a_file(value):
         pd.bdate_range("2020", periods=40, freq="C", holidays=["2020-01-20", "2020-03-02"]),
         pd.RangeIndex(5, 85, 2, name=3),
         pd.Index(np.arange(1960, 2000)),
-        pd.Index(1960 + np.arange(40) / 4),
+        pd.Index(1960 + np.arange(40) / 2),
         pd.Index([f"row {i}" for i in range(40)]),
     ],
     ids=lambda index: f"{index.dtype}-{getattr(index, 'freqstr', '')}",
