@@ -4,7 +4,7 @@ RUN := .venv/bin/python
 KERNELS := $(shell find signsvar/_ext -name '*.pyx' -o -name '*.pxd')
 # The tests run side by side, so each gets one BLAS thread.
 PYTEST := -m pytest -q -n auto --dist worksteal
-test test-long test-oldest sanitize: export OPENBLAS_NUM_THREADS = 1
+test test-long test-oldest sanitize docs: export OPENBLAS_NUM_THREADS = 1
 
 .PHONY: example test test-long test-oldest test-package sanitize lint docs replicate \
 	replicate-quick bench bench-long bench-others clean
@@ -17,7 +17,7 @@ test: .venv/group-test
 	$(RUN) $(PYTEST) -m "not slow"
 
 test-long: .venv/group-test
-	$(RUN) $(PYTEST) -m slow
+	$(RUN) $(PYTEST) -m "slow and not page"
 
 test-oldest: .venv/built .venv-oldest/ready
 	.venv-oldest/bin/python $(PYTEST) -m "not slow"
@@ -35,8 +35,9 @@ lint: .venv/group-lint .venv/group-test
 	.venv/bin/lint-imports
 	PATH="$(CURDIR)/.venv/bin:$$PATH" cython-lint $(KERNELS)
 
-docs: .venv/group-docs
-	$(RUN) -m sphinx -W -q docs docs/_build/html
+# Runs the examples of every page, and shows their output.
+docs: .venv/group-docs .venv/group-test
+	$(RUN) -m sphinx -W -q -E docs docs/_build/html
 
 replicate: .venv/built
 	$(RUN) docs/replication/run.py
@@ -54,7 +55,7 @@ bench-others: .venv/built .venv-others/ready
 	$(RUN) benchmarks/others.py --python .venv-others/bin/python
 
 clean:
-	rm -rf .venv .venv-* build dist output docs/_build *.egg-info
+	rm -rf .venv .venv-* build dist output docs/_build wheelhouse *.egg-info
 	find signsvar -name '*.so' -delete
 
 %/pyvenv.cfg:

@@ -1,5 +1,8 @@
 """Sphinx settings. The build needs no network."""
 
+import os
+import sys
+from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
@@ -11,8 +14,19 @@ author = "The signsvar developers"
 copyright = author
 release = signsvar.__version__
 
-extensions = ["myst_parser", "sphinx.ext.autodoc", "numpydoc"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "numpydoc"]
 exclude_patterns = ["_build", "figures", "replication/*"]
+
+# The examples run when the site is built: see executed_pages.py.
+sys.path.insert(0, str(Path(__file__).parent))
+nb_custom_formats = {".md": ["executed_pages.notebook", {}, False]}
+nb_execution_mode = "force"
+nb_execution_in_temp = True
+nb_execution_raise_on_error = True
+nb_execution_timeout = 900
+nb_merge_streams = True
+if folder := os.environ.get("SIGNSVAR_EXTERNAL_DATA"):
+    os.environ["SIGNSVAR_EXTERNAL_DATA"] = str(Path(folder).resolve())
 
 myst_enable_extensions = ["amsmath", "dollarmath"]
 myst_heading_anchors = 3
@@ -31,6 +45,8 @@ smartquotes = False
 html_theme = "furo"
 html_title = f"signsvar {release}"
 html_show_copyright = False
+html_static_path = ["_static"]
+html_css_files = ["outputs.css"]
 
 
 def hide_constructor(app: Sphinx, what: str, name: str, obj: Any, *_: Any) -> Any:

@@ -1,52 +1,74 @@
-"""The code in the README and the manual runs.
+"""How the manual's examples are found and run. `make docs` runs them all, and CI relies on that.
 
-A page's ```python blocks run in order, in one namespace and an empty folder. Code that must not
-run is fenced as ```py.
+To try one page without building the site: pytest tests/test_docs.py -k quickstart
 """
 
 import os
-import re
+import runpy
+import warnings
 from pathlib import Path
+from types import SimpleNamespace
 
 import matplotlib
 import matplotlib.pyplot as plt
 import pytest
 
+from signsvar.exceptions import ConvergenceWarning, SignSVARWarning
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-NEED_EXTERNAL_DATA = {"elasticity.md"}
-BLOCK = re.compile(r"^( *)```python *\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
-
-
-def blocks(text):
-    """Yield each block, padded so that a traceback gives the page's own line numbers."""
-    for match in BLOCK.finditer(text):
-        code = re.sub(f"^{match[1]}", "", match[2], flags=re.MULTILINE)
-        yield "\n" * text.count("\n", 0, match.start(2)) + code
-
-
-def has_code(page):
-    return page.exists() and BLOCK.search(page.read_text(encoding="utf-8")) is not None
+pages = SimpleNamespace(**runpy.run_path(str(ROOT / "docs" / "executed_pages.py")))
+TEXTS = {
+    page: page.read_text(encoding="utf-8")
+    for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+}
 
 
 def test_blocks_are_found_in_order_and_keep_their_lines():
-    text = "# Title\n```python\na\n```\n```py\nb\n```\n- item\n  ```python\n  c\n  ```\n"
-    assert list(blocks(text)) == ["\n" * 2 + "a\n", "\n" * 9 + "c\n"]
+    text = (
+        "# Title\n```python\na\n```\n```py\nb\n```\n- item\n  ```python\n  c\n  ```\n"
+        "<!-- warns: One, Two -->\n```python\nd\n```\n"
+    )
+    assert pages.blocks(text) == [("a\n", 2, ()), ("c\n", 9, ()), ("d\n", 13, ("One", "Two"))]
+
+
+def test_only_copies_of_the_output_give_way_to_it():
+    text = (
+        '```python\nprint(1)\nf.savefig("a.png")\n```\n\n```text\n1\n```\n'
+        "![new](figures/a.png)\n![kept](figures/b.png)\n```python\nread()\n```\n```text\n2\n```\n"
+    )
+    prose = "".join(part for part in pages.without_copies(text) if isinstance(part, str))
+    assert prose.split() == ["![kept](figures/b.png)", "```text", "2", "```"]
+
+
+def test_a_block_must_give_just_the_warnings_that_it_announces(capsys):
+    def caught():
+        return [warnings.WarningMessage("Too few draws.", ConvergenceWarning, "page", 1)]
+
+    pages.check_warnings(caught(), ("ConvergenceWarning",))
+    assert capsys.readouterr().err == "ConvergenceWarning: Too few draws.\n"
+    with pytest.raises(AssertionError, match="unintended ConvergenceWarning"):
+        pages.check_warnings(caught(), ())
+    with pytest.raises(AssertionError, match="does not give"):
+        pages.check_warnings([], ("ConvergenceWarning",))
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", list(filter(has_code, PAGES)), ids=lambda page: page.name)
+@pytest.mark.page
+@pytest.mark.parametrize(
+    "page", [page for page in TEXTS if pages.blocks(TEXTS[page])], ids=lambda page: page.name
+)
 def test_page_runs(page, tmp_path, monkeypatch):
-    if page.name in NEED_EXTERNAL_DATA:
-        folder = os.environ.get("SIGNSVAR_EXTERNAL_DATA")
-        if not folder:
-            pytest.skip("SIGNSVAR_EXTERNAL_DATA is not set")
-        monkeypatch.setenv("SIGNSVAR_EXTERNAL_DATA", str(Path(folder).resolve()))
+    if not pages.can_run(TEXTS[page]):
+        pytest.skip(f"{pages.EXTERNAL_DATA} is not set")
+    if folder := os.environ.get(pages.EXTERNAL_DATA):
+        monkeypatch.setenv(pages.EXTERNAL_DATA, str(Path(folder).resolve()))
     monkeypatch.chdir(tmp_path)
     matplotlib.use("Agg")
     namespace = {"__name__": "__main__"}
-    try:
-        for code in blocks(page.read_text(encoding="utf-8")):
-            exec(compile(code, str(page), "exec"), namespace)
-    finally:
-        plt.close("all")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", SignSVARWarning)
+        for block in pages.blocks(TEXTS[page]):
+            # The padding gives a traceback the page's own line numbers.
+            exec(compile("\n" * block.line + block.code, str(page), "exec"), namespace)
+            plt.close("all")
+            pages.check_warnings(caught, block.warns)
