@@ -1,13 +1,14 @@
 # Each target makes the virtual environment that it needs. PYTHON chooses the interpreter.
 PYTHON ?= python3
 RUN := .venv/bin/python
-KERNELS := $(shell find signsvar/_ext -name '*.pyx' -o -name '*.pxd')
+KERNELS := $(shell find signsvar/_ext -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi')
+HEADERS := $(shell find signsvar/_ext -name '*.h')
 # The tests run side by side, so each gets one BLAS thread.
 PYTEST := -m pytest -q -n auto --dist worksteal
 test test-long test-oldest sanitize docs: export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: example test test-long test-oldest test-package sanitize lint docs replicate \
-	replicate-quick bench bench-long bench-others clean
+.PHONY: example test test-long test-oldest test-package cross-compile sanitize lint docs \
+	replicate replicate-quick bench bench-long bench-others clean
 .PRECIOUS: .venv/group-%
 
 example: .venv/built
@@ -22,8 +23,12 @@ test-long: .venv/group-test
 test-oldest: .venv/built .venv-oldest/ready
 	.venv-oldest/bin/python $(PYTEST) -m "not slow"
 
-test-package: .venv/group-build
+test-package: .venv/group-build .venv/group-repair
 	bash .ci/package $(RUN)
+
+# For macOS and Windows. ONLY="rows simd" picks kernels.
+cross-compile: .venv/group-cross
+	$(RUN) .ci/cross_compile.py $(ONLY)
 
 sanitize: .venv/group-test .venv/group-build
 	bash .ci/sanitize $(RUN)
@@ -62,8 +67,8 @@ clean:
 	$(PYTHON) -m venv $*
 	$*/bin/python -m pip install -q "pip>=25.1"
 
-.venv/built: pyproject.toml setup.py $(KERNELS) | .venv/pyvenv.cfg
-	@echo "Compiling the kernels, which takes a minute or two."
+.venv/built: pyproject.toml setup.py $(KERNELS) $(HEADERS) | .venv/pyvenv.cfg
+	@echo "Compiling the kernels, which takes a few minutes."
 	$(RUN) -m pip install -q -e .
 	touch $@
 

@@ -12,11 +12,13 @@ from setuptools import Extension, setup
 CHECKED = os.environ.get("SIGNSVAR_CHECKED") == "1"
 WINDOWS = sys.platform == "win32"
 NUMPY = Path(np.get_include())
+HEADERS = sorted(Path("signsvar/_ext").rglob("*.h"))
 
 kernels = Extension(
     "*",
     ["signsvar/_ext/**/*.pyx"],
-    include_dirs=[str(NUMPY)],
+    include_dirs=[str(NUMPY), *sorted({header.parent.as_posix() for header in HEADERS})],
+    depends=[header.as_posix() for header in HEADERS],
     library_dirs=[str(NUMPY.parents[1] / "random" / "lib"), str(NUMPY.parent / "lib")],
     libraries=["npyrandom", "npymath"] + ([] if WINDOWS else ["m"]),
     define_macros=[

@@ -47,7 +47,7 @@ def _rows(text: str) -> list[Row]:
     marks = [(number, _CODES_ROW.match(line)) for number, line in enumerate(lines, 1)]
     found = [(number, mark[1]) for number, mark in marks if mark]
     if not found:
-        raise ValueError("no row starts with 'Transform:'")
+        raise ValueError("no row has 'Transform:' in its first column")
     codes_line, separator = found[0]
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]

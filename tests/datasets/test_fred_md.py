@@ -119,7 +119,7 @@ def test_a_vintage_is_read_however_it_was_saved(tmp_path, content):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("Transform:,5,6,2\n", "", "no row starts with 'Transform:'"),
+        ("Transform:,5,6,2\n", "", "no row has 'Transform:'"),
         ("Transform:", "factors,0,0,1\ntransform", "quarterly FRED-QD"),
         ("5,6,2", "5,,2", "the code of 'S&P 500' is ''"),
         ("UNRATE", "RPI", "'RPI' twice"),
