@@ -38,7 +38,9 @@ def measure() -> dict[str, Any]:
     case = cases.us()
     with threadpool_limits(1), warnings.catch_warnings():
         # The decomposition of the whole sample is timed because it is the largest.
-        warnings.filterwarnings("ignore", "Explosive draws dominate", SignSVARWarning)
+        warnings.filterwarnings(
+            "ignore", "(Explosive|A few extreme) draws dominate", SignSVARWarning
+        )
         start = time.process_time()
         results = case.fit()
         fit_seconds = time.process_time() - start

@@ -67,7 +67,7 @@ class DatedOutput(Output):
         return values[..., 0, :, :]
 
     def _present(self, values: Array) -> pd.DataFrame:
-        return pd.DataFrame(values[0], self.index, self._axes[2].rename(None), copy=True)
+        return pd.DataFrame(self._blanked(values)[0], self.index, self._axes[2].rename(None))
 
     def _present_levels(self, values: Array, levels: Any, name: str) -> pd.DataFrame:
         frames = [self._present(level) for level in values]

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from itertools import product
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,27 @@ _MOST_PANELS = 36
 _ROWS, _COLUMNS = 6, 5
 
 
+class PathSummary(NamedTuple):
+    """A panel's central path, its limits (alpha, side, time), and any draws to show beside them."""
+
+    centre: Array
+    limits: Array
+    paths: Array | None = None
+
+
+def pointwise(
+    output: Output, variables: list[int], shocks: list[int], alphas: Array, simultaneous: bool
+) -> Iterator[PathSummary]:
+    """Yield the median and the bands of these variables and shocks, row by row."""
+    if len(variables) * len(shocks) < output._shape[0] * output._shape[2]:
+        output = Selection(output, variables, shocks)
+        variables, shocks = list(range(len(variables))), list(range(len(shocks)))
+    limits = output._by_variable(output._blanked(output._bands(alphas, simultaneous)))
+    medians = output._by_variable(output._blanked(output._median()))
+    for row, column in product(variables, shocks):
+        yield PathSummary(medians[row, column], limits[:, :, row, column].swapaxes(0, 1))
+
+
 def band_figure(
     output: Output,
     columns: Names,
@@ -36,10 +58,13 @@ def band_figure(
     ax: Any,
     figsize: tuple[float, float] | None,
     decorate: Callable[[Panel, Hashable, Hashable], None] | None = None,
+    summaries: Callable[..., Iterator[PathSummary]] = pointwise,
+    words: tuple[str, str] = ("median", "band"),
 ) -> Figure:
     """Draw medians and bands, with variables in rows and shocks in columns.
 
-    `decorate(panel, variable, shock)` adds to each panel whatever goes beyond those.
+    `decorate(panel, variable, shock)` adds to each panel whatever goes beyond those. Other
+    `summaries` come with the legend's `words` for their centre and their bands.
     """
     coverages = np.empty(0)
     if bands is not None:
@@ -49,19 +74,20 @@ def band_figure(
     panels = {
         (row, column): Panel(str(row), str(column)) for row in row_names for column in column_names
     }
-    for fit, (each, label) in enumerate(
-        zip(outputs, _read_labels(labels, len(outputs)), strict=True)
-    ):
-        for key, median, limits in _summaries(
-            each, row_names, column_names, 1 - coverages, simultaneous
-        ):
+    priors = [bool(each._fit.sample.info.get("prior_only")) for each in outputs]
+    names = _read_labels(labels, priors, words[0])
+    for fit, each in enumerate(outputs):
+        keys, variables, shocks = _shared_panels(each, row_names, column_names)
+        found = summaries(each, variables, shocks, 1 - coverages, simultaneous)
+        for key, (centre, limits, paths) in zip(keys, found, strict=True):
             shaded = dict(zip(coverages.tolist(), limits, strict=True))
-            panels[key].curves.append(Curve(fit, label, each._axes[1], median, shaded))
+            curve = Curve(fit, names[fit], each._axes[1], centre, shaded, paths)
+            panels[key].curves.append(curve._replace(background=priors[fit]))
     if decorate is not None:
         for (row, column), panel in panels.items():
             decorate(panel, row, column)
     grid = [[panels[row, column] for column in column_names] for row in row_names]
-    return draw_bands(chart(output, grid, hidden), simultaneous, ax, figsize)
+    return draw_bands(chart(output, grid, hidden), simultaneous, ax, figsize, words[1])
 
 
 def chart(output: Output, panels: list[list[Panel]], hidden: dict[str, tuple[int, int]]) -> Chart:
@@ -129,14 +155,10 @@ def _choose(
     return row_names, column_names, hidden
 
 
-def _summaries(
-    output: Output,
-    rows: list[Hashable],
-    columns: list[Hashable],
-    alphas: Array,
-    simultaneous: bool,
-) -> Iterator[tuple[tuple[Hashable, Hashable], Array, Array]]:
-    """Yield the median and the limits (alpha, side, time) of each panel that the output has."""
+def _shared_panels(
+    output: Output, rows: list[Hashable], columns: list[Hashable]
+) -> tuple[list[tuple[Hashable, Hashable]], list[int], list[int]]:
+    """Return the panels that the output has, and the positions of their variables and shocks."""
     variables, shocks = map(list, output._variables_and_shocks())
     rows = [row for row in rows if row in variables]
     columns = [column for column in columns if column in shocks]
@@ -145,15 +167,11 @@ def _summaries(
             "An output in compare has none of the panels of this figure. Give its variables and "
             "shocks the same names."
         )
-    if len(rows) * len(columns) < len(variables) * len(shocks):
-        positions = [variables.index(row) for row in rows], [shocks.index(c) for c in columns]
-        output, variables, shocks = Selection(output, *positions), rows, columns
-    limits = output._by_variable(output._bands(alphas, simultaneous))
-    medians = output._by_variable(output._median())
-    for row in rows:
-        for column in columns:
-            at = variables.index(row), shocks.index(column)
-            yield (row, column), medians[at], limits[:, :, at[0], at[1]].swapaxes(0, 1)
+    return (
+        list(product(rows, columns)),
+        [*map(variables.index, rows)],
+        [*map(shocks.index, columns)],
+    )
 
 
 class Selection(Output):
@@ -167,6 +185,7 @@ class Selection(Output):
         )
         groups, times, members = whole._axes
         super().__init__(whole._fit, groups[self._groups], times, members[self._members])
+        self._source, self._range, self._undefined = whole._source, whole._range, whole._undefined
         self._quantiles = {
             level: values[self._groups][..., self._members]
             for level, values in whole._quantiles.items()
@@ -189,9 +208,14 @@ def _read_compare(compare: Any, output: Output) -> list[Output]:
     return others
 
 
-def _read_labels(labels: Sequence[str] | None, count: int) -> list[str]:
+def _read_labels(labels: Sequence[str] | None, priors: list[bool], centre: str) -> list[str]:
+    """Return the legend's name for each fit. `priors` says which of them ignore the data."""
+    count = len(priors)
+    if labels is None and sorted(priors) == [False, True]:
+        return ["prior" if prior else "posterior" for prior in priors]
     if labels is None:
-        return ["median"] if count == 1 else [f"fit {number + 1}" for number in range(count)]
+        names = [centre] if count == 1 else [f"fit {number + 1}" for number in range(count)]
+        return [name + " (prior)" * prior for name, prior in zip(names, priors, strict=True)]
     if len(texts := as_list(labels)) != count:
         raise InputError(f"labels is {labels!r}. Give one for each of the {count} fit(s) drawn.")
     return [str(text) for text in texts]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,18 +13,22 @@ import pandas as pd
 from signsvar._checks import flag, generator, require_memory, warn
 from signsvar._typing import Array
 from signsvar.exceptions import ConvergenceWarning, InputError, SignSVARWarning
+from signsvar.numerics.means import Means
 from signsvar.numerics.var_recursion import lag_blocks, simulate
 from signsvar.outputs.arguments import Names, select
+from signsvar.outputs.array_like import ArrayLike
 from signsvar.outputs.dated import DatedOutput
 from signsvar.outputs.forecast_conditions import Conditions, read_conditions
 from signsvar.outputs.forecast_origin import Origin
+from signsvar.outputs.source import Batch
 from signsvar.plotting import Line, Panel
 from signsvar.record import Fit
-from signsvar.record.sample import Draws, systematic_picks
+from signsvar.record.sample import MISSING, SCALES, systematic_picks
 
 # Shocks of this many standard deviations, even in a few draws, distort a mean.
 _ABSURD_SHOCK = 100
 _FEW_DRAWS = 100
+_FUTURE_SCALES = "future scales"
 
 
 class ForecastInterval(NamedTuple):
@@ -33,13 +39,14 @@ class ForecastInterval(NamedTuple):
     upper: pd.DataFrame
 
 
-class Forecast(DatedOutput):
+class Forecast(DatedOutput, ArrayLike):
     """The predictive distribution, with the axes (date, variable).
 
     Made by `SignSVARResults.forecast`. Each draw of the parameters gets one path of future shocks.
     Summaries are DataFrames. `mean`, the point forecast, averages the shocks out exactly, so it
-    does not depend on `rng`. ``np.asarray(forecast)`` and ``forecast[step, variable]`` give it as
-    the array that statsmodels returns.
+    does not depend on `rng`. In arithmetic, indexing and NumPy's and pandas' functions a forecast
+    is the array that statsmodels returns. That array holds robust means, with a warning, for
+    variables whose mean is Monte Carlo noise.
 
     Attributes
     ----------
@@ -48,6 +55,7 @@ class Forecast(DatedOutput):
     """
 
     _remedy = "Ask for fewer steps."
+    _heavy_tails = "The usual cause is explosive draws, and fewer steps help."
 
     def __init__(
         self,
@@ -62,15 +70,18 @@ class Forecast(DatedOutput):
         super().__init__(fit, origin.dates, pd.Index(self.names, name="variable"))
         self._origin = origin
         self._conditions: Conditions | None = None
-        self._expected: Array | None = None
+        if SCALES in fit.unknowns:
+            unknowns = fit.unknowns | {_FUTURE_SCALES: _future_scales(fit, origin)}
+            self._source = replace(self._source, unknowns=unknowns)
         self._footprint = (fit.k_ar + 3 * len(origin.dates)) * fit.neqs
+        self._footprint += fit.design.data.size * (MISSING in fit.unknowns)
         update = flag("update_parameters", update_parameters)
         if conditions is not None:
             self._condition(conditions, driven_by, update)
         elif driven_by is not None or update:
             raise InputError("driven_by and update_parameters need conditions. Pass conditions=.")
-        # Every pass over the draws replays the same shocks from this seed.
-        self._seed = generator(rng).integers(2**63, size=2)
+        # Every pass over the draws replays the same shocks from this seed. None means no shocks.
+        self._seed: Any = generator(rng).integers(2**63, size=2)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -82,7 +93,7 @@ class Forecast(DatedOutput):
         return FutureShocks(self)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        return np.array(self._mean()[0], dtype=dtype)
+        return np.array(self._point(), dtype=dtype)
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -93,22 +104,28 @@ class Forecast(DatedOutput):
         return np.asarray(self)[key]
 
     def __repr__(self) -> str:
-        return f"{super().__repr__()}\n{self.mean}"
+        means = self._means()
+        robust = [name for name, failed in zip(self.names, means.failed[0], strict=True) if failed]
+        note = f"\nRobust means for {robust}, whose means are noise." if robust else ""
+        return f"{super().__repr__()}\n{self._present(means.shown)}{note}"
+
+    def _point(self) -> pd.DataFrame:
+        self._warn_of_noise("The point forecast is a robust mean there.")
+        return self._present(self._means().shown)
 
     def _stream(self, groups: slice) -> Iterator[Array]:
-        for paths, _ in self._simulations(random=True):
+        for paths, _ in self._simulations():
             yield paths[:, None]
 
-    def _mean(self) -> Array:
-        if self._expected is None:
-            with np.errstate(over="ignore", invalid="ignore"):
-                total = sum(paths.sum(axis=0) for paths, _ in self._simulations(random=False))
-            self._expected = self._require_finite(np.asarray(total))[None] / self._count
-        return self._expected
+    def _judge_means(self, spread: Array | None = None) -> Means:
+        """Average the expected paths, and judge that against the spread of the random ones."""
+        random, expected = copy.copy(self), copy.copy(self)
+        random._seed, expected._seed = 0, None
+        return DatedOutput._judge_means(expected, random._reference().typical)
 
-    def _simulations(self, random: bool) -> Iterator[tuple[Array, Array]]:
-        """Yield batches of paths and their shocks, or of the expectations of both."""
-        rng = np.random.default_rng(self._seed) if random else None
+    def _simulations(self) -> Iterator[tuple[Array, Array]]:
+        """Yield batches of paths and their shocks, or without a seed the expectations of both."""
+        rng = None if self._seed is None else np.random.default_rng(self._seed)
         conditions = self._conditions
         for batch in self._batches(self._footprint):
             shape = len(batch.params), *self.shape
@@ -123,17 +140,24 @@ class Forecast(DatedOutput):
             paths[:, conditions.steps, conditions.variables] = conditions.values
             yield paths, shocks
 
-    def _paths(self, draws: Draws, shocks: Array) -> Array:
-        lags, history, fixed = self._fit.k_ar, self._origin.history, self._origin.fixed
+    def _paths(self, draws: Batch, shocks: Array) -> Array:
+        lags, fixed = self._fit.k_ar, self._origin.fixed
         paths = np.empty((len(shocks), 1, lags + len(fixed), len(self.names)))
-        paths[:, 0, :lags] = history[len(history) - lags :]
+        paths[:, 0, :lags] = self._origin.initial_values(self._fit.design, draws)
         paths[:, 0, lags:] = fixed @ draws.params[:, : fixed.shape[1]]
-        paths[:, 0, lags:] += shocks @ draws.impact.swapaxes(1, 2)
+        paths[:, 0, lags:] += (shocks * self._scales(draws)[..., None]) @ draws.impact.swapaxes(
+            1, 2
+        )
         return simulate(lag_blocks(draws.params, lags), paths)[:, 0]
 
-    def _solve(self, conditions: Conditions, draws: Draws, shocks: Array) -> tuple[Array, Array]:
+    def _scales(self, draws: Batch) -> Array:
+        return draws.unknowns.get(_FUTURE_SCALES, np.ones((1, len(self))))
+
+    def _solve(self, conditions: Conditions, draws: Batch, shocks: Array) -> tuple[Array, Array]:
         blocks = lag_blocks(draws.params, self._fit.k_ar)
-        return conditions.solve(blocks, draws.impact, self._paths(draws, shocks))
+        return conditions.solve(
+            blocks, draws.impact, self._scales(draws), self._paths(draws, shocks)
+        )
 
     def _condition(self, given: Any, driven_by: Names, update: bool) -> None:
         fit = self._fit
@@ -157,11 +181,11 @@ class Forecast(DatedOutput):
                 change, log_density = self._solve(conditions, batch, no_shocks)
                 sizes.append(np.abs(change).max(axis=(1, 2)))
                 log_densities.append(log_density)
-        largest = np.concatenate(sizes).reshape(self._source.impact.shape[:2])
+        largest = np.concatenate(sizes).reshape(self._source.shape)
         if update:
             picks = _resample(np.concatenate(log_densities).reshape(largest.shape))
-            self._source = Draws(*(array[picks] for array in self._source))
-            largest = largest[picks]
+            self._source = self._source.subset(picks)
+            largest = largest.ravel()[picks]
         if absurd := np.count_nonzero(~(largest <= _ABSURD_SHOCK)):
             warn(
                 f"In {absurd:,} of {self._count:,} draws the conditions take shocks of more than "
@@ -194,19 +218,34 @@ class FutureShocks(DatedOutput):
     """
 
     _remedy = Forecast._remedy
+    _heavy_tails = "Some draws need huge shocks to meet the conditions. Let more shocks drive them."
 
     def __init__(self, forecast: Forecast) -> None:
         self.shock_names = forecast._fit.shock_names
         super().__init__(forecast._fit, forecast.index, pd.Index(self.shock_names, name="shock"))
-        self._forecast = forecast
+        self._forecast, self._source = forecast, forecast._source
 
     def _stream(self, groups: slice) -> Iterator[Array]:
-        for _, shocks in self._forecast._simulations(random=True):
+        for _, shocks in self._forecast._from(self._source)._simulations():
             yield shocks[:, None, :, : len(self.shock_names)]
 
 
-def _resample(log_weights: Array) -> tuple[np.ndarray, np.ndarray]:
-    """Return the (chain, draw) indices that resample each chain in order."""
+def _future_scales(fit: Fit, origin: Origin) -> Array:
+    """Return each draw's scales at the forecast's dates: its own in the sample, then new ones.
+
+    They belong to the draw as its parameters do, so the point forecast does not depend on `rng`.
+    """
+    assert fit.volatility is not None
+    steps, first = len(origin.fixed), origin.start - fit.k_ar
+    scales = fit.unknowns[SCALES][..., first : first + steps]
+    if (beyond := first + steps - fit.nobs) > 0:
+        future = fit.volatility.future_scales(fit.unknowns, beyond, np.random.default_rng(0))
+        scales = np.concatenate([scales, future[..., -steps:]], axis=-1)
+    return np.where(np.isinf(scales), 1.0, scales)
+
+
+def _resample(log_weights: Array) -> np.ndarray:
+    """Return the places, counted through the chains, that resample each chain in order."""
     chains, length = log_weights.shape
     weights = np.exp(log_weights - log_weights.max(axis=1, keepdims=True))
     effective = (np.square(weights.sum(axis=1)) / np.square(weights).sum(axis=1)).sum()
@@ -220,4 +259,4 @@ def _resample(log_weights: Array) -> tuple[np.ndarray, np.ndarray]:
             ConvergenceWarning,
         )
     picks = np.array([systematic_picks(chain, 0.5, length) for chain in weights])
-    return np.arange(chains)[:, None], picks
+    return length * np.arange(chains)[:, None] + picks

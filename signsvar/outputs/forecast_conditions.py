@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from signsvar._checks import finite_number, position
+from signsvar._checks import MAX_HORIZON, finite_number, position
 from signsvar._typing import Array
 from signsvar.data.calendars import calendar_of
 from signsvar.data.dates import is_dated, show
+from signsvar.data.design import Design
 from signsvar.exceptions import InputError
 from signsvar.numerics.var_recursion import propagate
 from signsvar.outputs.arguments import as_list
-from signsvar.outputs.forecast_origin import Origin
+from signsvar.outputs.forecast_origin import Origin, calendar_through
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,9 @@ class Conditions:
         """The number of steps whose shocks can affect a condition."""
         return int(self.steps[-1]) + 1
 
-    def solve(self, blocks: Array, impact: Array, paths: Array) -> tuple[Array, Array]:
+    def solve(
+        self, blocks: Array, impact: Array, scales: Array, paths: Array
+    ) -> tuple[Array, Array]:
         """Return the least change to the shocks behind `paths` that meets the conditions.
 
         With C the effects of the driving shocks on the conditioned values, the change is
@@ -48,6 +51,7 @@ class Conditions:
         responses = propagate(blocks, impact.swapaxes(1, 2)[:, self.drivers], self.span - 1)
         delays = self.steps - np.arange(self.span)[:, None]
         effects = responses[:, :, np.maximum(delays, 0), self.variables] * (delays >= 0)
+        effects *= scales[:, None, : self.span, None]
         effects = effects.swapaxes(1, 2).reshape(len(paths), -1, len(self.values))
         basis, triangle = np.linalg.qr(effects)
         pivots = np.abs(np.diagonal(triangle, axis1=1, axis2=2))
@@ -68,15 +72,8 @@ def read_conditions(
     conditions: Any, names: Sequence[Hashable], origin: Origin, drivers: list[int]
 ) -> Conditions:
     """Read ``{variable: path}`` or a DataFrame, in which missing values are left free."""
-    if isinstance(conditions, pd.Series) and conditions.name is not None:
-        conditions = conditions.to_frame()
-    if not isinstance(conditions, Mapping | pd.DataFrame):
-        raise TypeError(
-            f"conditions must be a DataFrame or a dict such as {{{names[0]!r}: [1.0, 1.5]}}, "
-            f"not {conditions!r}."
-        )
     cells: dict[tuple[int, int], float] = {}
-    for name, path in conditions.items():
+    for name, path in _paths(conditions, names):
         variable = position("variable", name, names)
         for step, value in _read_path(name, path, origin):
             number = finite_number(f"A condition on {name!r}", value)
@@ -97,17 +94,48 @@ def read_conditions(
     return Conditions(steps, variables, np.array([cells[cell] for cell in ordered]), drivers)
 
 
+def steps_needed(conditions: Any, design: Design, start: int) -> int:
+    """Return how many steps from row `start` of the data reach the last of the conditions."""
+    steps = 1
+    for _, path in _paths(conditions, design.names):
+        by_date, entries = _entries(path)
+        for key, _ in entries:
+            if not by_date:
+                steps = max(steps, key + 1)
+            elif is_dated(design.index):
+                steps = max(steps, calendar_through(design, key).find(key) - start + 1)
+            else:
+                steps = max(steps, design.future_index(MAX_HORIZON).get_indexer([key])[0] + 1)
+    return int(steps)
+
+
+def _paths(conditions: Any, names: Sequence[Hashable]) -> Iterable[tuple[Hashable, Any]]:
+    if isinstance(conditions, pd.Series) and conditions.name is not None:
+        conditions = conditions.to_frame()
+    if not isinstance(conditions, Mapping | pd.DataFrame):
+        raise TypeError(
+            f"conditions must be a DataFrame or a dict such as {{{names[0]!r}: [1.0, 1.5]}}, "
+            f"not {conditions!r}."
+        )
+    return conditions.items()
+
+
+def _entries(path: Any) -> tuple[bool, list[tuple[Any, Any]]]:
+    """Say whether a path goes by date or by step, and return its values under those keys."""
+    counted = isinstance(path, pd.Series) and path.index.equals(pd.RangeIndex(len(path)))
+    by_date = isinstance(path, Mapping | pd.Series) and not counted
+    entries = path.items() if by_date else enumerate(as_list(path))
+    return by_date, [(key, value) for key, value in entries if np.ndim(value) or not pd.isna(value)]
+
+
 def _read_path(name: Hashable, path: Any, origin: Origin) -> Iterator[tuple[int, Any]]:
     """Yield the steps, counted from 0, at which a path has a value, with that value."""
     dates = origin.dates
     if isinstance(path, numbers.Real):
         path = [path] * len(dates)
-    counted = isinstance(path, pd.Series) and path.index.equals(pd.RangeIndex(len(path)))
-    by_date = isinstance(path, Mapping | pd.Series) and not counted
+    by_date, entries = _entries(path)
     calendar = calendar_of(origin.timeline)
-    for key, value in path.items() if by_date else enumerate(as_list(path)):
-        if np.ndim(value) == 0 and pd.isna(value):
-            continue
+    for key, value in entries:
         if not by_date:
             step = key
         elif is_dated(dates):

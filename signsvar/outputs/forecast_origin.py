@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,16 +10,20 @@ import pandas as pd
 
 from signsvar._checks import MAX_HORIZON, position, whole_number
 from signsvar._typing import Array
-from signsvar.data.calendars import calendar_of
+from signsvar.data.calendars import Calendar, calendar_of
 from signsvar.data.dates import is_dated, read_index, show
 from signsvar.data.design import Design
 from signsvar.data.exog import read_future_exog
 from signsvar.data.frames import Table, check_values, default_names, read_table
 from signsvar.exceptions import InputError
+from signsvar.outputs.source import Batch, observed
 
 
 class Origin(NamedTuple):
-    """`history` ends with the initial values. `timeline` labels all rows up to the last step."""
+    """`timeline` labels all rows up to the last step.
+
+    `history` ends with the initial values, and has NaN where each draw has a value of its own.
+    """
 
     history: Array
     timeline: pd.Index
@@ -26,13 +31,26 @@ class Origin(NamedTuple):
 
     @property
     def dates(self) -> pd.Index:
-        return self.timeline[-len(self.fixed) :]
+        return self.timeline[self.start :]
+
+    @property
+    def start(self) -> int:
+        """The row of the first step, counted from the start of the data."""
+        return len(self.timeline) - len(self.fixed)
+
+    def initial_values(self, design: Design, draws: Batch) -> Array:
+        """Return the last rows of the history, with gaps filled by each draw."""
+        given = self.history[len(self.history) - design.lags :]
+        if not (gaps := np.isnan(given)).any():
+            return given
+        rows = np.arange(self.start - design.lags, self.start).clip(max=len(design.data) - 1)
+        return np.where(gaps, draws.data(design)[..., rows, :], given)
 
 
 def read_origin(design: Design, y: Any, steps: int, exog_future: Any) -> Origin:
     """Start after the sample, or after the last date of `y` if both have dates."""
     steps = whole_number("steps", steps, 1, MAX_HORIZON)
-    history, start = (design.data, len(design.data)) if y is None else _read_history(design, y)
+    history, start = (observed(design), len(design.data)) if y is None else _read_history(design, y)
     beyond = max(1, start + steps - len(design.data))
     timeline = design.index.append(design.future_index(beyond))[: start + steps]
     no_exog = np.zeros((beyond, len(design.exog_names))) if design.exog_names else None
@@ -42,6 +60,28 @@ def read_origin(design: Design, y: Any, steps: int, exog_future: Any) -> Origin:
     exog = read_future_exog(exog_future, design.exog_names, timeline[start:], calendar)
     fixed = np.hstack([deterministic[start - design.lags :][:steps], exog])
     return Origin(history[max(0, len(history) - start) :], timeline, fixed)
+
+
+def first_row(design: Design, y: Any) -> int:
+    """Return the row, counted from the start of the data, at which a forecast from `y` starts."""
+    return len(design.data) if y is None else _read_history(design, y)[1]
+
+
+def exog_steps(design: Design, exog_future: Any) -> int:
+    """Return the number of steps that `exog_future` covers. A flat list may be one step's row."""
+    if exog_future is None or not design.exog_names:
+        return 1
+    rows, columns = read_table(exog_future, "exog_future", "x").values.shape
+    return max(1, rows) if columns == len(design.exog_names) else 1
+
+
+def calendar_through(design: Design, date: Any) -> Calendar:
+    """Return the data's calendar, carried on to `date` unless that is too far ahead."""
+    calendar, ahead = calendar_of(design.index), 0
+    while calendar.find(date) >= len(calendar.index) and ahead < MAX_HORIZON:
+        ahead = min(2 * ahead + 8, MAX_HORIZON)
+        calendar = calendar_of(design.index.append(design.future_index(ahead)))
+    return calendar
 
 
 def _read_history(design: Design, y: Any) -> tuple[Array, int]:
@@ -65,11 +105,17 @@ def _read_history(design: Design, y: Any) -> tuple[Array, int]:
     rows = len(table.values)
     labels = pd.RangeIndex(rows) if table.index is None else table.index
     recent = slice(rows - lags, rows)
-    check_values(table.rows(recent), labels[recent], "Give a value for every lag.")
-    values, start = table.values[:, _columns(design, table)], len(design.data)
-    if rows and is_dated(design.index) and is_dated(labels := read_index(labels, "y")):
-        return values[recent], _row_after(design, labels[-max(lags, 1) :])
-    return values[recent], start
+    columns, start = _columns(design, table), len(design.data)
+    if rows and is_dated(design.index) and is_dated(dates := read_index(labels, "y")):
+        start = _row_after(design, dates[-max(lags, 1) :])
+    # A value may be missing where the data's is, since the fit has drawn it.
+    drawn = np.zeros((lags, n), dtype=bool)
+    gaps = np.isnan(observed(design)[start - lags : start])
+    drawn[: len(gaps), columns] = gaps
+    last = table.rows(recent)
+    known = replace(last, values=np.where(drawn & np.isnan(last.values), 0, last.values))
+    check_values(known, labels[recent], "Give a value for every lag.")
+    return last.values[:, columns], start
 
 
 def _columns(design: Design, table: Table) -> list[int]:
@@ -85,10 +131,7 @@ def _columns(design: Design, table: Table) -> list[int]:
 
 def _row_after(design: Design, labels: pd.Index) -> int:
     """Return the row, counted from the start of the data, that follows these consecutive dates."""
-    calendar, ahead = calendar_of(design.index), 0
-    while calendar.find(labels[-1]) >= len(calendar.index) and ahead < MAX_HORIZON:
-        ahead = min(2 * ahead + 8, MAX_HORIZON)
-        calendar = calendar_of(design.index.append(design.future_index(ahead)))
+    calendar = calendar_through(design, labels[-1])
     rows = [calendar.find(label) for label in labels]
     if rows[0] < 0 or rows[-1] >= len(calendar.index) or (np.diff(rows) != 1).any():
         raise InputError(

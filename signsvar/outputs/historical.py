@@ -8,62 +8,70 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from signsvar._checks import warn
+from signsvar._checks import flag, warn
 from signsvar._typing import Array
-from signsvar.exceptions import InputError, SignSVARWarning
+from signsvar.exceptions import SignSVARWarning
+from signsvar.numerics.means import Means
 from signsvar.numerics.var_recursion import lag_blocks, simulate
-from signsvar.outputs.arguments import unused_name
+from signsvar.outputs.arguments import date_span, unused_name
 from signsvar.outputs.decomposition import Decomposition
-from signsvar.outputs.output import add_draws
-from signsvar.outputs.shocks import structural_shocks
+from signsvar.outputs.shocks import scaled_shocks
+from signsvar.outputs.source import Batch, regressor_values, removed_dates
 from signsvar.plotting import Line
 from signsvar.record import Fit
-from signsvar.record.sample import Draws
 
-# A mean contribution of a shock that is this many times the range of the data is an artefact.
-_RUNAWAY = 2
+# A shock's typical part that is this many times the range of the data is an artefact.
+_RUNAWAY = 5
 
 
 class HistoricalDecomposition(Decomposition):
     """The data split into their sources, with the axes (date, variable, part).
 
-    Made by `SignSVARResults.historical_decomposition`. In every draw the parts add up to the data.
+    Made by `SignSVARResults.historical_decomposition`. In every draw the parts add up to the data,
+    with that draw's own values in any gaps.
 
     Attributes
     ----------
     names : list
         The variables.
     parts : list
-        The named shocks, then those of ``"unnamed"`` (all other shocks), ``"initial"`` (the data
-        before the first date), ``"deterministic"`` (trend terms and seasonal dummies) and
-        ``"exogenous"`` that the model has.
+        The named shocks, then those of ``"unnamed"`` (all other shocks), ``"excluded"`` (the
+        errors at dates whose equations are removed), ``"initial"`` (the data before the first
+        date), ``"deterministic"`` (trend terms and seasonal dummies) and ``"exogenous"`` (or each
+        exogenous variable) that the model has.
     """
 
     _order = 1, 2, 0
+    _additive = True
     _remedy = "Choose fewer dates with start= and end=."
+    _heavy_tails = (
+        "Explosive draws are the usual cause. A shorter span, set by start= and end=, helps."
+    )
     _headings = "Contributions of {}", "Contributions to {}"
     _quantity = "contributions of the shocks"
 
-    def __init__(self, fit: Fit, start: Any = None, end: Any = None) -> None:
+    def __init__(
+        self, fit: Fit, start: Any = None, end: Any = None, split_exog: bool = False
+    ) -> None:
         design, shocks = fit.design, fit.shock_names
-        first = 0 if start is None else design.locate(start)
-        last = fit.nobs - 1 if end is None else design.locate(end)
-        if last < first:
-            raise InputError(f"end, {end!r}, comes before start, {start!r}. Swap them.")
-        self._rows = slice(first, last + 1)
-        self._x, self._y = design.x[self._rows], design.y[self._rows]
-        self._initial = design.data[first : first + design.lags]
-        present = {
-            "unnamed": len(shocks) < fit.neqs,
-            "initial": design.lags,
-            "deterministic": design.n_deterministic,
-            "exogenous": design.exog_names,
-        }
-        self._sources = [source for source, is_there in present.items() if is_there]
-        self._named = len(shocks)
-        self._stacked = self._named + ("unnamed" in self._sources)
-        self.names = fit.names
-        self.parts = [*shocks, *(unused_name(source, shocks) for source in self._sources)]
+        self._rows = date_span(design, start, end)
+        self._removed = removed_dates(fit)[self._rows, None]
+        split, exog = design.n_deterministic, design.exog_names
+        # After the named shocks, a part is one of three words or some columns of the regressors.
+        sources: list[tuple[Any, str | slice]] = []
+        sources += [("unnamed", "unnamed")] * (len(shocks) < fit.neqs)
+        sources += [("excluded", "excluded")] * bool(self._removed.any())
+        self._named, self._stacked = len(shocks), len(shocks) + len(sources)
+        sources += [("initial", "initial")] * (design.lags > 0)
+        sources += [("deterministic", slice(split))] * (split > 0)
+        if flag("split_exog", split_exog):
+            sources += [(name, slice(at, at + 1)) for at, name in enumerate(exog, split)]
+        elif exog:
+            sources.append(("exogenous", slice(split, design.n_fixed)))
+        self._sources = [source for _, source in sources]
+        self.names, self.parts = fit.names, list(shocks)
+        for label, _ in sources:
+            self.parts.append(unused_name(label, self.parts))
         super().__init__(
             fit,
             pd.Index(self.parts, name="part"),
@@ -77,75 +85,55 @@ class HistoricalDecomposition(Decomposition):
         return self._fit.design.sample_index[self._rows].copy()
 
     def _stream(self, groups: slice) -> Iterator[Array]:
-        return self._stream_parts(list(range(len(self.parts))[groups]))
-
-    def _stream_parts(self, parts: list[int]) -> Iterator[Array]:
-        footprint = len(parts) * (self._initial.size + self._y.size)
+        parts, fit = list(range(len(self.parts))[groups]), self._fit
+        footprint = len(parts) * (fit.k_ar + self._shape[1]) * fit.neqs + regressor_values(fit)
         return (self._contributions(batch, parts) for batch in self._batches(footprint))
 
-    def _contributions(self, draws: Draws, parts: list[int]) -> Array:
+    def _contributions(self, draws: Batch, parts: list[int]) -> Array:
         """Run the VAR on the inputs of each of these parts alone. They are in ascending order."""
-        (lags, n), dates = self._initial.shape, len(self._y)
-        paths = np.empty((len(draws.params), len(parts), lags + dates, n))
+        design, lags, rows = self._fit.design, self._fit.k_ar, self._rows
+        data = draws.data(design)[..., rows.start : rows.stop + lags, :]
+        x, y = draws.regressors(design)[..., rows, :], data[..., lags:, :]
+        paths = np.empty((len(draws.params), len(parts), *data.shape[-2:]))
         paths[:, :, :lags] = 0
         inputs = paths[:, :, lags:]
         count = sum(part < self._named for part in parts)
         if count:
-            shocks, loadings = self._shock_inputs(draws, slice(parts[0], parts[0] + count))
+            shocks, loadings = self._shock_inputs(x, y, draws, slice(parts[0], parts[0] + count))
             # BLAS with the other shocks' loadings set to zero beats NumPy's outer product.
             alone = np.eye(count)[:, :, None] * loadings[:, None]
             np.matmul(shocks[:, None], np.ascontiguousarray(alone), out=inputs[:, :count])
         for at, part in enumerate(parts[count:], count):
             source = self._sources[part - self._named]
-            if source == "initial":
-                paths[:, at, :lags], inputs[:, at] = self._initial, 0
+            if isinstance(source, slice):
+                inputs[:, at] = x[..., source] @ draws.params[:, source]
+            elif source == "unnamed":
+                shocks, loadings = self._shock_inputs(x, y, draws, slice(self._named, None))
+                inputs[:, at] = shocks @ loadings
+            elif source == "excluded":
+                inputs[:, at] = self._removed * (y - x @ draws.params)
             else:
-                inputs[:, at] = self._inputs(draws, source)
+                paths[:, at, :lags], inputs[:, at] = data[..., :lags, :], 0
         return simulate(lag_blocks(draws.params, lags), paths)
 
-    def _inputs(self, draws: Draws, source: str) -> Array:
-        """Return what drives a part, shaped (draw, date, variable)."""
-        if source == "unnamed":
-            shocks, loadings = self._shock_inputs(draws, slice(self._named, None))
-            return shocks @ loadings
-        design = self._fit.design
-        split = design.n_deterministic
-        terms = slice(split) if source == "deterministic" else slice(split, design.n_fixed)
-        return self._x[:, terms] @ draws.params[:, terms]
+    def _shock_inputs(self, x: Array, y: Array, draws: Batch, shocks: slice) -> tuple[Array, Array]:
+        values = scaled_shocks(x, y, draws, shocks)
+        values[:, self._removed[:, 0]] = 0
+        return values, draws.impact[..., shocks].swapaxes(1, 2)
 
-    def _shock_inputs(self, draws: Draws, shocks: slice) -> tuple[Array, Array]:
-        loadings = draws.impact[..., shocks].swapaxes(1, 2)
-        return structural_shocks(self._x, self._y, draws, shocks), loadings
-
-    def _mean(self) -> Array:
-        if self._means_mislead():
+    def _judge_means(self, spread: Array | None = None) -> Means:
+        """Also warn if most draws explode, against which no robust mean helps."""
+        means = super()._judge_means(spread)
+        largest = np.abs(means.shown[: self._stacked]).max(axis=(0, 1))
+        reach = (largest / np.ptp(self._fit.design.data, axis=0)).max()
+        if _RUNAWAY < reach < np.inf:
             warn(
-                "Explosive draws dominate the means of this decomposition: a shock's part reaches "
-                f"{self._reach():,.0f} times the range of the data. Read the medians, choose "
-                "fewer dates with start= and end=, or fit with the restriction stable().",
+                "Explosive draws dominate this decomposition: its parts offset each other, and a "
+                f"shock's reaches {reach:,.0f} times the range of the data. Choose fewer dates "
+                "with start= and end=.",
                 SignSVARWarning,
             )
-        return self._plain_mean()
-
-    def _plain_mean(self) -> Array:
-        """Take the unnamed shocks' mean as what is left of the data, which saves a recursion."""
-        if self._average is None and "unnamed" in self._sources:
-            others = [part for part in range(len(self.parts)) if part != self._named]
-            with np.errstate(over="ignore", invalid="ignore"):
-                batches = self._stream_parts(others)
-                total = next(batches).sum(axis=0)
-                for batch in batches:
-                    add_draws(total, batch)
-            means = self._require_finite(total) / self._count
-            self._average = np.insert(means, self._named, self._y - means.sum(axis=0), axis=0)
-        return super()._mean()
-
-    def _reach(self) -> float:
-        largest = np.abs(self._plain_mean()[: self._stacked]).max(axis=(0, 1))
-        return float((largest / np.ptp(self._fit.design.data, axis=0)).max())
-
-    def _means_mislead(self) -> bool:
-        return self._fit.k_ar > 0 and self._reach() > _RUNAWAY
+        return means
 
     def _total(self, stack: pd.DataFrame) -> list[Line]:
         return [

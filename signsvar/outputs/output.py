@@ -2,31 +2,38 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import product
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from signsvar._checks import flag, position, require_memory
+from signsvar._checks import flag, position, require_memory, warn
 from signsvar._typing import Array
-from signsvar.exceptions import InputError
+from signsvar.exceptions import ConvergenceWarning, InputError, SignSVARWarning
+from signsvar.numerics.means import Means, Reference, judge_means, lengths
 from signsvar.numerics.quantiles import quantiles, simultaneous_bands
 from signsvar.outputs.arguments import Levels, alphas, probabilities
+from signsvar.outputs.source import Batch, Source
 from signsvar.record import Fit
-from signsvar.record.sample import Draws
 
-# The draws held at once for quantiles, and the working set of one batch, which is fastest when it
-# stays in the processor's cache.
-BLOCK_BYTES = 640e6
-BATCH_BYTES = 2e6
+# The draws held at once for quantiles.
+BLOCK_BYTES = 520e6
+
+# The evenly spaced draws whose median and spread are the yardstick of a mean.
+_PILOT_DRAWS = 200
+# A simultaneous band cannot be placed by fewer paths outside it.
+_FEWEST_OUTSIDE = 5
 
 # Once the draws are sorted, further quantiles cost nothing, so the usual ones are always kept.
 _USUAL_QUANTILES = (0.5, 0.16, 0.84, 0.05, 0.95, 0.025, 0.975)
+
+_Kind = TypeVar("_Kind", bound="Output")
 
 
 class Band(NamedTuple):
@@ -50,15 +57,21 @@ class Output(ABC):
     _variable_axis = 2
     # The titles of figures that show only one shock, or only one variable.
     _headings = "{}", "{}"
+    # Whether the groups are parts that add up, and the least and greatest possible value.
+    _additive = False
+    _range = -math.inf, math.inf
+    # What gives this output heavy tails, and what to do about it besides reading the median.
+    _heavy_tails = "Explosive draws are the usual cause. Fewer periods help."
 
     def __init__(self, fit: Fit, groups: pd.Index, times: pd.Index, members: pd.Index) -> None:
         self._fit = fit
-        self._source = fit.draws
+        self._source = Source.of(fit)
         self._axes = groups, times, members
         self._shape = len(groups), len(times), len(members)
-        self._count = math.prod(self._source.impact.shape[:2])
         self._quantiles: dict[float, Array] = {}
-        self._average: Array | None = None
+        self._judged: Means | None = None
+        # The times at which the output does not exist. It streams zeros there, and shows NaN.
+        self._undefined = np.zeros(len(times), dtype=bool)
         working = len(times) * len(groups) * max(len(members), fit.neqs)
         require_memory(8.0 * 16 * working, "The summaries of this output", self._remedy)
 
@@ -76,13 +89,15 @@ class Output(ABC):
         )
         values = np.empty((self._count, *self._shape))
         self._gather(slice(None), slice(None), values)
+        values[:, :, self._undefined] = np.nan
         values.flags.writeable = False
-        return self._arrange(values.reshape(*self._source.impact.shape[:2], *self._shape))
+        return self._arrange(values.reshape(*self._source.shape, *self._shape))
 
     @property
     def mean(self) -> Any:
-        """The posterior mean."""
-        return self._present(self._mean())
+        """The posterior mean. It warns if a few extreme draws make it Monte Carlo noise."""
+        self._warn_of_noise("Read the median, or the robust means of the tables and figures.")
+        return self._present(self._means().plain)
 
     @property
     def median(self) -> Any:
@@ -115,7 +130,8 @@ class Output(ABC):
         simultaneous : bool
             Widen the band until it holds whole paths, over all horizons or dates, with
             probability 1 − alpha. This is the sup-t band of Montiel Olea and Plagborg-Møller
-            (2019), computed for each path on its own.
+            (2019), computed for each path on its own. For a long path it may reach beyond all
+            draws, as far as held-out draws show that it must.
 
         Returns
         -------
@@ -153,13 +169,17 @@ class Output(ABC):
         DataFrame
             A column for each axis, then ``mean``, ``median``, ``lower`` and ``upper``. With a
             sequence of alphas the limits are named by coverage: ``lower_68``, ``upper_68``, ...
+            If any mean is Monte Carlo noise, a robust mean takes its place and a column
+            ``robust`` marks it. A column ``zero`` marks responses that are zero by restriction.
         """
         levels = alphas(alpha)
         lower, upper = self._bands(levels, simultaneous)
-        columns = {"mean": self._mean(), "median": self._median()}
+        columns = {"mean": self._means().shown, "median": self._median()}
         for level, low, high in zip(levels, lower, upper, strict=True):
             suffix = "" if np.isscalar(alpha) else f"_{100 * (1 - level):.10g}"
             columns |= {f"lower{suffix}": low, f"upper{suffix}": high}
+        columns = {key: self._blanked(cells) for key, cells in columns.items()}
+        columns |= {key: cells for key, cells in self._marks().items() if cells.any()}
         groups, times, members = self._axes
         frame = pd.MultiIndex.from_product([groups, members, times]).to_frame(index=False)
         frame = frame.iloc[:, int(groups.name is None) :]
@@ -170,23 +190,30 @@ class Output(ABC):
         sizes = ", ".join(f"{axis.name}: {len(axis)}" for axis in axes if axis.name)
         return f"<{type(self).__name__} ({sizes}) of {self._count:,} draws>"
 
-    def _batches(self, values_per_draw: float) -> Iterator[Draws]:
-        """Yield the posterior draws in order, on one leading axis, a few at a time."""
-        chains, length, m, n = self._source.params.shape
-        size = max(1, int(BATCH_BYTES / (8 * (values_per_draw + m * n))))
-        for chain, start in product(range(chains), range(0, length, size)):
-            yield Draws(*(array[chain, start : start + size] for array in self._source))
+    @property
+    def _count(self) -> int:
+        return math.prod(self._source.shape)
 
-    def _gather(self, groups: slice, members: slice, out: Array | None = None) -> Array:
-        """Return the mean of part of the output, and write its draws to `out` if there is one."""
-        total, done = np.zeros(self._shape)[groups, :, members].copy(), 0
+    def _of(self, places: np.ndarray) -> Output:
+        """Return the same output of the draws at these places, counted through the chains."""
+        return self._from(self._source.subset(places[None]))
+
+    def _from(self: _Kind, source: Source) -> _Kind:
+        other = copy.copy(self)
+        other._source, other._quantiles, other._judged = source, {}, None
+        return other
+
+    def _batches(self, values_per_draw: float) -> Iterator[Batch]:
+        """Yield the posterior draws in order, on one leading axis, a few at a time."""
+        return self._source.batches(values_per_draw)
+
+    def _gather(self, groups: slice, members: slice, out: Array) -> None:
+        """Write the draws of part of the output to `out`."""
+        done = 0
         with np.errstate(over="ignore", invalid="ignore"):
             for batch in self._stream(groups):
-                if out is not None:
-                    out[done : done + len(batch)] = batch[..., members]
-                add_draws(total, batch[..., members])
+                out[done : done + len(batch)] = self._require_finite(batch[..., members])
                 done += len(batch)
-        return self._require_finite(total) / done
 
     def _blocks(self) -> Iterator[tuple[slice, slice, Array]]:
         """Yield all draws of some groups and members at a time, in a buffer that is reused."""
@@ -197,19 +224,54 @@ class Output(ABC):
         group_slices = _even_slices(n_groups, max(1, capacity // n_members))
         member_slices = _even_slices(n_members, capacity)
         buffer = np.empty(self._count * group_slices[0].stop * n_times * member_slices[0].stop)
-        average = np.empty(self._shape)
         for groups, members in product(group_slices, member_slices):
-            shape = self._count, *average[groups, :, members].shape
+            shape = (
+                self._count,
+                len(range(n_groups)[groups]),
+                n_times,
+                len(range(n_members)[members]),
+            )
             block = buffer[: math.prod(shape)].reshape(shape)
-            average[groups, :, members] = self._gather(groups, members, block)
+            self._gather(groups, members, block)
             yield groups, members, block
-        if self._average is None:
-            self._average = average
 
-    def _mean(self) -> Array:
-        if self._average is None:
-            self._average = self._gather(slice(None), slice(None))
-        return self._average
+    def _means(self) -> Means:
+        if self._judged is None:
+            with np.errstate(over="ignore", invalid="ignore"):
+                self._judged = self._judge_means()
+        self._require_finite(self._judged.plain)
+        return self._judged
+
+    def _judge_means(self, spread: Array | None = None) -> Means:
+        """Take the means and judge them, by default against the spread of their own draws."""
+        reference = self._reference()
+        spread = reference.typical if spread is None else spread
+        batches = self._stream(slice(None))
+        return judge_means(batches, self._count, reference, spread, self._additive)
+
+    def _reference(self) -> Reference:
+        """Return the median of a few draws, and their distances from it."""
+        pilot = self._from(self._source.thinned(_PILOT_DRAWS))
+        median, distances = np.empty(self._shape), np.empty((pilot._count, *self._shape[::2]))
+        for groups, members, block in pilot._blocks():
+            median[groups, :, members] = middle = quantiles(block, np.array([0.5]))[0]
+            distances[:, groups, members] = lengths(np.subtract(block, middle, out=block))
+        return Reference(median, distances)
+
+    def _warn_of_noise(self, consequence: str) -> None:
+        failed = self._means().failed.any(axis=0)
+        if failed.any():
+            names = [repr(name) for name in self._axes[2][failed]]
+            listed = ", ".join(names[:4]) + f" and {len(names) - 4} more" * (len(names) > 4)
+            warn(
+                f"A few extreme draws dominate the mean for {listed}, so another seed would give "
+                f"another answer. {consequence} {self._heavy_tails}",
+                SignSVARWarning,
+            )
+
+    def _marks(self) -> dict[str, np.ndarray]:
+        """Return the cells that a table should mark, under the name of the mark."""
+        return {"robust": np.broadcast_to(self._means().failed[:, None], self._shape)}
 
     def _median(self) -> Array:
         return self._quantile(np.array([0.5]))[0]
@@ -230,6 +292,14 @@ class Output(ABC):
         if not flag("simultaneous", simultaneous):
             limits = self._quantile(np.concatenate([levels / 2, 1 - levels / 2]))
             return limits.reshape(2, len(levels), *self._shape)
+        if len(levels) and levels.min() * self._count < _FEWEST_OUTSIDE:
+            warn(
+                f"{self._count:,} draws are too few to place a {100 * (1 - levels.min()):.10g}% "
+                "simultaneous band, so it may hold fewer paths than that. Extend the fit to "
+                f"{math.ceil(_FEWEST_OUTSIDE / levels.min()):,} draws or more, or ask for a lower "
+                "coverage.",
+                ConvergenceWarning,
+            )
         limits = self._allocate(2, len(levels))
         for groups, members, block in self._blocks():
             part = limits[:, :, groups, :, members]
@@ -237,7 +307,7 @@ class Output(ABC):
                 part[:, :, group, :, member] = simultaneous_bands(
                     block[:, group, :, member], levels
                 )
-        return limits
+        return limits.clip(*self._range, out=limits)
 
     def _allocate(self, *leading: int) -> Array:
         shape = *leading, *self._shape
@@ -246,10 +316,7 @@ class Output(ABC):
 
     def _require_finite(self, values: Array) -> Array:
         if not np.isfinite(values).all():
-            raise InputError(
-                "Explosive draws overflow over so many periods. Use fewer periods, or fit with "
-                "the restriction stable()."
-            )
+            raise InputError("Explosive draws overflow over so many periods. Use fewer periods.")
         return values
 
     def _variables_and_shocks(self) -> tuple[pd.Index, pd.Index]:
@@ -264,18 +331,16 @@ class Output(ABC):
         """Put the last three axes in their public order."""
         return np.moveaxis(values, [axis - 3 for axis in self._order], [-3, -2, -1])
 
+    def _blanked(self, values: Array) -> Array:
+        """Return a copy with NaN at the times at which the output does not exist."""
+        return np.where(self._undefined[:, None], np.nan, values)
+
     def _present(self, values: Array) -> Any:
         """Return a summary as the user's own copy."""
-        return self._arrange(values).copy()
+        return self._arrange(self._blanked(values))
 
     def _present_levels(self, values: Array, levels: Any, name: str) -> Any:
         return self._present(values[0] if np.isscalar(levels) else values)
-
-
-def add_draws(total: Array, batch: Array) -> None:
-    """Add a batch of draws to `total`. A large draw goes in directly, saving a pass over it."""
-    for values in batch if len(batch) <= 4 else [batch.sum(axis=0)]:
-        total += values
 
 
 def _even_slices(length: int, most: int) -> list[slice]:

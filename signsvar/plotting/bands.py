@@ -8,7 +8,7 @@ import numpy as np
 
 from signsvar.plotting.axis import TimeAxis
 from signsvar.plotting.canvas import Canvas
-from signsvar.plotting.records import Chart, Curve, Line
+from signsvar.plotting.records import Chart, Curve, Line, Panel
 from signsvar.plotting.style import DASHES, colour
 
 if TYPE_CHECKING:
@@ -24,11 +24,17 @@ _LINE_STYLES: dict[str, dict[str, Any]] = {
 }
 _OPACITY = 0.22
 _LONG = 100
-_CARET = 10  # matplotlib's triangle that stands on its point of reference
+_MOST_RINGS = 13
+# How far a background curve may widen a panel, in heights of the other curves, on either side.
+_BACKGROUND_REACH = 1.5
 
 
 def draw_bands(
-    chart: Chart, simultaneous: bool, ax: Any, figsize: tuple[float, float] | None
+    chart: Chart,
+    simultaneous: bool,
+    ax: Any,
+    figsize: tuple[float, float] | None,
+    band: str = "band",
 ) -> Figure:
     """Draw each panel's curves, lines and restricted horizons."""
     from matplotlib.patches import Patch
@@ -50,6 +56,9 @@ def draw_bands(
             extras[line.label] = draw_line(axes, line, time)
         if panel.restricted:
             marks["restricted"] = _mark(axes, panel.restricted)
+        if panel.zeros:
+            marks["zero by restriction"] = _mark_zeros(axes, panel)
+        _limit_background(axes, panel)
         if chart.xlabel:
             edges = time.edges()
             axes.set_xlim(edges[0], edges[-1])
@@ -62,7 +71,7 @@ def draw_bands(
     for rank, coverage in enumerate(coverages):
         opacity = 1 - (1 - _OPACITY) ** (len(coverages) - rank)
         patch = Patch(color=colour(0), alpha=opacity, linewidth=0)
-        legend.append((f"{100 * coverage:g}% {'simultaneous ' * simultaneous}band", patch))
+        legend.append((f"{100 * coverage:g}% {'simultaneous ' * simultaneous}{band}", patch))
     return canvas.finish([*legend, *extras.items(), *marks.items()], essential=len(fits) > 1)
 
 
@@ -75,9 +84,13 @@ def draw_line(axes: Axes, line: Line, time: TimeAxis) -> Artist:
 
 def _draw_curve(axes: Axes, curve: Curve, time: TimeAxis) -> Artist:
     places, shade = time.places(curve.times), colour(curve.fit)
+    apart = curve.points or len(places) == 1
+    if curve.paths is not None and len(curve.paths):
+        axes.plot(places, curve.paths.T, color=shade, alpha=0.3, linewidth=0.35)
     for lower, upper in curve.bands.values():
-        if len(places) == 1:
-            axes.vlines(places, lower, upper, color=shade, alpha=_OPACITY, linewidth=10)
+        if apart:
+            width = 5 if curve.points else 10
+            axes.vlines(places, lower, upper, color=shade, alpha=_OPACITY, linewidth=width)
         else:
             axes.fill_between(places, lower, upper, color=shade, alpha=_OPACITY, linewidth=0)
     return axes.plot(
@@ -85,26 +98,50 @@ def _draw_curve(axes: Axes, curve: Curve, time: TimeAxis) -> Artist:
         curve.median,
         color=shade,
         label=curve.label,
-        linestyle=DASHES[curve.fit % len(DASHES)],
+        linestyle="none" if curve.points else DASHES[curve.fit % len(DASHES)],
         linewidth=1.4 if len(places) < _LONG else 0.8,
-        marker="o" if len(places) == 1 else "",
+        marker="o" if apart else "",
         markersize=3,
     )[0]
 
 
+def _limit_background(axes: Axes, panel: Panel) -> None:
+    """Keep the curves legible beside a far wider one in the background."""
+    front = [curve for curve in panel.curves if not curve.background]
+    if 0 < len(front) < len(panel.curves):
+        values = [np.ravel(x) for curve in front for x in (curve.median, *curve.bands.values())]
+        low, high = np.nanquantile(np.concatenate(values), [0, 1])
+        if reach := _BACKGROUND_REACH * max(high - low, abs(low), abs(high)):
+            ends = np.clip(axes.dataLim.intervaly, low - reach, high + reach)
+            axes.set_ylim(*(ends + 0.05 * np.ptp(ends) * np.array([-1, 1])))
+
+
 def _mark(axes: Axes, horizons: list[int]) -> Artist:
-    """Shade horizons, and point at them from the axis: in a long response the shade is a sliver."""
+    """Shade horizons, and put a bar under them whose ends keep a single one visible."""
+    ends: list[float] = []
     for run in np.split(horizons, np.flatnonzero(np.diff(horizons) > 1) + 1):
         axes.axvspan(run[0] - 0.5, run[-1] + 0.5, color="0.92", linewidth=0, zorder=0)
+        ends += [run[0], run[-1], np.nan]
     return axes.plot(
-        horizons,
-        np.zeros(len(horizons)),
+        ends[:-1],
+        np.zeros(len(ends) - 1),
         transform=axes.get_xaxis_transform(),
         label="restricted",
-        linestyle="none",
-        marker=_CARET,
-        markersize=4.5,
+        linewidth=3.5,
+        marker="s",
+        markersize=3.5,
+        markeredgewidth=0,
         color="0.15",
         clip_on=False,
         in_layout=False,
+        zorder=3,
     )[0]
+
+
+def _mark_zeros(axes: Axes, panel: Panel) -> Artist:
+    """Ring the zeros, or as many of a long run of them as stay apart."""
+    step = 1 + (len(panel.curves[0].times) - 1) // _MOST_RINGS
+    inner = set(panel.zeros)
+    shown = [h for h in panel.zeros if h % step == 0 or h - 1 not in inner]
+    style: dict[str, Any] = {**_LINE_STYLES["rings"], "label": "zero by restriction", "zorder": 4}
+    return axes.plot(shown, np.zeros(len(shown)), color="0.15", clip_on=False, **style)[0]

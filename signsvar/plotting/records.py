@@ -10,13 +10,20 @@ from signsvar._typing import Array
 
 
 class Curve(NamedTuple):
-    """The median of fit number `fit`, with the limits (side, time) of its bands by coverage."""
+    """The median of fit number `fit`, with the limits (side, time) of its bands by coverage.
+
+    `paths` are draws to show beside them. Separate `points` are not joined by a line. A
+    `background` curve, such as a prior's, may be cut off where it would dwarf the others.
+    """
 
     fit: int
     label: str
     times: pd.Index
     median: Array
     bands: dict[float, Array]
+    paths: Array | None = None
+    points: bool = False
+    background: bool = False
 
 
 class Line(NamedTuple):
@@ -32,8 +39,8 @@ class Line(NamedTuple):
 class Panel:
     """One pair of axes.
 
-    `restricted` lists the horizons to mark. `stack` has a column for each stacked part, and
-    `palette` numbers the colours of its parts; the others are grey.
+    `restricted` and `zeros` list the horizons to mark. `stack` has a column for each stacked part,
+    and `palette` numbers the colours of its parts; the others are grey.
     """
 
     row: str
@@ -42,6 +49,7 @@ class Panel:
     lines: list[Line] = field(default_factory=list)
     restricted: list[int] = field(default_factory=list)
     zero_line: bool = True
+    zeros: list[int] = field(default_factory=list, kw_only=True)
     stack: pd.DataFrame = field(default_factory=pd.DataFrame)
     palette: dict[Hashable, int] = field(default_factory=dict)
 

@@ -8,16 +8,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from signsvar._checks import flag
+from signsvar._checks import MAX_HORIZON, flag, whole_number
 from signsvar.numerics import roots
 from signsvar.numerics.var_recursion import lag_blocks
 from signsvar.outputs.arguments import Levels, Names, alphas, as_list
+from signsvar.outputs.counterfactual import Counterfactual
 from signsvar.outputs.fevd import VarianceDecomposition
 from signsvar.outputs.forecast import Forecast, ForecastInterval
-from signsvar.outputs.forecast_origin import read_origin
+from signsvar.outputs.forecast_conditions import steps_needed
+from signsvar.outputs.forecast_origin import Origin, exog_steps, first_row, read_origin
 from signsvar.outputs.historical import HistoricalDecomposition
 from signsvar.outputs.irf import ImpulseResponses
+from signsvar.outputs.missing_values import MissingValues
+from signsvar.outputs.response_series import listed
 from signsvar.outputs.shocks import StructuralShocks
+from signsvar.outputs.volatility import VolatilityPath
 from signsvar.results.estimates import Estimates
 
 if TYPE_CHECKING:
@@ -32,8 +37,8 @@ class Analysis(Estimates):
         periods: int = 10,
         *,
         impulse: Names = None,
-        response: Names = None,
-        cumulative: bool | Names = False,
+        response: Any = None,
+        cumulative: Any = False,
         unit_effect: Mapping[str, Sequence[Any]] | None = None,
     ) -> ImpulseResponses:
         """Return the responses to the named shocks.
@@ -42,10 +47,14 @@ class Analysis(Estimates):
         ----------
         periods : int
             The last horizon. Horizon 0 is impact.
-        impulse, response : name or list of names, optional
-            The shocks and the variables to keep, by default all.
-        cumulative : bool, name or list of names
-            The variables whose responses are cumulated over horizons. True means all.
+        impulse : name or list of names, optional
+            The shocks to keep, by default all. An exogenous variable may be named too: its
+            impulse is a rise of one unit for one period.
+        response : name, dict or list of them, optional
+            The variables to keep, by default all. ``"a - b"`` is a difference, and
+            ``{"a": 1, "b": -0.5}`` a weighted sum.
+        cumulative : bool, or as `response`
+            The variables or sums whose responses are cumulated over horizons. True means all.
         unit_effect : dict, optional
             ``{shock: (variable, size)}`` scales the shock, draw by draw, to move the variable by
             `size` on impact. ``(variable, size, horizon)`` sets the effect at a later horizon,
@@ -61,12 +70,13 @@ class Analysis(Estimates):
         self,
         periods: int = 10,
         impulse: Names = None,
-        response: Names = None,
+        response: Any = None,
         *,
-        cumulative: bool | Names = False,
+        cumulative: Any = False,
         unit_effect: Mapping[str, Sequence[Any]] | None = None,
         bands: Levels | None = 0.68,
         simultaneous: bool = False,
+        joint: bool | str = False,
         median_target: bool = False,
         mark_restricted: bool = True,
         compare: Analysis | Sequence[Analysis] | None = None,
@@ -81,18 +91,23 @@ class Analysis(Estimates):
         periods, cumulative, unit_effect
             As in `irf`.
         impulse, response : name or list of names, optional
-            The shocks and the variables to show. Where the default of all would take more than
-            36 panels, the figure shows a selection and says so.
+            The shocks and the variables to show, as in `irf`. Where the default of all would take
+            more than 36 panels, the figure shows a selection and says so.
         bands : float, sequence of float or None
             The coverage of the bands, such as ``[0.68, 0.9]``.
         simultaneous : bool
             Draw bands that hold whole paths with that probability.
+        joint : bool or "standardized"
+            Draw the Bayes estimate and the joint credible set of the responses chosen, with some
+            of its members. See `ImpulseResponses.joint_credible_set`.
         median_target : bool
             Add the draw nearest to the medians of all responses to all named shocks.
         mark_restricted : bool
-            Mark the horizons at which the sign or size of a response, as drawn, is restricted.
+            Mark the horizons at which the sign or size of a response, as drawn, is restricted,
+            and those at which it is zero.
         compare : SignSVARResults or list of them, optional
-            Other fits to overlay, in the panels whose variable and shock they also have.
+            Other fits to overlay, in the panels whose variable and shock they also have. One made
+            with ``prior_only=True`` is cut off where it would dwarf the posterior.
         labels : list of str, optional
             The names of the fits in the legend, this one first.
         ax : Axes or array of Axes, optional
@@ -104,7 +119,11 @@ class Analysis(Estimates):
         -------
         matplotlib.figure.Figure
         """
-        responses = self.irf(periods, cumulative=cumulative, unit_effect=unit_effect)
+        impulses, series = impulse, response
+        if flag("median_target", median_target) and not joint:
+            impulses = None if impulse is None else [*self.shock_names, *as_list(impulse)]
+            series = None if response is None else [*self.names, *listed(response)]
+        responses = ImpulseResponses(self._fit, periods, impulses, series, cumulative, unit_effect)
         others = [] if compare is None else as_list(compare)
         if not all(isinstance(other, Analysis) for other in others):
             raise TypeError(f"compare must be the results of other fits, not {compare!r}.")
@@ -113,6 +132,7 @@ class Analysis(Estimates):
             response,
             bands=bands,
             simultaneous=simultaneous,
+            joint=joint,
             median_target=median_target,
             mark_restricted=mark_restricted,
             compare=[responses._counterpart(other._fit) for other in others],
@@ -121,13 +141,16 @@ class Analysis(Estimates):
             figsize=figsize,
         )
 
-    def fevd(self, periods: int = 10) -> VarianceDecomposition:
+    def fevd(self, periods: int = 10, *, cumulative: bool | Names = False) -> VarianceDecomposition:
         """Return the forecast error variance decomposition.
 
         Parameters
         ----------
         periods : int
             The number of horizons, 0 to `periods` − 1.
+        cumulative : bool, name or list of names
+            The variables whose sums over time are decomposed, which gives the levels of variables
+            in differences. True means all.
 
         Returns
         -------
@@ -135,10 +158,10 @@ class Analysis(Estimates):
             Its ``decomp`` holds the mean shares, shaped (variable, period, shock). If some shocks
             are unnamed, a last column holds their joint share.
         """
-        return VarianceDecomposition(self._fit, periods)
+        return VarianceDecomposition(self._fit, periods, cumulative)
 
     def historical_decomposition(
-        self, *, start: Any = None, end: Any = None
+        self, *, start: Any = None, end: Any = None, split_exog: bool = False
     ) -> HistoricalDecomposition:
         """Split the data into the effects of shocks, initial values and other regressors.
 
@@ -147,13 +170,38 @@ class Analysis(Estimates):
         start, end : date, optional
             The first and last date, by default those of the sample. Only shocks from `start` on
             are counted as such: earlier ones are part of the initial values.
+        split_exog : bool
+            Give each exogenous variable a part of its own.
 
         Returns
         -------
         HistoricalDecomposition
             Its ``decomp`` holds the posterior means, shaped (date, variable, part).
         """
-        return HistoricalDecomposition(self._fit, start, end)
+        return HistoricalDecomposition(self._fit, start, end, split_exog)
+
+    def counterfactual(
+        self, without: Any, *, start: Any = None, end: Any = None, through: Any = None
+    ) -> Counterfactual:
+        """Return the history that would have been, had some shocks been zero.
+
+        All other shocks, the exogenous variables and the coefficients stay as they were.
+
+        Parameters
+        ----------
+        without : name, list of names or dict
+            The shocks to switch off. ``"unnamed"`` stands for all that have no name, and
+            ``{shock: (start, end)}`` gives each shock its own dates.
+        start, end : date, optional
+            The first and last date at which they are zero, by default those of the sample.
+        through : date, optional
+            The last date of the result, by default that of the sample.
+
+        Returns
+        -------
+        Counterfactual
+        """
+        return Counterfactual(self._fit, without, start, end, through)
 
     def shocks(self) -> StructuralShocks:
         """Return the named structural shocks at each date of the sample.
@@ -163,6 +211,24 @@ class Analysis(Estimates):
         StructuralShocks
         """
         return StructuralShocks(self._fit)
+
+    def volatility(self) -> VolatilityPath:
+        """Return the scale of the errors at each date, for a model with ``volatility=``.
+
+        Returns
+        -------
+        VolatilityPath
+        """
+        return VolatilityPath(self._fit)
+
+    def missing_values(self) -> MissingValues:
+        """Return the values drawn for the gaps in the data, for a model with ``missing="sample"``.
+
+        Returns
+        -------
+        MissingValues
+        """
+        return MissingValues(self._fit)
 
     def forecast(
         self,
@@ -184,7 +250,8 @@ class Analysis(Estimates):
             the forecast with its trend and seasons starts after the last one. Otherwise it starts
             after the sample, as in statsmodels.
         steps : int
-            The number of periods ahead.
+            The number of periods ahead. The default of one grows to the length of `exog_future`
+            and of the `conditions`.
         exog_future : array or DataFrame, optional
             The exogenous variables in those periods, without trend terms or seasonal dummies.
         conditions : dict or DataFrame, optional
@@ -205,9 +272,9 @@ class Analysis(Estimates):
         Returns
         -------
         Forecast
-            Its ``mean`` is the point forecast by date, and ``np.asarray`` gives that as an array.
+            Its ``mean`` is the point forecast by date, and it serves as statsmodels' array.
         """
-        origin = read_origin(self._fit.design, y, steps, exog_future)
+        origin = self._origin(y, steps, exog_future, conditions)
         return Forecast(self._fit, origin, conditions, driven_by, update_parameters, rng)
 
     def forecast_interval(
@@ -236,9 +303,17 @@ class Analysis(Estimates):
         point, lower, upper : DataFrame
         """
         alphas(alpha)
-        origin = read_origin(self._fit.design, y, steps, exog_future)
+        origin = self._origin(y, steps, exog_future, conditions)
         forecast = Forecast(self._fit, origin, conditions, driven_by, update_parameters, rng)
-        return ForecastInterval(forecast.mean, *forecast.conf_int(alpha))
+        return ForecastInterval(forecast._point(), *forecast.conf_int(alpha))
+
+    def _origin(self, y: Any, steps: int, exog_future: Any, conditions: Any) -> Origin:
+        design = self._fit.design
+        if whole_number("steps", steps, 1, MAX_HORIZON) == 1:
+            steps = exog_steps(design, exog_future)
+            if conditions is not None:
+                steps = max(steps, steps_needed(conditions, design, first_row(design, y)))
+        return read_origin(design, y, steps, exog_future)
 
     def is_stable(self, verbose: bool = False) -> bool:
         """Say whether the VAR is stable at the posterior mean. See also `explosive_share`.

@@ -160,7 +160,7 @@ def test_dated_initial_values_set_the_dates_trend_and_seasons(rows, stamps):
         ({"conditions": [1, 2]}, TypeError, "DataFrame or a dict"),
         ({"conditions": {"y1": [np.nan]}}, InputError, "no values"),
         ({"conditions": {"y1": np.inf}}, InputError, "finite"),
-        ({"conditions": {"y1": [1, 2]}}, InputError, "Use more steps"),
+        ({"steps": 2, "conditions": {"y1": [1, 2, 3]}}, InputError, "Use more steps"),
         ({"conditions": {"y1": {"2009Q4": 1}}}, InputError, "outside the forecast"),
         ({"conditions": {"y1": {"2010Q1": 1, "2010-02": 2}}}, InputError, "two conditions"),
         ({"conditions": {"y1": 1, "y2": 1}, "driven_by": "s1"}, InputError, "cannot meet 2"),

@@ -3,6 +3,7 @@
 import copy
 import pickle
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from signsvar import Restrictions, SignSVARResults
 from signsvar.exceptions import InputError, SignSVARWarning
 from signsvar.numerics import roots
 from signsvar.numerics.var_recursion import impulse_responses
-from signsvar.outputs import output
+from signsvar.outputs import output, source
 from tests.synthetic import results_from_draws, synthetic_data, synthetic_results
 
 EXOG = np.random.default_rng(1).normal(size=(80, 2))
@@ -88,7 +89,7 @@ def test_responses_and_variance_shares(model):
 
 @pytest.mark.parametrize("first", [0, 31])
 def test_shocks_and_historical_decomposition(model, first):
-    design, named = model._design, len(model.shock_names)
+    design, named = model._fit.design, len(model.shock_names)
     params, _, impact = model.draws
     shocks = (design.y - design.x @ params) @ np.linalg.inv(impact).swapaxes(2, 3)
     assert_allclose(model.shocks().draws, shocks[..., :named], atol=1e-10)
@@ -138,7 +139,7 @@ def test_summaries_are_exact_however_they_are_cut(results, monkeypatch, name, bl
     draws = OUTPUTS[name](results).draws
     simultaneous = OUTPUTS[name](results).conf_int(0.2, simultaneous=True)
     monkeypatch.setattr(output, "BLOCK_BYTES", block_bytes)
-    monkeypatch.setattr(output, "BATCH_BYTES", 9_000)
+    monkeypatch.setattr(source, "BATCH_BYTES", 9_000)
     found = OUTPUTS[name](results)
     assert_allclose(found.draws, draws, atol=1e-12)
     summaries = found.median, *found.conf_int(), found.quantile(0.123), found.quantile(1)
@@ -206,16 +207,16 @@ def test_unit_effect_needs_a_response_away_from_zero(results):
         synthetic_results(lags=0).irf(unit_effect={"s1": ("y1", 1, 1)})
 
 
-def test_simultaneous_band_is_the_narrowest_that_holds_whole_paths():
-    irf = synthetic_results(draws=200, weighted=True).irf(8, unit_effect={"s1": ("y1", 1)})
+def test_simultaneous_band_is_the_narrowest_with_enough_paths_strictly_inside():
+    irf = synthetic_results(draws=400, weighted=True).irf(8, unit_effect={"s1": ("y1", 1)})
     lower, upper = irf.conf_int(0.32, simultaneous=True)
     for variable, shock in np.ndindex(3, 2):
-        paths = irf.draws[..., variable, shock].reshape(400, 9)
-        ordered = np.sort(paths, axis=0)
+        paths = irf.draws[..., variable, shock].reshape(800, 9)
+        ordered, fixed = np.sort(paths, axis=0), np.ptp(paths, axis=0) == 0
         cut = max(
             cut
             for cut in range(200)
-            if ((paths >= ordered[cut]) & (paths <= ordered[-1 - cut])).all(axis=1).sum() >= 272
+            if (fixed | (paths > ordered[cut]) & (paths < ordered[-1 - cut])).all(1).sum() >= 544
         )
         assert_array_equal(lower[:, variable, shock], ordered[cut])
         assert_array_equal(upper[:, variable, shock], ordered[-1 - cut])
@@ -223,7 +224,7 @@ def test_simultaneous_band_is_the_narrowest_that_holds_whole_paths():
 
 @pytest.mark.parametrize("unit_effect", [None, {"s1": ("y1", 0.1)}])
 def test_median_target(results, monkeypatch, unit_effect):
-    monkeypatch.setattr(output, "BATCH_BYTES", 9_000)
+    monkeypatch.setattr(source, "BATCH_BYTES", 9_000)
     irf = results.irf(5, unit_effect=unit_effect)
     cells = irf.draws.reshape(100, -1)
     cells = cells[:, np.ptp(cells, axis=0) > 0]
@@ -264,7 +265,7 @@ def test_explosive_draws_are_reported(results):
 def test_a_request_beyond_memory_is_refused_before_it_starts(results):
     many = (np.broadcast_to(a[:1, :1], (4, 10**8, *a.shape[2:])) for a in results.draws)
     sample = type(results._fit.sample)(type(results.draws)(*many), None, np.zeros(4), {})
-    huge = SignSVARResults(results._fit.design, results.restrictions, results._fit.prior, sample)
+    huge = SignSVARResults(replace(results._fit, sample=sample))
     for summary in "draws", "median":
         with pytest.raises(InputError, match=r"GB of memory.*fewer periods"):
             getattr(huge.irf(1_000), summary)

@@ -119,8 +119,8 @@ def test_horizons_are_marked_where_the_drawn_response_is_restricted():
     )
     results = synthetic_results(restrictions=restrictions)
     plain, cumulated = (results.plot_irf(cumulative=flag).axes for flag in (False, True))
-    assert list(line(plain[0], "restricted").get_xdata()) == [0, 1, 2, 5]
-    assert list(line(cumulated[0], "restricted").get_xdata()) == [0, 7]
+    assert_allclose(line(plain[0], "restricted").get_xdata(), [0, 2, np.nan, 5, 5])
+    assert_allclose(line(cumulated[0], "restricted").get_xdata(), [0, 0, np.nan, 7, 7])
     assert not plain[1].patches
     assert "restricted" not in legend(results.plot_irf(mark_restricted=False))
 
@@ -155,14 +155,14 @@ def test_stacked_parts_have_the_areas_of_the_means(results):
     assert areas == pytest.approx({"s2": means["s2"], "other shocks": 5 - means["s2"]})
 
 
-def test_medians_are_stacked_when_explosive_draws_dominate_the_means(results):
+def test_robust_means_are_stacked_when_explosive_draws_dominate_the_means(results):
     params = results.draws.params.copy()
     params[0, 0] *= 3
     wild = results_from_draws(
         results._fit.design, results.restrictions, params, results.draws.impact
     )
     titles = (r.historical_decomposition().plot().get_suptitle() for r in (results, wild))
-    assert [title.split()[0] for title in titles] == ["Mean", "Median"]
+    assert [title.split()[0] for title in titles] == ["Mean", "Robust"]
 
 
 def test_forecasts_follow_the_data_on_a_date_axis(results):

@@ -1,0 +1,44 @@
+"""The scale of the errors at each date."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from signsvar._typing import Array
+from signsvar.exceptions import InputError
+from signsvar.outputs.dated import DatedOutput
+from signsvar.outputs.source import removed_dates
+from signsvar.plotting import Panel
+from signsvar.record import Fit
+from signsvar.record.sample import SCALES
+
+
+class VolatilityPath(DatedOutput):
+    """The factor sₜ on the standard deviation of all errors, with the axes (date, series).
+
+    Made by `SignSVARResults.volatility`. Its summaries are DataFrames with one column, ``"scale"``,
+    which is 1 in normal times. A date whose equation is removed holds NaN.
+    """
+
+    _remedy = "Fit with fewer draws."
+    _heavy_tails = "A scale that one date alone must determine has a long right tail."
+    _range = 0, np.inf
+
+    def __init__(self, fit: Fit) -> None:
+        if SCALES not in fit.unknowns:
+            raise InputError(
+                "This model's volatility is constant. To let it change, pass SignSVAR a model "
+                "such as volatility=signsvar.volatility.Stochastic()."
+            )
+        super().__init__(fit, fit.design.sample_index, pd.Index(["scale"], name="series"))
+        self._undefined = removed_dates(fit)
+
+    def _stream(self, groups: slice) -> Iterator[Array]:
+        for batch in self._batches(self._fit.nobs):
+            yield np.where(self._undefined, 0, batch.unknowns[SCALES])[:, None, :, None]
+
+    def _decorate(self, panel: Panel, series: Hashable, column: Hashable) -> None:
+        panel.row = "Scale of the errors (1 in normal times)"
