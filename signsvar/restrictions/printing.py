@@ -11,7 +11,7 @@ from signsvar._typing import Name
 from signsvar.restrictions.arguments import Horizons, spelt
 from signsvar.restrictions.rules import Belief, Interval, Rule
 from signsvar.restrictions.scheme import Scheme
-from signsvar.restrictions.sign_tables import IMPACT, SYMBOLS, entry, row_order
+from signsvar.restrictions.tables.frames import IMPACT, SYMBOLS, entry, row_order
 
 #: The significant digits of the numbers in a summary.
 DIGITS = 4

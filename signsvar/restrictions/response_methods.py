@@ -12,7 +12,7 @@ from signsvar import _checks
 from signsvar._typing import Name
 from signsvar.exceptions import RestrictionError
 from signsvar.priors import StudentT
-from signsvar.restrictions import rules, sign_tables
+from signsvar.restrictions import rules
 from signsvar.restrictions.arguments import (
     Horizons,
     HorizonsLike,
@@ -21,6 +21,7 @@ from signsvar.restrictions.arguments import (
     as_sign,
 )
 from signsvar.restrictions.scheme import SchemeHolder
+from signsvar.restrictions.tables import frames
 from signsvar.restrictions.variables import Variable, VariableLike, as_name
 
 if TYPE_CHECKING:
@@ -42,9 +43,9 @@ class ResponseMethods(SchemeHolder):
         A sign of 0 makes the response exactly zero.
         """
         shock = as_name("shock", shock)
-        sign_tables.signs_of(shock, signs)  # First, or sign(shock, name, "+") blames the horizons.
+        frames.signs_of(shock, signs)  # First, or sign(shock, name, "+") blames the horizons.
         when = Horizons.of(horizons, cumulative)
-        added = sign_tables.from_dict({shock: signs}, when, cumulative=bool(cumulative))
+        added = frames.from_dict({shock: signs}, when, cumulative=bool(cumulative))
         return self._with(added.shocks, *added.rules)
 
     def zero(
@@ -160,7 +161,7 @@ class ResponseMethods(SchemeHolder):
         """
         shock = as_name("shock", shock)
         added: list[rules.Rule] = []
-        for variable, value, where in sign_tables.signs_of(shock, signs):
+        for variable, value, where in frames.signs_of(shock, signs):
             if sign := as_sign(value, where):
                 added.append(rules.Structural(shock, variable, sign))
             elif sign == 0:

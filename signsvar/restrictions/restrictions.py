@@ -13,7 +13,7 @@ from signsvar import _checks
 from signsvar._typing import Name, Tree
 from signsvar.data.design import Design
 from signsvar.exceptions import RestrictionError, SignSVARWarning, StorageError
-from signsvar.restrictions import printing, rules, serialization, sign_tables
+from signsvar.restrictions import printing, rules, serialization
 from signsvar.restrictions.arguments import (
     Horizons,
     HorizonsLike,
@@ -22,8 +22,9 @@ from signsvar.restrictions.constraints import Constraint
 from signsvar.restrictions.evidence_methods import EvidenceMethods
 from signsvar.restrictions.response_methods import ResponseMethods
 from signsvar.restrictions.scheme import Scheme, translate
-from signsvar.restrictions.sign_tables import Zeros, as_zeros
-from signsvar.restrictions.table_layout import read_table
+from signsvar.restrictions.tables import frames
+from signsvar.restrictions.tables.files import read_table
+from signsvar.restrictions.tables.frames import Zeros, as_zeros
 from signsvar.restrictions.variables import as_name
 
 
@@ -75,9 +76,9 @@ class Restrictions(ResponseMethods, EvidenceMethods):
     ) -> None:
         when, zeros = Horizons.of(horizons), as_zeros(zeros)
         if isinstance(signs, pd.DataFrame):
-            self._scheme = sign_tables.from_frame(signs, when, zeros)
+            self._scheme = frames.from_frame(signs, when, zeros)
         elif signs is None or isinstance(signs, Mapping):
-            self._scheme = sign_tables.from_dict(signs or {}, when, zeros)
+            self._scheme = frames.from_dict(signs or {}, when, zeros)
         else:
             raise TypeError(
                 "signs must be a dict {shock: {variable: sign}} or a DataFrame, not "
@@ -94,6 +95,7 @@ class Restrictions(ResponseMethods, EvidenceMethods):
         encoding: str | None = None,
         header: int | None = None,
         zeros: Zeros = "auto",
+        periods: str | int | os.PathLike[str] | IO[Any] | None = None,
     ) -> Restrictions:
         """Read a sign table from a CSV file or an Excel workbook.
 
@@ -105,7 +107,7 @@ class Restrictions(ResponseMethods, EvidenceMethods):
         path : path or open file
             Text separated by commas, semicolons or tabs, or an ``.xlsx`` workbook.
         horizons : 0, iterable of int or "long-run"
-            When the signs hold.
+            When the signs hold, except for those with their own horizons, as in ``+ (0-5)``.
         sheet : str or int, optional
             The sheet's name, or its position from 0. Needed if several sheets hold signs.
         encoding : str, optional
@@ -115,10 +117,22 @@ class Restrictions(ResponseMethods, EvidenceMethods):
             found beneath any title.
         zeros : {"auto", "exact", "free"}
             What 0 means, as in `Restrictions`.
+        periods : sheet, path or False, optional
+            A second table, laid out like the first, that gives each sign's first and last horizon,
+            as in ``0 4``. In a workbook of the BEAR toolbox it is found by its title, unless you
+            pass False.
         """
         when, zeros = Horizons.of(horizons), as_zeros(zeros)
-        frame = read_table(path, sheet, encoding, header)
-        return cls._of(sign_tables.from_frame(frame, when, zeros, any_case=True))
+        frame = read_table(
+            path,
+            sheet=sheet,
+            encoding=encoding,
+            header=header,
+            periods=periods,
+            horizons=when,
+            zeros=zeros,
+        )
+        return cls._of(frames.from_frame(frame, when, zeros, any_case=True))
 
     @classmethod
     def recursive(cls, variables: Iterable[Name]) -> Restrictions:
@@ -149,7 +163,7 @@ class Restrictions(ResponseMethods, EvidenceMethods):
             Restrictions of other kinds have no place in the table, and a warning lists them.
             Pass True to leave them out without one.
         """
-        frame, left_out = sign_tables.to_frame(self._scheme)
+        frame, left_out = frames.to_frame(self._scheme)
         if not _checks.flag("signs_only", signs_only) and left_out:
             lines = "".join(f"\n  {rule.describe()}" for rule in left_out)
             _checks.warn(

@@ -11,10 +11,11 @@ from signsvar import _checks
 from signsvar._typing import Name
 from signsvar.exceptions import RestrictionError
 from signsvar.restrictions.arguments import Horizons, is_number, sign_value
-from signsvar.restrictions.cells import Claim, is_claim, read_cell
 from signsvar.restrictions.rules import Rank, Rule, Sign, Zero
 from signsvar.restrictions.scheme import Scheme
-from signsvar.restrictions.variables import Variable, as_name
+from signsvar.restrictions.tables.cells import Claim, is_claim, read_cell
+from signsvar.restrictions.tables.grid import SEPARATORS, is_mark, is_sign
+from signsvar.restrictions.variables import DASHES, Variable, as_name
 
 IMPACT = Horizons()
 SYMBOLS = {1: "+", -1: "-", 0: "0"}
@@ -76,6 +77,7 @@ def from_frame(
     frame: pd.DataFrame, horizons: Horizons, zeros: Zeros, any_case: bool = False
 ) -> Scheme:
     """Read a table with variables in rows and shocks in columns."""
+    _check_reading(frame)
     for what, labels in ("shock", frame.columns), ("variable", frame.index):
         if labels.has_duplicates:
             raise RestrictionError(
@@ -106,6 +108,40 @@ def from_frame(
             variable = Variable(((name, 1.0),), any_case)
             rules += _cell_rules(shock, variable, claims, own or stated or horizons, zeros)
     return Scheme(shocks, tuple(dict.fromkeys(name for name, _ in rows)), tuple(rules))
+
+
+def _check_reading(frame: pd.DataFrame) -> None:
+    """Refuse a frame that pandas has made from a file with the wrong separator or header."""
+    advice = "Read the file with Restrictions.from_table(path)"
+    heads = [str(label) for label in (frame.index.name, *frame.columns) if label is not None]
+    if frame.shape[1] <= 1:
+        texts = [*map(str, frame.index), *map(str, frame.to_numpy().flat)]
+        for separator in SEPARATORS:
+            parts = (part.strip() for text in texts for part in text.split(separator)[1:])
+            if any(separator in head for head in heads) and any(map(is_sign, parts)):
+                raise RestrictionError(
+                    f"The table's columns are not split: they are joined by {separator!r}. "
+                    f"{advice}, or pass sep={separator!r} and index_col=0 to read_csv."
+                )
+    if frame.columns.nlevels > 1:
+        raise RestrictionError(
+            f"The table has {frame.columns.nlevels} rows of headers. Keep the one with the shocks' "
+            "names, as in frame.droplevel(1, axis=1) for the first of two."
+        )
+    # pandas tells repeated names apart as "+", "+.1" and so on.
+    stems = [re.sub(r"\.[1-9]\d*$", "", str(label)) for label in frame.columns]
+    repeated = len(set(stems)) < len(stems) and all(map(is_sign, stems))
+    if repeated or any(is_mark(stem) and stem[0] in "+<>" + DASHES for stem in stems):
+        raise RestrictionError(
+            f"The shocks are named like signs ({', '.join(map(repr, frame.columns[:4]))}), so the "
+            "first row of signs was taken for the header. Name the shocks, as with header=None "
+            "and names=['variable', 'supply', 'demand'] in read_csv."
+        )
+    if not frame.empty and pd.isna(frame.index[0]) and all(map(_is_name, frame.iloc[0])):
+        raise RestrictionError(
+            f"The first row holds only text, like a second header. {advice}, or drop that row "
+            "with frame.iloc[1:]."
+        )
 
 
 def _is_name(cell: object) -> bool:
