@@ -17,7 +17,7 @@ def encode(value: Any) -> Any:
     if isinstance(value, tuple):
         return [encode(item) for item in value]
     if isinstance(value, pd.Period):
-        return {"type": "Period", "value": str(value.start_time), "freq": value.freqstr}
+        return {"type": "Period", "ordinal": int(value.ordinal), "freq": value.freqstr}
     if isinstance(value, pd.Timestamp):
         return {"type": "Timestamp", "value": value.isoformat()}
     if isinstance(value, OutsideData):
@@ -39,7 +39,9 @@ def decode(tree: Any) -> Any:
     if tree["type"] == "OutsideData":
         return OutsideData.from_tree(tree)
     fields = {name: decode(item) for name, item in tree.items() if name != "type"}
-    if tree["type"] == "Period":
+    if tree["type"] == "Period" and "ordinal" in fields:
+        return pd.Period(ordinal=fields["ordinal"], freq=period_code(fields["freq"]))
+    if tree["type"] == "Period":  # As the first release stored it.
         return pd.Period(pd.Timestamp(fields["value"]), period_code(fields["freq"]))
     if tree["type"] == "Timestamp":
         return pd.Timestamp(fields["value"])
