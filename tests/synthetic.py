@@ -1,5 +1,7 @@
 """Results with made-up draws, for testing what comes after a fit without running a sampler."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -66,3 +68,10 @@ def synthetic_results(
     impact *= np.sign(np.diagonal(impact, axis1=2, axis2=3))[:, :, None, :]
     weights = rng.gamma(4.0, size=(chains, draws)) if weighted else None
     return results_from_draws(design, restrictions, params, impact, weights)
+
+
+def with_unknowns(results, unknowns, volatility=None, **info):
+    """The same results with scales or missing values beside each draw, or with more `info`."""
+    sample = results._fit.sample
+    sample = replace(sample, unknowns=unknowns, info=sample.info | info)
+    return SignSVARResults(replace(results._fit, sample=sample, volatility=volatility))

@@ -1,5 +1,8 @@
 """Forecasts: where they start, and conditions, against the algebra of the normal distribution."""
 
+import operator
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -188,3 +191,40 @@ def test_a_driver_that_cannot_reach_a_condition_is_refused():
         synthetic_results(lags=0).forecast(
             steps=2, conditions={"y1": [None, 1], "y2": [None, 1]}, driven_by="s1"
         )
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "pd.DataFrame(f, index=range(5), columns=data.columns)",
+        "data.iloc[-5:] - f",
+        "f - data.iloc[-5:]",
+        "data.to_numpy()[-5:] @ f.T",
+        "np.mean(f, axis=0) + np.median(f) + np.quantile(f, 0.3)",
+        "np.exp(-f / 100) ** 2",
+        "np.vstack([data, f])",
+        "np.concatenate((f, f), axis=1)",
+        "f[f > 1]",
+        "f.cumsum(axis=0).round(2) + f.ndim + f.size + f.max()",
+        "[row[0] for row in f] + f.tolist()[0]",
+        "operator.iadd(f, 1)",
+        "pickle.loads(pickle.dumps(f))",
+    ],
+)
+def test_a_forecast_serves_as_statsmodels_array(results, code):
+    forecast = results.forecast(steps=5)
+    names = {"np": np, "pd": pd, "operator": operator, "pickle": pickle, "data": synthetic_data()}
+    found, expected = (eval(code, names | {"f": f}) for f in (forecast, np.array(forecast.mean)))
+    assert_allclose(np.asarray(found), expected)
+    assert type(found) is type(expected) or "pickle" in code
+
+
+def test_the_default_step_grows_to_the_conditions_and_exogenous_values(results):
+    for conditions, steps in (CONDITIONS, 3), ({"y1": {"2015Q1": 1}}, 21), ({"y1": 1}, 1):
+        assert len(results.forecast(conditions=conditions)) == steps
+    assert len(results.forecast(synthetic_data()[:70], conditions={"y1": {"2008Q1": 1}})) == 3
+    undated = synthetic_results(data=synthetic_data().to_numpy(), draws=2)
+    assert len(undated.forecast(conditions={"y1": {83: 1.0}})) == 4
+    driven = synthetic_results(exog=np.random.default_rng(0).normal(size=(80, 2)), draws=2)
+    assert len(driven.forecast_interval(exog_future=np.ones((4, 2))).point) == 4
+    assert len(driven.forecast(exog_future=[1, 2])) == 1

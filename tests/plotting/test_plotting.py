@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose
 from signsvar import Restrictions, datasets
 from signsvar.exceptions import InputError
 from signsvar.results.trace_series import rank_shares
-from tests.synthetic import results_from_draws, synthetic_data, synthetic_results
+from tests.synthetic import results_from_draws, synthetic_data, synthetic_results, with_unknowns
 
 FIGURES = {
     "irf": lambda results: results.plot_irf(bands=[0.68, 0.9], median_target=True),
@@ -221,3 +221,34 @@ def test_outputs_do_not_load_pyplot():
         "synthetic_results().irf().to_frame(); sys.exit('matplotlib.pyplot' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_zeros_sums_and_unit_effects_are_labelled():
+    restrictions = (
+        Restrictions({"s": {"y1": "+"}})
+        .rank("s", "y1", "y2", horizons=[3])
+        .zero("s", "y3", horizons=[1])
+        .narrative_bound("s", "2000Q1", lower=1)
+    )
+    results = synthetic_results(restrictions=restrictions)
+    figure = results.plot_irf(60, response=["y1 - y2", "y3"], unit_effect={"s": ("y1", 0.25)})
+    assert figure.get_suptitle() == "Responses to s (y1 +0.25 on impact)"
+    assert_allclose(line(figure.axes[0], "restricted").get_xdata(), [3, 3])
+    assert_allclose(line(figure.axes[1], "zero by restriction").get_xydata(), [[1, 0]])
+
+
+def test_joint_set_is_that_of_the_responses_drawn(results):
+    figure = results.plot_irf(4, "s2", ["y3", "y1"], joint=True)
+    expected = results.irf(4, impulse="s2", response=["y3", "y1"]).joint_credible_set()
+    assert legend(figure) == ["Bayes estimate", "68% joint set"]
+    assert_allclose(line(figure.axes[1], "Bayes estimate").get_ydata(), expected.irfs[:, 1, 0])
+    x, y = figure.axes[1].collections[0].get_paths()[0].vertices.T
+    assert_allclose([y[x == horizon].max() for horizon in range(5)], expected.upper[:, 1, 0])
+
+
+def test_a_wide_prior_leaves_the_posterior_legible(results):
+    params, _, impact = results.draws
+    wide = results_from_draws(results._fit.design, results.restrictions, 3 * params, 50 * impact)
+    figure = results.plot_irf(20, "s1", "y1", compare=with_unknowns(wide, {}, prior_only=True))
+    assert legend(figure)[:2] == ["posterior", "prior"]
+    assert np.ptp(figure.axes[0].get_ylim()) < 5 * np.abs(results.irf().conf_int(0.32)).max()
