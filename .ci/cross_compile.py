@@ -1,10 +1,10 @@
 """Compile the kernels for macOS and Windows on Linux, with the Clang that ziglang ships.
 
 This finds C that is not portable. It runs nothing, and is no substitute for building the wheels on
-those systems. NumPy's headers and libraries are those of its wheel for each target. Python's headers
-are this interpreter's, with a pyconfig.h adapted to the target. For macOS the kernels are compiled
-and linked. For Windows they are only compiled, against MinGW's headers and not Microsoft's, since
-linking needs the import library of a Windows Python.
+those systems. NumPy's headers and libraries are those of its wheel for each target. Python's
+headers are this interpreter's, with a pyconfig.h adapted to the target. For macOS the kernels are
+compiled and linked. For Windows they are only compiled, against MinGW's headers and not
+Microsoft's, since linking needs the import library of a Windows Python.
 """
 
 import argparse

@@ -125,7 +125,8 @@ def notebook(text: str) -> Any:
     cells = [hidden(_SETUP.format(folder=str(Path(__file__).parent)), silent=True)]
     for part in without_copies(text):
         if isinstance(part, Block):
-            cells.append(v4.new_code_cell(part.code.rstrip()))
+            quiet = {"tags": ["remove-stderr"]}  # of progress bars
+            cells.append(v4.new_code_cell(part.code.rstrip(), metadata=quiet))
             cells.append(
                 hidden(
                     f"executed_pages.check_warnings(_caught, {part.warns})", silent=not part.warns

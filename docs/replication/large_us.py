@@ -1,4 +1,4 @@
-"""The eight US shocks under the Minnesota prior and under the asymmetric prior.
+"""The eight US shocks under the Minnesota prior, with and without dummies, and the asymmetric one.
 
 Accept-reject is too slow for all eight, so the samplers are compared on the first four.
 """
@@ -10,9 +10,13 @@ from signsvar import SignSVAR, SignSVARResults, datasets, priors
 
 LAGS = 5
 SHOWN = ["gdp", "pce_prices", "fed_funds", "unemployment", "nonresidential_investment", "real_wage"]
+WITH_DUMMIES = priors.Minnesota(
+    scale="optimize", sum_of_coefficients="optimize", initial_observation="optimize"
+)
 #: The prior, the first quarter of the estimation sample and the last horizon drawn.
 MODELS = {
     "us_minnesota": (priors.Minnesota(scale="optimize"), "1977Q4", 20),
+    "us_dummies": (WITH_DUMMIES, "1977Q4", 20),
     "us_asymmetric": (priors.AsymmetricConjugate(), "1985Q1", 40),
 }
 
@@ -39,7 +43,7 @@ def compare_samplers(session: Session, prior: priors.Prior, first: str) -> dict[
     return agreement(gibbs, pooled(exact))
 
 
-def replicate(session: Session) -> None:
+def fit_models(session: Session) -> None:
     scheme = datasets.large_us.restrictions(shocks=8)
     draws, chains = session.choose(full=(1_000, 4), quick=(50, 2))
     rows = {}
@@ -47,12 +51,17 @@ def replicate(session: Session) -> None:
         results = model(first).fit(prior, scheme, draws=draws, chains=chains, rng=0)
         chosen = {key: v for key, v in results.hyperparameters.items() if isinstance(v, float)}
         rows[name] = {"observations": results.nobs, **chosen}
+        rows[name]["log marginal likelihood"] = results.log_marginal_likelihood
         rows[name] |= convergence(results, 4) | widening(results)
         session.table(name, response_table(results, 40, response=SHOWN), show=False)
         session.figure(name, results.plot_irf(periods, scheme.shocks, SHOWN, figsize=(12, 8)))
     session.table("us_fits", pd.DataFrame(rows))
 
-    rows = {name: compare_samplers(session, *settings[:2]) for name, settings in MODELS.items()}
+
+def replicate(session: Session) -> None:
+    fit_models(session)
+    compared = ["us_minnesota", "us_asymmetric"]
+    rows = {name: compare_samplers(session, *MODELS[name][:2]) for name in compared}
     session.table("us_samplers", pd.DataFrame(rows))
 
 
