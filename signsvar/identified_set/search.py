@@ -21,8 +21,9 @@ from signsvar.identified_set.linear_forms import Walls, unit_rows
 SLACK = 1e-8
 #: Random starts after which a reduced form is taken to admit no rotation.
 TRIES = 100
-#: Further random starts, for the local search to choose from.
-STARTS = 30
+#: Further random starts, of which each response climbs from the highest few. Of those whose
+#: columns have a larger cosine than `NEIGHBOURS`, it takes only one.
+STARTS, CLIMBS, NEIGHBOURS = 100, 3, 0.95
 #: As fractions of a response's greatest size without restrictions: how near to the outer bound
 #: counts as on it, and what is a rounded zero.
 EXACT, ROUNDING = 1e-5, 1e-9
@@ -72,9 +73,15 @@ class Search:
             climb(cell, points[cell])
         if len(cells := unsettled()):
             starts = self._explore()
-            best = (objectives[cells] @ starts[:, shock].T).argmax(axis=1)
-            for cell, start in zip(cells, best, strict=True):
-                climb(cell, starts[start])
+            columns = starts[:, shock]
+            for cell in cells:
+                heights = columns @ objectives[cell]
+                for _ in range(CLIMBS):
+                    best = heights.argmax()
+                    if heights[best] == -np.inf or values[cell] >= outer[cell] - EXACT:
+                        break
+                    climb(cell, starts[best])
+                    heights[columns @ columns[best] > NEIGHBOURS] = -np.inf
             # One response's summit may stand on a higher hill of another.
             for cell in unsettled():
                 heights = points[:, shock] @ objectives[cell]

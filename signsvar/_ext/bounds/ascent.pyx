@@ -25,6 +25,8 @@ cdef enum:
 cdef double TOLERANCE = 1e-10, SETTLED = 1e-8
 # The longest step, and the one for numerical derivatives, in radians.
 cdef double STRIDE = 0.6, NUDGE = 1e-7
+# The most by which the gradient is multiplied before it is projected.
+cdef double LONGEST_REACH = 1e3
 
 
 cdef class Curved(Workspace):
@@ -115,9 +117,10 @@ cdef class Ascent(Workspace):
                 if gain > 0:
                     copy(self.state.rotation, best)
                     value += gain
-                # The reach at which a parabola with this gain would have peaked.
-                reach = min(reach, dot(self.angles, self.step, self.step) / promised) * (
-                    0.25 if gain < -promised else 0.5 / max(1 - gain / promised, 0.05))
+                if gain < promised / 2:  # a step that a wall cut short must shrink too
+                    reach = min(reach, dot(self.angles, self.step, self.step) / promised)
+                # Go to where a parabola with this gain would have peaked.
+                reach = min(reach / 2 / min(max(1 - gain / promised, 0.05), 2), LONGEST_REACH)
         return value
 
     cdef void load(self, Matrix point) noexcept nogil:
