@@ -2,12 +2,13 @@
 
 import sys
 
-from benchmarks import outputs, study, targets
+from benchmarks import identified_set, outputs, study, targets
 
 PARTS = {
     "real": targets.real_data,
     "simulated": targets.simulated,
     "outputs": outputs.main,
+    "identified-set": identified_set.main,
     "study": study.main,
 }
 

@@ -55,6 +55,11 @@ def draw_bounds(
     restrictions = fit.restrictions._with_functions({} if functions is None else functions)
     constraints = restrictions._constraints(fit.design)
     _refuse_factors(constraints)
+    if fit.sample.unknowns:
+        raise InputError(
+            "The identified set needs fixed hyperparameters, complete data and constant "
+            "volatility. Fit without the others."
+        )
     shape = cells.periods + 1, len(cells.variables), len(cells.shocks)
     require_memory(
         16.0 * shape[0] * shape[1] * (3 * draws * shape[2] + fit.neqs**2),
