@@ -1,6 +1,8 @@
 """The model."""
 
-from collections.abc import Hashable
+import os
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,9 @@ from numpy.typing import ArrayLike
 from signsvar._checks import MAX_DRAWS, flag, whole_number
 from signsvar._typing import Array
 from signsvar.data.design import build_design
+from signsvar.exceptions import InputError
 from signsvar.fitting.job import Execution, Job, choose_sampler, presenting_interruptions
+from signsvar.fitting.preparation import check_prior_only, fit_prior
 from signsvar.outputs.lag_order import LagOrderResults, select_order
 from signsvar.priors import Prior
 from signsvar.priors.registry import resolve_prior
@@ -18,6 +22,7 @@ from signsvar.restrictions import Restrictions
 from signsvar.restrictions.checks import check_scheme
 from signsvar.results import SignSVARResults
 from signsvar.samplers.workers import single_threaded_blas
+from signsvar.volatility import Volatility
 
 MAX_CHAINS = 10_000
 
@@ -39,8 +44,13 @@ class SignSVAR:
         Whether to add seasonal dummies.
     period : int, optional
         The number of seasons, for data without dates.
-    missing : {"raise", "drop"}
-        "drop" trims incomplete rows from the two ends. A gap inside the sample is always an error.
+    missing : {"raise", "drop", "sample"}
+        "drop" trims incomplete rows from the two ends, and refuses a gap inside the sample.
+        "sample" trims the start alone, and draws the other missing values with the parameters.
+    foreign : list of names, optional
+        Variables that never respond to the others. Their equations have no domestic lags.
+    volatility : Volatility, optional
+        A model from `signsvar.volatility` of a scale that is common to all errors at a date.
 
     Examples
     --------
@@ -60,8 +70,16 @@ class SignSVAR:
         seasonal: bool = False,
         period: int | None = None,
         missing: str = "raise",
+        foreign: Iterable[Hashable] | None = None,
+        volatility: Volatility | None = None,
     ) -> None:
-        self._design = build_design(endog, lags, exog, trend, seasonal, period, missing)
+        if not isinstance(volatility, Volatility | None):
+            raise TypeError(
+                "volatility must be an object from signsvar.volatility, such as "
+                f"Pandemic('2020-03') or Stochastic(), not {volatility!r:.80}."
+            )
+        self._design = build_design(endog, lags, exog, trend, seasonal, period, missing, foreign)
+        self._volatility = None if volatility is None else volatility._fit(self._design)
 
     @property
     def endog(self) -> Array:
@@ -113,6 +131,11 @@ class SignSVAR:
         LagOrderResults
             statsmodels' information criteria and the log marginal likelihood, for each length.
         """
+        if self._volatility or len(self._design.gaps):
+            raise InputError(
+                "select_order would ignore this model's volatility or missing values. Compare lag "
+                "lengths in a model without them, on a stretch of calm and complete data."
+            )
         with single_threaded_blas():
             return select_order(self._design, maxlags, prior)
 
@@ -132,6 +155,8 @@ class SignSVAR:
         max_time: float | None = None,
         narrative_weights: bool = True,
         zero_weights: bool = False,
+        prior_only: bool = False,
+        store: str | os.PathLike[str] | None = None,
         **options: Any,
     ) -> SignSVARResults:
         """Draw from the posterior.
@@ -168,6 +193,11 @@ class SignSVAR:
         zero_weights : bool
             Whether zero restrictions give the posterior of Arias, Rubio-Ramírez and Waggoner
             (2018), which depends on the data's units, in place of the limit of narrow bounds.
+        prior_only : bool
+            Whether to draw from a proper prior under the same restrictions, and leave out the
+            likelihood. The data still set the prior's scales and optimised hyperparameters.
+        store : path, optional
+            A file, or a folder for a temporary one, in which to keep the draws in place of memory.
         **options
             For "gibbs": ``blocks="fine"`` or ``"joint"``, the paper's three blocks;
             ``start="auto"`` or ``"smc"``; and ``start_time=120``, the seconds that a chain may
@@ -195,24 +225,34 @@ class SignSVAR:
             )
         narrative_weights = flag("narrative_weights", narrative_weights)
         zero_weights = flag("zero_weights", zero_weights)
+        prior_only = flag("prior_only", prior_only)
         draws = whole_number("draws", draws, 1, MAX_DRAWS)
         chains = whole_number("chains", chains, 1, MAX_CHAINS)
         for name, value in [("warmup", warmup), ("thin", thin)]:
             if not (isinstance(value, str) and value == "auto"):
                 options[name] = value
         sampler = choose_sampler(method, options, list(SignSVAR.fit.__kwdefaults__ or {}))
-        execution = Execution(n_jobs, progress, max_time)
-        chosen, design = resolve_prior(prior), self._design
+        execution = Execution(n_jobs, progress, max_time, store)
+        chosen, design, volatility = resolve_prior(prior), self._design, self._volatility
 
         with single_threaded_blas():
             restrictions = identification._with_functions({})
-            check_scheme(restrictions._constraints(design), restrictions.shocks, design)
+            constraints = restrictions._constraints(design)
+            check_scheme(constraints, restrictions.shocks, design)
+            if prior_only:
+                check_prior_only(chosen, volatility, constraints)
+            fitted = fit_prior(chosen, design, volatility)
+            if prior_only:
+                fitted, volatility = fitted.without_data(), None
+                design = replace(design, gaps=design.gaps[:0])
             job = Job(
                 design,
                 restrictions,
-                chosen._fit(design),
+                fitted,
                 sampler,
                 narrative_weights,
+                prior_only=prior_only,
+                volatility=volatility,
                 zero_weights=zero_weights,
             )
             with presenting_interruptions(SignSVARResults):

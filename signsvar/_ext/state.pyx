@@ -4,6 +4,8 @@ import numpy as np
 
 from cpython.pycapsule cimport PyCapsule_GetPointer
 
+from .algebra.blas cimport invert_lower
+from .algebra.matrix cimport view
 from .algebra.variates cimport haar
 
 
@@ -44,6 +46,20 @@ cdef class State(Workspace):
         self.arrays[2][...] = rotation
         self.stamp.chol += 1
         self.stamp.rotation += 1
+
+    def touch(self, bint data):
+        """Tell that B or P has been written to from Python, and with `data` x, y or the scales."""
+        self.stamp.coefs += 1
+        self.stamp.chol += 1
+        if data:
+            self.touch_data()
+
+    def inverse_chol(self):
+        """Return P⁻¹."""
+        inverse = np.zeros((self.n, self.n))
+        cdef double[:, ::1] memory = inverse
+        invert_lower(self.chol, view(&memory[0, 0], self.n, self.n))
+        return inverse
 
     def draw_rotation(self):
         """Draw Q from the Haar measure."""

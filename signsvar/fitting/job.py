@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,9 +21,10 @@ from signsvar._typing import Array, Tree
 from signsvar.data.design import Design
 from signsvar.diagnostics.convergence_warning import check_convergence
 from signsvar.exceptions import ConvergenceWarning, FitInterrupted, InputError, SamplingError
+from signsvar.fitting.preparation import check_moving, on_counted_dates
 from signsvar.priors.posterior import FittedPrior
-from signsvar.record import Fit
-from signsvar.record.sample import Draws, Sample
+from signsvar.record import Fit, mapped
+from signsvar.record.sample import SCALES, Draws, Sample
 from signsvar.restrictions import Restrictions
 from signsvar.restrictions.constraints import Contribution, Custom, DatedShock
 from signsvar.samplers import METHODS
@@ -32,14 +33,20 @@ from signsvar.samplers.compiled_constraints import Data
 from signsvar.samplers.narrative_weights import MAX_SIMULATIONS
 from signsvar.samplers.rounds import Run
 from signsvar.samplers.target import Batch, Target
+from signsvar.samplers.unknowns import MovingModel
 from signsvar.samplers.workers import OutOfTime, Watch, Workers, single_threaded_blas
 from signsvar.volatility.base import FittedVolatility
+from signsvar.volatility.fixed import FixedScales
 
 Results = TypeVar("Results")
 Functions = Mapping[str, Callable[[Any], Any]]
 
 #: With progress="auto", the bar appears after this many seconds.
 QUIET_SECONDS = 3
+PRIOR_ONLY_NOTE = (
+    "These are draws from the prior under the restrictions. The data served only to set its scales "
+    "and its optimised hyperparameters."
+)
 
 
 @dataclass(frozen=True)
@@ -49,6 +56,7 @@ class Execution:
     n_jobs: int | None = None
     progress: bool | str = "auto"
     max_time: float | None = None
+    store: Any = None
 
     def __post_init__(self) -> None:
         if self.n_jobs is not None and whole_number("n_jobs", self.n_jobs, -1000) == 0:
@@ -56,6 +64,8 @@ class Execution:
         position("progress", self.progress, ["auto", True, False])
         if self.max_time is not None:
             positive_number("max_time", self.max_time)
+        if self.store is not None:
+            mapped.check_place(self.store)
 
     def workers(self, target: Target, jobs: int) -> Workers:
         # Threads gain nothing on Python functions, which need not be safe in them either.
@@ -102,26 +112,37 @@ class Job:
         sampler: Sampler,
         narrative_weights: bool,
         *,
+        prior_only: bool = False,
+        whole_coefs: bool = False,
         zero_weights: bool = False,
         volatility: FittedVolatility | None = None,
     ) -> None:
-        self._parts = (design, restrictions, prior)
-        self._volatility = volatility
+        self._volatility, self._prior_only = volatility, prior_only
+        nobs = len(design.y)
+        weighting = volatility or FixedScales(np.full(nobs, np.inf if prior_only else 1.0))
+        model = MovingModel(design, prior, weighting)
+        moving = model if model.moves else None
+        scales = volatility.first_scales() if volatility else np.ones(nobs)
+        if moving:
+            check_moving(moving, sampler)
+        self._parts = (design, restrictions, prior if moving else replace(prior, rows=None))
         self.sampler = sampler
         self.target = Target(
             Data(design.x, design.y, design.lags),
             prior.posterior,
-            restrictions._constraints(design),
+            on_counted_dates(restrictions._constraints(design), scales),
             len(restrictions.shocks),
             narrative_weights,
-            sampler.whole_coefs,
+            sampler.whole_coefs or whole_coefs,
+            scales=scales,
+            moving=moving,
             zero_weights=zero_weights,
         )
         self._weighted = sampler.weighted or self.target.weighted
 
     @classmethod
-    def behind(cls, fit: Fit, functions: Functions | None) -> "Job":
-        """Rebuild the job that made `fit`."""
+    def behind(cls, fit: Fit, functions: Functions | None, *, whole_coefs: bool = False) -> "Job":
+        """Rebuild the job that made `fit`. With `whole_coefs`, its chains hold all of B."""
         checkpoint = fit.sample.checkpoint
         return cls(
             fit.design,
@@ -129,12 +150,14 @@ class Job:
             fit.prior,
             METHODS[checkpoint["method"]](**checkpoint["options"]),
             checkpoint["narrative_weights"],
+            prior_only=checkpoint.get("prior_only", False),
+            whole_coefs=whole_coefs,
             zero_weights=checkpoint.get("zero_weights", False),
             volatility=fit.volatility,
         )
 
     def begin(self, draws: int, chains: int, rng: Any, execution: Execution) -> Fit:
-        out = self._allocate(chains, draws)
+        out = self._allocate(chains, draws, execution.store)
         first, *positions = seeds(rng, chains + 1)
         bits = np.random.PCG64()
         bits.state = first["rng"]
@@ -143,27 +166,37 @@ class Job:
 
     def resume(self, sample: Sample, draws: int, execution: Execution) -> Fit:
         chains, done = sample.draws.impact.shape[:2]
-        out = self._allocate(chains, done + draws)
-        for array, earlier in zip(out, [*sample.draws, sample.weights], strict=True):
-            array[:, :done] = 1 if earlier is None else earlier
+        store = execution.store or mapped.place_of(sample.draws.impact)
+        out = self._allocate(chains, done + draws, store)
+        for array, earlier in zip(out[:3], sample.draws, strict=True):
+            mapped.fill(array, [earlier])
+        out.weights[:, :done] = 1 if sample.weights is None else sample.weights
+        if self.target.moving:
+            out.unknowns[:, :done] = self.target.moving.pack(sample.unknowns)
         run = Run(self.target, out, done, sample.checkpoint["chains"])
         return self._run(run, sample.checkpoint["tuning"], sample.offsets, execution)
 
-    def _allocate(self, chains: int, draws: int) -> Batch:
+    def _allocate(self, chains: int, draws: int, store: Any) -> Batch:
         m, n = self.target.m, self.target.n
         whole_number("chains × draws", chains * draws, 1, MAX_DRAWS)
+        width = self.target.moving.width if self.target.moving else 0
+        if store is not None:
+            return Batch(**mapped.allocate(store, Batch.shapes(m, n, chains, draws, width=width)))
         require_memory(
-            8.0 * chains * draws * n * (m + 2 * n) * (2 if self._weighted else 1),
+            8.0 * chains * draws * (n * (m + 2 * n) + 2 * width) * (2 if self._weighted else 1),
             f"Storing {chains} chains of {draws:,} draws",
-            "Use fewer draws, and a larger thin if they are correlated.",
+            "Use fewer draws, and a larger thin if they are correlated, or keep them in a file "
+            "with store=.",
         )
-        return Batch.empty(m, n, chains, draws)
+        return self.target.batch(chains, draws)
 
     def _run(self, run: Run, tuning: Tree | None, offsets: Array, execution: Execution) -> Fit:
         chains, length = run.out.weights.shape
         workers = execution.workers(self.target, chains)
         try:
             with execution.bar(chains * (length - run.progress.done)) as bar:
+                if self.target.moving:
+                    _ = self.target.approximation  # once, before the chains would each want it
                 if tuning is None:
                     positions = run.progress.positions
                     tuning, run.progress.positions = self.sampler.prepare(
@@ -205,7 +238,8 @@ class Job:
     def _record(self, run: Run, tuning: Tree, offsets: Array) -> tuple[Fit, list[str]]:
         """Return the fit so far, and what to warn of."""
         positions = run.progress.positions
-        *draws, weights = (np.ascontiguousarray(a[:, : run.progress.done]) for a in run.out)
+        *draws, weights, packed = (_first_draws(array, run.progress.done) for array in run.out)
+        unknowns = self._unknowns(packed)
         method = next(name for name, kind in METHODS.items() if kind is type(self.sampler))
         report = self.sampler.report(tuning, positions)
         if capped := total(positions, "capped_weights"):
@@ -216,10 +250,14 @@ class Job:
             )
         sample = Sample(
             draws=Draws(*draws),
-            weights=weights if self._weighted else None,
+            weights=np.array(weights) if self._weighted else None,
             offsets=offsets,
-            info={"method": method, **report.info},
-            notes=report.notes + self._narrative_notes(),
+            info={
+                "method": method,
+                **report.info,
+                **({"prior_only": True} if self._prior_only else {}),
+            },
+            notes=[PRIOR_ONLY_NOTE] * self._prior_only + report.notes + self._narrative_notes(),
             probability=report.probability,
             checkpoint={
                 "method": method,
@@ -228,9 +266,24 @@ class Job:
                 "zero_weights": self.target.zero_weights,
                 "tuning": tuning,
                 "chains": positions,
+                "prior_only": self._prior_only,
             },
+            unknowns=unknowns,
         )
-        return Fit(*self._parts, sample, self._volatility), report.warnings
+        design, restrictions, prior = self._parts
+        sampled = (name for name in prior.hyperparameters if name in unknowns)
+        medians = {name: np.median(sample.resampled(unknowns[name]), (0, 1)) for name in sampled}
+        medians = {name: x if np.ndim(x) else float(x) for name, x in medians.items()}
+        prior = replace(prior, hyperparameters={**prior.hyperparameters, **medians})
+        return Fit(design, restrictions, prior, sample, self._volatility), report.warnings
+
+    def _unknowns(self, packed: Array) -> dict[str, Array]:
+        parts = self.target.moving.unpack(packed) if self.target.moving else {}
+        unknowns = {name: np.array(part, order="C") for name, part in parts.items()}
+        if self._volatility and SCALES not in unknowns:
+            known = self.target.scales
+            unknowns[SCALES] = np.broadcast_to(known, packed.shape[:2] + known.shape)
+        return unknowns
 
     def _narrative_notes(self) -> list[str]:
         if not any(isinstance(c, DatedShock | Contribution) for c in self.target.constraints):
@@ -239,6 +292,11 @@ class Job:
             return ["Narrative restrictions truncate the posterior, with no narrative weights."]
         constant = "" if self.target.weighted else " For signs of shocks alone they are constant."
         return [f"Draws have the narrative weights of Antolín-Díaz and Rubio-Ramírez.{constant}"]
+
+
+def _first_draws(array: Array, count: int) -> Array:
+    part = array[:, :count]
+    return np.ascontiguousarray(part) if mapped.place_of(array) is None else part
 
 
 def extend(

@@ -16,7 +16,9 @@ from signsvar.exceptions import InputError
 #: A number, or a read-only array that keeps its labels if it came with any.
 Values: TypeAlias = Any
 
-OPTIMIZE = "optimize"
+OPTIMIZE, SAMPLE = "optimize", "sample"
+#: The keywords that leave a hyperparameter to the data.
+FREE = (OPTIMIZE, SAMPLE)
 #: Beyond this, or its inverse, products of hyperparameters and data could overflow.
 _EXTREME = 1e30
 

@@ -9,12 +9,16 @@ import numpy as np
 from signsvar._checks import position, require_memory
 from signsvar._typing import Array
 from signsvar.data.design import Design
+from signsvar.numerics.bounded import Bounded, Density
 from signsvar.priors import arguments, factors, shrinkage
-from signsvar.priors.arguments import OPTIMIZE, Values
+from signsvar.priors.arguments import FREE, OPTIMIZE, SAMPLE, Values
 from signsvar.priors.base import Prior
+from signsvar.priors.families import RecursiveFamily, recursive_rows
 from signsvar.priors.posterior import FittedPrior, RecursivePosterior
+from signsvar.priors.weighting import Weighting
 
 _ELICITATIONS = ("reduced-form", "structural")
+_NAMES = ("own", "cross")
 #: Where the search for κ₁ and κ₂ starts, and how far it may go.
 _START = (0.04, 0.0016)
 _BOUNDS = (1e-8, 100.0)
@@ -32,9 +36,10 @@ class AsymmetricConjugate(Prior):
 
     Parameters
     ----------
-    own, cross : float or "optimize"
+    own, cross : float, "optimize" or "sample"
         κ₁ and κ₂. In equation i, lag l of variable j has variance σᵢ²κ/(l²sⱼ²), with κ₁ if j = i
-        and κ₂ otherwise. ``"optimize"`` maximises the marginal likelihood.
+        and κ₂ otherwise. ``"optimize"`` maximises the marginal likelihood. ``"sample"`` draws κ
+        with the other parameters, under a log-uniform hyperprior from 10⁻⁸ to 100.
     stationary : names or True
         Variables centred on white noise instead of a random walk. True means all.
     elicitation : "reduced-form" or "structural"
@@ -55,22 +60,22 @@ class AsymmetricConjugate(Prior):
     def __post_init__(self) -> None:
         position("elicitation", self.elicitation, _ELICITATIONS)
         self._store(
-            own=arguments.positive("own", self.own, [OPTIMIZE]),
-            cross=arguments.positive("cross", self.cross, [OPTIMIZE]),
+            own=arguments.positive("own", self.own, FREE),
+            cross=arguments.positive("cross", self.cross, FREE),
             stationary=arguments.stationary_argument(self.stationary),
             scale=arguments.scale_argument(self.scale, ["ar"]),
         )
 
-    def _fit(self, design: Design) -> FittedPrior:
-        (nobs, m), n = design.x.shape, len(design.names)
+    def _update(self, design: Design, weighting: Weighting) -> FittedPrior:
+        nobs, m, n = weighting.nobs, design.x.shape[1], len(design.names)
         require_memory(
             8.0 * sum((m + i + 1) ** 2 for i in range(n)),
             f"The asymmetric prior for {n:,} equations with {m:,} regressors",
             "Use fewer lags or variables, or prior='minnesota'.",
         )
-        family = _Family(design, self.stationary, self.elicitation, self.scale)
+        family = _Family(design, weighting, self.stationary, self.elicitation, self.scale)
         settings = (self.own, self.cross)
-        free = np.array([value == OPTIMIZE for value in settings])
+        free = np.array([value in FREE for value in settings])
         start = np.array([_START[i] if free[i] else settings[i] for i in range(2)])
         present = np.array([part.any() for part in family.shrunk])
         kappas = shrinkage.maximize(
@@ -80,23 +85,26 @@ class AsymmetricConjugate(Prior):
         for _, _, posterior, term in family.equations(kappas):
             posteriors.append(posterior)
             evidence += term
-        chosen = {name: float(kappas[i]) for i, name in enumerate(["own", "cross"]) if present[i]}
+        chosen = {name: float(kappas[i]) for i, name in enumerate(_NAMES) if present[i]}
         return FittedPrior(
             RecursivePosterior(posteriors, (family.df + nobs) / 2),
             "Asymmetric conjugate",
             {**chosen, "elicitation": self.elicitation, "scale": family.scale},
             evidence,
+            family.settled(kappas, present & [value == SAMPLE for value in settings]),
         )
 
 
 class _Family:
     """The prior of one model as a function of κ: the variances of β are κ @ `shrunk` + `rest`."""
 
-    def __init__(self, design: Design, stationary: Any, elicitation: str, scale: Values) -> None:
-        self.nobs, n = design.y.shape
+    def __init__(
+        self, design: Design, weighting: Weighting, stationary: Any, elicitation: str, scale: Values
+    ) -> None:
+        self.nobs, n = weighting.nobs, len(design.names)
         self.mean = shrinkage.random_walk_mean(design, stationary)
-        self.scale = shrinkage.scales(design, scale, order=4, unbiased=False)
-        self.data = factors.data_triangle(design)
+        self.scale = shrinkage.scales(design, weighting, scale, order=4, unbiased=False)
+        self.data = factors.data_triangle(design, weighting)
         self.df = np.arange(n) + 3.0
         self.shrunk = np.array(shrinkage.own_and_cross(design, self.scale))
         self.rest = np.zeros_like(self.mean)
@@ -109,12 +117,17 @@ class _Family:
     def equations(self, kappas: Array) -> Iterator[tuple[Array, Array, Array, float]]:
         """Yield for each equation: variances of β, prior and posterior factor, log evidence."""
         for i, variances in enumerate((np.tensordot(kappas, self.shrunk, 1) + self.rest).T):
-            precision_root = np.sqrt(np.append(1 / variances, self.scale[:i]))
-            mean = np.append(self.mean[:, i], np.zeros(i))[:, None]
-            prior = factors.assemble(precision_root, mean, np.sqrt(self.scale[i]))
+            prior = recursive_rows(variances, self.mean[:, i], self.scale[: i + 1])
             posterior = factors.update(prior, self.data[: len(prior), : len(prior)])
             evidence = factors.log_evidence(prior, posterior, self.df[i], self.nobs, 1)
             yield variances, prior, posterior, evidence
+
+    def settled(self, kappas: Array, sampled: np.ndarray) -> RecursiveFamily:
+        """Fix at `kappas` the hyperparameters that are not `sampled`."""
+        log_uniform = Density(*_BOUNDS, power=-1)
+        left = Bounded.of(*[(_NAMES[i], kappas[i], log_uniform) for i in np.flatnonzero(sampled)])
+        rest = self.rest + np.tensordot(kappas[~sampled], self.shrunk[~sampled], 1)
+        return RecursiveFamily(left, self.mean, self.scale, self.shrunk[sampled], rest, self.df)
 
     def log_evidence(self, kappas: Array) -> tuple[float, Array]:
         """Return the log marginal likelihood and its gradient in log κ."""

@@ -1,14 +1,16 @@
 """What all priors have in common."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
 from signsvar.data.design import Design
+from signsvar.priors.arguments import OPTIMIZE
 from signsvar.priors.posterior import FittedPrior
+from signsvar.priors.weighting import Weighting
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,8 +28,23 @@ class Prior(ABC):
         """Check the arguments as far as that needs no data, and `_store` private copies."""
 
     @abstractmethod
-    def _fit(self, design: Design) -> FittedPrior:
-        """Choose the free hyperparameters and return the unrestricted posterior."""
+    def _update(self, design: Design, weighting: Weighting) -> FittedPrior:
+        """Choose the free hyperparameters, and return the posterior given the weighted rows."""
+
+    def _fit(self, design: Design, weighting: Weighting | None = None) -> FittedPrior:
+        """Return the unrestricted posterior, with any sampled hyperparameters at their mode."""
+        weighting = weighting or Weighting.even(design)
+        fitted = self._update(design, weighting)
+        evidence = fitted.log_marginal_likelihood
+        if evidence is None or fitted.sampled or len(design.gaps):
+            return replace(fitted, log_marginal_likelihood=None)
+        evidence += weighting.log_jacobian(len(design.names))
+        return replace(fitted, log_marginal_likelihood=evidence)
+
+    @property
+    def _optimizes(self) -> bool:
+        values = (getattr(self, field.name) for field in fields(self))
+        return any(isinstance(value, str) and value == OPTIMIZE for value in values)
 
     def _store(self, **values: object) -> None:
         """Replace arguments by their checked forms, while the object is being made."""

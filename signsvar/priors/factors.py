@@ -10,6 +10,7 @@ from scipy.special import multigammaln
 
 from signsvar._typing import Array
 from signsvar.data.design import Design
+from signsvar.priors.weighting import Weighting
 
 
 def triangle(rows: Array) -> Array:
@@ -17,9 +18,9 @@ def triangle(rows: Array) -> Array:
     return _positive_diagonal(np.asarray(np.linalg.qr(rows, mode="r")))
 
 
-def data_triangle(design: Design) -> Array:
+def data_triangle(design: Design, weighting: Weighting) -> Array:
     """Return the triangle of [X Y], which is all that the likelihood knows of the data."""
-    return triangle(np.hstack([design.x, design.y]))
+    return triangle(np.hstack(weighting.rows(design)))
 
 
 def assemble(precision_root: Array, mean: Array, scale_root: Array) -> Array:

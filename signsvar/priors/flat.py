@@ -11,7 +11,9 @@ from signsvar.data.design import Design
 from signsvar.exceptions import InputError
 from signsvar.priors.base import Prior
 from signsvar.priors.factors import data_triangle
+from signsvar.priors.families import ConjugateFamily
 from signsvar.priors.posterior import ConjugatePosterior, FittedPrior
+from signsvar.priors.weighting import Weighting
 
 #: A column is collinear when the earlier ones leave less than this fraction of its length.
 COLLINEAR = 1e-11
@@ -39,20 +41,22 @@ class Flat(Prior):
     def __post_init__(self) -> None:
         self._store(df_adjust=flag("df_adjust", self.df_adjust))
 
-    def _fit(self, design: Design) -> FittedPrior:
-        (nobs, m), n = design.x.shape, len(design.names)
+    def _update(self, design: Design, weighting: Weighting) -> FittedPrior:
+        nobs, m, n = weighting.nobs, design.x.shape[1], len(design.names)
         if nobs < m + n:
             raise InputError(
                 f"A flat prior needs at least {m + n} observations for {m} regressors and {n} "
                 f"variables, and the lags leave {nobs}. Use fewer lags or variables, or an "
                 "informative prior such as prior='minnesota'."
             )
-        factor = data_triangle(design)
+        factor = data_triangle(design, weighting)
         column = first_collinear(factor)
         if column is not None:
             raise InputError(_collinearity_message(design, factor, column))
         df = float(nobs - m if self.df_adjust else nobs)
-        return FittedPrior(ConjugatePosterior(factor, df), "Flat", {"posterior_df": df}, None)
+        family = ConjugateFamily.fixed(np.zeros((0, m + n)), n, df - nobs)
+        posterior = ConjugatePosterior(factor, df)
+        return FittedPrior(posterior, "Flat", {"posterior_df": df}, None, family)
 
 
 def first_collinear(factor: Array) -> int | None:

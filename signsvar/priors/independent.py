@@ -14,6 +14,7 @@ from signsvar.priors import arguments, shrinkage
 from signsvar.priors.arguments import Values
 from signsvar.priors.base import Prior
 from signsvar.priors.posterior import FittedPrior, IndependentPosterior
+from signsvar.priors.weighting import Weighting
 
 #: The most coefficients for which a full covariance, factored anew for every draw, is practical.
 MAX_FULL_COV = 1_000
@@ -89,14 +90,14 @@ class IndependentNormalInverseWishart(Prior):
         """
         return _IndependentMinnesota(own, cross, stationary, scale=scale)
 
-    def _fit(self, design: Design) -> FittedPrior:
+    def _update(self, design: Design, weighting: Weighting) -> FittedPrior:
         variables, regressors = (design.names, "variable"), (design.regressor_names, "regressor")
         arguments.require_proper(self.df, len(design.names))
         scale = arguments.covariance("scale", self.scale, *variables)
         mean = arguments.matrix("mean", self.mean, regressors, variables)
         variances, precision = self._spread(design)
         posterior = IndependentPosterior(
-            design.x, design.y, mean, variances, precision, self.df, scale
+            *weighting.rows(design), mean, variances, precision, self.df, scale
         )
         return FittedPrior(posterior, "Independent normal-inverse-Wishart", {"df": self.df}, None)
 
@@ -146,14 +147,14 @@ class _IndependentMinnesota(Prior):
             scale=arguments.scale_argument(self.scale, ["ar"]),
         )
 
-    def _fit(self, design: Design) -> FittedPrior:
+    def _update(self, design: Design, weighting: Weighting) -> FittedPrior:
         mean = shrinkage.random_walk_mean(design, self.stationary)
-        scale = shrinkage.scales(design, self.scale, order=1, unbiased=True)
+        scale = shrinkage.scales(design, weighting, self.scale, order=1, unbiased=True)
         own, cross = shrinkage.own_and_cross(design, scale)
         relative = self.own * own + self.cross * cross
         relative[: design.n_fixed] = shrinkage.fixed_variances(design, shrinkage.DIFFUSE)[:, None]
         posterior = IndependentPosterior(
-            design.x, design.y, mean, relative * scale, None, len(scale) + 2.0, np.diag(scale)
+            *weighting.rows(design), mean, relative * scale, None, len(scale) + 2.0, np.diag(scale)
         )
         chosen = {"own": self.own, "cross": self.cross, "scale": scale}
         return FittedPrior(posterior, "Independent Minnesota", chosen, None)

@@ -1,4 +1,4 @@
-"""The conjugate Minnesota prior, with hyperparameters at their posterior mode."""
+"""The conjugate Minnesota prior, with hyperparameters that are given, optimised or sampled."""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import KW_ONLY, dataclass
@@ -10,10 +10,13 @@ from signsvar._checks import warn
 from signsvar._typing import Array
 from signsvar.data.design import Design
 from signsvar.exceptions import SignSVARWarning
+from signsvar.numerics.bounded import Bounded, Density
 from signsvar.priors import arguments, factors, shrinkage
-from signsvar.priors.arguments import OPTIMIZE, Values
+from signsvar.priors.arguments import FREE, OPTIMIZE, SAMPLE, Values
 from signsvar.priors.base import Prior
+from signsvar.priors.families import ConjugateFamily
 from signsvar.priors.posterior import ConjugatePosterior, FittedPrior
+from signsvar.priors.weighting import Weighting
 
 #: Mode, standard deviation and bounds of each gamma hyperprior.
 _GAMMA = {
@@ -34,22 +37,23 @@ class Minnesota(Prior):
     Σ ~ IW(n + 2, diag(ψ)). Given Σ, each equation is centred on a random walk, and the
     coefficient on lag l of variable j in equation i has variance Σᵢᵢλ²/(l²ψⱼ). Deterministic and
     exogenous terms are all but unrestricted. Hyperparameters given as ``"optimize"`` are set to
-    their joint posterior mode in the model without restrictions.
+    their joint posterior mode in the model without restrictions. Those given as ``"sample"`` are
+    drawn with the other parameters, under the same hyperpriors and the restrictions.
 
     Parameters
     ----------
-    tightness : float or "optimize"
+    tightness : float, "optimize" or "sample"
         λ. Smaller values shrink harder.
-    scale : "ar", "optimize", array_like, Series or dict
+    scale : "ar", "optimize", "sample", array_like, Series or dict
         The variances ψ, in the order of the variables or by name. ``"ar"`` takes the residual
-        variances of AR(1) regressions. ``"optimize"`` uses a hyperprior that depends on the data's
-        units, and suits series in percent or 100·log.
+        variances of AR(1) regressions. The other two keywords use the authors' hyperprior, which
+        depends on the data's units. They chose it for 4·log levels and rates as fractions.
     stationary : names or True
         Variables centred on white noise instead of a random walk. True means all.
-    sum_of_coefficients : float, "optimize" or None
+    sum_of_coefficients : float, "optimize", "sample" or None
         μ, for dummy observations saying that a variable's own lags sum to one (zero if it is
         stationary) and its lags in other equations to zero. Smaller values say it more firmly.
-    initial_observation : float, "optimize" or None
+    initial_observation : float, "optimize", "sample" or None
         δ, for a dummy observation saying that the system stays at its initial level if it starts
         there, which allows cointegration. Smaller values say it more firmly.
 
@@ -67,26 +71,27 @@ class Minnesota(Prior):
 
     def __post_init__(self) -> None:
         self._store(
-            scale=arguments.scale_argument(self.scale, ["ar", OPTIMIZE]),
+            scale=arguments.scale_argument(self.scale, ["ar", *FREE]),
             stationary=arguments.stationary_argument(self.stationary),
         )
         for name in _GAMMA:
             value = getattr(self, name)
             if value is not None or name == "tightness":
-                self._store(**{name: arguments.positive(name, value, [OPTIMIZE])})
+                self._store(**{name: arguments.positive(name, value, FREE)})
 
-    def _fit(self, design: Design) -> FittedPrior:
-        family = _Family(self, design)
+    def _update(self, design: Design, weighting: Weighting) -> FittedPrior:
+        family = _Family(self, design, weighting)
         values = shrinkage.maximize(family.log_posterior, family.start, family.bounds, family.free)
         _, prior, posterior = family.factors(values)
-        nobs, n = design.y.shape
+        nobs, n = family.nobs, family.n
         chosen: dict[str, Any] = dict(zip(family.names, values[:-n].tolist(), strict=True))
-        _warn_of_small_units(design, family.free[-n:] & family.pinned(values))
+        _warn_of_small_units(design, family.free[-n:] & family.pinned(values), self.scale)
         return FittedPrior(
             ConjugatePosterior(posterior, family.df + nobs),
             "Minnesota",
             {**chosen, "scale": values[-n:]},
             factors.log_evidence(prior, posterior, family.df, nobs, n),
+            family.settled(values),
         )
 
 
@@ -97,24 +102,25 @@ class _Family:
     weights of `rows` are `powers` @ log(hyperparameters). The first m + n rows are triangular.
     """
 
-    def __init__(self, prior: Minnesota, design: Design) -> None:
-        self.nobs, self.n = design.y.shape
-        self.data = factors.data_triangle(design)
+    def __init__(self, prior: Minnesota, design: Design, weighting: Weighting) -> None:
+        self.nobs, self.n = weighting.nobs, len(design.names)
+        self.data = factors.data_triangle(design, weighting)
         self.names = [name for name in _GAMMA if design.lags and getattr(prior, name) is not None]
         self.rows, self.powers = _dummy_observations(design, prior.stationary, self.names)
         self.size = self.rows.shape[1]
         self.df = float(self.n + 2 + len(self.rows) - self.size)
 
         settings = [getattr(prior, name) for name in self.names]
-        scale = shrinkage.scales(design, prior.scale, order=1, unbiased=True)
-        free_scale = isinstance(prior.scale, str) and prior.scale == OPTIMIZE
-        self.free = np.array([value == OPTIMIZE for value in settings] + [free_scale] * self.n)
+        scale = shrinkage.scales(design, weighting, prior.scale, order=1, unbiased=True)
+        keywords = [*settings, *[prior.scale if isinstance(prior.scale, str) else None] * self.n]
+        self.free = np.array([value in FREE for value in keywords])
+        self.sampled = np.array([value == SAMPLE for value in keywords])
         ranges = np.outer(scale, [1 / _SCALE_RANGE, _SCALE_RANGE])
         self.bounds = np.vstack([*(_GAMMA[name][2] for name in self.names), ranges])
-        if free_scale:
+        if self.free[-1]:
             scale = np.minimum(scale + _INVERSE_GAMMA, ranges[:, 1])
         guesses = [
-            _GAMMA[name][0] if value == OPTIMIZE else value
+            _GAMMA[name][0] if value in FREE else value
             for name, value in zip(self.names, settings, strict=True)
         ]
         self.start = np.concatenate([guesses, scale])
@@ -136,6 +142,17 @@ class _Family:
         density, gradient = self._log_hyperprior(values)
         return evidence + density[self.free].sum(), slopes @ self.powers + gradient
 
+    def settled(self, values: Array) -> ConjugateFamily:
+        """Fix at `values` all the hyperparameters that are not sampled."""
+        gammas = [_GAMMA[name][:2] for name in self.names]
+        terms = [(mode * _rate(mode, spread), _rate(mode, spread)) for mode, spread in gammas]
+        terms += [(-_INVERSE_GAMMA - 1, 0, _INVERSE_GAMMA)] * self.n
+        names = self.names + ["scale"] * self.n
+        places, others = np.flatnonzero(self.sampled), ~self.sampled
+        sampled = [(names[i], values[i], Density(*self.bounds[i], *terms[i])) for i in places]
+        rows = self.rows * np.exp(self.powers[:, others] @ np.log(values[others]))[:, None]
+        return ConjugateFamily(Bounded.of(*sampled), rows, self.powers[:, places], self.n, self.df)
+
     def pinned(self, values: Array) -> np.ndarray:
         """Tell for each scale whether the hyperprior has pushed it to its upper bound."""
         scale, upper = values[-self.n :], self.bounds[-self.n :, 1]
@@ -145,7 +162,7 @@ class _Family:
         """Return each log density, less a constant, and its slope in the log hyperparameter."""
         weights, scale = values[: -self.n], values[-self.n :]
         mode, deviation = np.reshape([_GAMMA[name][:2] for name in self.names], (-1, 2)).T
-        rate = 2 / (np.hypot(mode, 2 * deviation) - mode)
+        rate = _rate(mode, deviation)
         # In tiny units the penalty is huge even at the start, and would drown all other terms.
         penalty = _INVERSE_GAMMA / scale
         excess = penalty - _INVERSE_GAMMA / self.start[-self.n :]
@@ -155,6 +172,11 @@ class _Family:
         ]
         slopes = [rate * (mode - weights), penalty - (_INVERSE_GAMMA + 1)]
         return np.concatenate(density), np.concatenate(slopes)
+
+
+def _rate(mode: Any, deviation: Any) -> Any:
+    """Return the rate of the gamma density with this mode and standard deviation."""
+    return 2 / (np.hypot(mode, 2 * deviation) - mode)
 
 
 def _dummy_observations(design: Design, stationary: Any, names: list[str]) -> tuple[Array, Array]:
@@ -181,11 +203,11 @@ def _dummy_observations(design: Design, stationary: Any, names: list[str]) -> tu
     return np.vstack(rows), np.column_stack(powers)
 
 
-def _warn_of_small_units(design: Design, pinned: np.ndarray) -> None:
+def _warn_of_small_units(design: Design, pinned: np.ndarray, keyword: str) -> None:
     if pinned.any():
         listed = ", ".join(repr(design.names[place]) for place in np.flatnonzero(pinned))
         warn(
-            f"The units of {listed} are too small for the hyperprior of scale='optimize', which "
+            f"The units of {listed} are too small for the hyperprior of scale={keyword!r}, which "
             "pushed the scale to its upper bound. Express the data in percent, or use scale='ar', "
             "which does not depend on units.",
             SignSVARWarning,

@@ -8,7 +8,9 @@ from signsvar.data.design import Design
 from signsvar.priors import arguments, factors
 from signsvar.priors.arguments import Values
 from signsvar.priors.base import Prior
+from signsvar.priors.families import ConjugateFamily
 from signsvar.priors.posterior import ConjugatePosterior, FittedPrior
+from signsvar.priors.weighting import Weighting
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,18 +45,19 @@ class NormalInverseWishart(Prior):
             cov=arguments.finite_values("cov", self.cov),
         )
 
-    def _fit(self, design: Design) -> FittedPrior:
-        nobs, n = design.y.shape
+    def _update(self, design: Design, weighting: Weighting) -> FittedPrior:
+        nobs, n = weighting.nobs, len(design.names)
         variables, regressors = (design.names, "variable"), (design.regressor_names, "regressor")
         arguments.require_proper(self.df, n)
         scale = arguments.covariance("scale", self.scale, *variables)
         mean = arguments.matrix("mean", self.mean, regressors, variables)
         cov = arguments.covariance("cov", self.cov, *regressors)
         prior = factors.assemble(arguments.inverse_root(cov), mean, cholesky(scale))
-        posterior = factors.update(prior, factors.data_triangle(design))
+        posterior = factors.update(prior, factors.data_triangle(design, weighting))
         return FittedPrior(
             ConjugatePosterior(posterior, self.df + nobs),
             "Normal-inverse-Wishart",
             {"df": self.df},
             factors.log_evidence(prior, posterior, self.df, nobs, n),
+            ConjugateFamily.fixed(prior, n, self.df),
         )

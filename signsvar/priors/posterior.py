@@ -1,9 +1,11 @@
 """The unrestricted posteriors of (B, Σ), in the form that the samplers take."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, TypeAlias
 
 from signsvar._typing import Array, Tree
+from signsvar.numerics.bounded import Bounded
+from signsvar.priors.families import ConjugateFamily, Family, RecursiveFamily, prior_factors
 
 
 @dataclass(frozen=True)
@@ -63,22 +65,47 @@ class FittedPrior:
     """A prior that has met the data.
 
     `name` is short ("Minnesota"). `hyperparameters` holds floats, strings and arrays by name.
+    `rows` is the prior itself, if it is conjugate. Results keep it only if their chains need it.
     """
 
     posterior: Posterior
     name: str
     hyperparameters: dict[str, Any]
     log_marginal_likelihood: float | None
+    rows: Family | None = None
+
+    @property
+    def sampled(self) -> Bounded:
+        """The hyperparameters that are left to the chains."""
+        return Bounded.of() if self.rows is None else self.rows.sampled
+
+    def without_data(self) -> "FittedPrior":
+        """Return the same proper prior, with itself in the place of the posterior."""
+        posterior = self.posterior
+        if isinstance(posterior, IndependentPosterior):
+            posterior = replace(posterior, x=posterior.x[:0], y=posterior.y[:0])
+        elif isinstance(self.rows, RecursiveFamily):
+            posterior = RecursivePosterior(prior_factors(self.rows), self.rows.df / 2)
+        else:
+            assert self.rows is not None
+            posterior = ConjugatePosterior(prior_factors(self.rows)[0], self.rows.df)
+        return replace(self, posterior=posterior, log_marginal_likelihood=None)
 
     def to_tree(self) -> Tree:
         family = next(key for key, kind in _FAMILIES.items() if isinstance(self.posterior, kind))
-        return {**_as_dict(self), "family": family, "posterior": _as_dict(self.posterior)}
+        tree = {**_as_dict(self), "family": family, "posterior": _as_dict(self.posterior)}
+        if self.rows is not None:
+            tree["rows"] = {**_as_dict(self.rows), "sampled": self.sampled.to_tree()}
+        return tree
 
     @classmethod
     def from_tree(cls, tree: Tree) -> "FittedPrior":
         posterior = _FAMILIES[tree["family"]](**tree["posterior"])
+        if (rows := tree.get("rows")) is not None:
+            kind = RecursiveFamily if tree["family"] == "recursive" else ConjugateFamily
+            rows = kind(**{**rows, "sampled": Bounded(**rows["sampled"])})
         return cls(
-            posterior, tree["name"], tree["hyperparameters"], tree["log_marginal_likelihood"]
+            posterior, tree["name"], tree["hyperparameters"], tree["log_marginal_likelihood"], rows
         )
 
 

@@ -9,6 +9,7 @@ from signsvar._typing import Array
 from signsvar.data.design import Design
 from signsvar.exceptions import ConvergenceWarning, InputError
 from signsvar.priors.arguments import Values, vector
+from signsvar.priors.weighting import Weighting
 
 #: The variance, in units of the error variance, that leaves a deterministic term to the data.
 DIFFUSE = 1e7
@@ -52,34 +53,42 @@ def own_and_cross(design: Design, scale: Array) -> tuple[Array, Array]:
     return decay * own, decay * ~own
 
 
-def scales(design: Design, scale: Values, order: int, *, unbiased: bool) -> Array:
+def scales(
+    design: Design, weighting: Weighting, scale: Values, order: int, *, unbiased: bool
+) -> Array:
     """Return the given variances, or for a keyword those of each variable's AR(`order`) residuals.
 
     The autoregressions have a constant and use the estimation sample, less the first rows if the
-    model has fewer than `order` lags.
+    model has fewer than `order` lags. They weight the dates by their calm scales, and leave out
+    those that an interpolated value reaches if enough others remain.
     """
     if not isinstance(scale, str):
         return vector("scale", scale, design.names, "variable")
     first = max(design.lags, order)
-    nobs = len(design.data) - first
+    weights = 1 / weighting.calm[first - design.lags :]
+    nobs = np.count_nonzero(weights)
     remedy = "Give the prior one variance for each variable, as scale=[...]."
     if nobs < order + 2:
         raise InputError(
             f"The prior takes its scales from AR({order}) regressions, which need {order + 2} "
-            f"observations and have {max(nobs, 0)}. {remedy}"
+            f"observations and have {nobs}. {remedy}"
         )
     variances = np.empty(len(design.names))
     for place, series in enumerate(design.data.T):
-        window = np.column_stack([series[first - lag :][:nobs] for lag in range(order + 1)])
-        window -= window.mean(axis=0)
+        rows = first + np.flatnonzero(weights)[:, None] - np.arange(order + 1)
+        whole = ~np.isin(rows, design.gaps[design.gaps[:, 1] == place, 0]).any(axis=1)
+        if whole.sum() >= max(order + 2, nobs / 4):
+            rows = rows[whole]
+        window, own = series[rows], weights[rows[:, 0] - first]
+        window = (window - np.average(window, axis=0, weights=own**2)) * own[:, None]
         now, past = window[:, 0], window[:, 1:]
         squares = np.sum((now - past @ np.linalg.lstsq(past, now, rcond=None)[0]) ** 2)
-        if squares <= 1e-26 * np.sum(series**2):
+        if squares <= 1e-26 * np.sum((series[rows[:, 0]] * own) ** 2):
             raise InputError(
                 f"An AR({order}) fits {design.names[place]!r} exactly, so the prior has no scale "
                 f"for it. If the series is deterministic, move it to exog. Otherwise: {remedy}"
             )
-        variances[place] = squares / (nobs - order - 1 if unbiased else nobs)
+        variances[place] = squares / (len(rows) - (order + 1) * unbiased)
     return variances
 
 

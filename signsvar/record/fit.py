@@ -7,6 +7,7 @@ from typing import Any
 from signsvar._typing import Array
 from signsvar.data.design import Design
 from signsvar.priors.posterior import FittedPrior
+from signsvar.record import mapped
 from signsvar.record.sample import Draws, Sample
 from signsvar.restrictions import Restrictions
 from signsvar.volatility.base import FittedVolatility
@@ -34,7 +35,7 @@ class Fit:
 
     @cached_property
     def mean_params(self) -> Array:
-        return self.draws.params.mean(axis=(0, 1))
+        return mapped.mean(self.draws.params)
 
     @property
     def names(self) -> list[Any]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from signsvar._typing import Array, Tree
+from signsvar.record import mapped
 
 SCALES, MISSING = "scales", "missing"
 
@@ -78,7 +79,7 @@ class Sample:
             return array
         chains, length = self.weights.shape
         picks = np.array(list(map(systematic_picks, self.weights, self.offsets, [length] * chains)))
-        return array[np.arange(chains)[:, None], picks]
+        return mapped.take(array, picks)
 
 
 def systematic_picks(weights: Array, offset: float, count: int) -> np.ndarray:

@@ -61,20 +61,27 @@ def _recursive(posterior: RecursivePosterior, m: int) -> Builder:
 
 
 def _independent(posterior: IndependentPosterior, m: int) -> Builder:
+    arguments = independent_arguments(posterior, m)
+    return partial(Dense if "precision" in arguments else Diagonal, **arguments)
+
+
+def independent_arguments(posterior: IndependentPosterior, m: int) -> dict[str, Any]:
+    """Return what makes or reloads the kernel."""
     # The triangular factor has the data's cross-products in at most m + n rows.
     stacked = np.hstack([posterior.x, posterior.y])
-    factor = qr(stacked, mode="r")[0][: stacked.shape[1]]
+    size = stacked.shape[1]
+    factor = qr(stacked, mode="r")[0][:size] if len(stacked) else np.zeros((1, size))
     x, y = factor[:, :m].copy(), factor[:, m:].copy()
     x_root = np.zeros((m, m))
     x_root[: len(x)] = x[:m]
     common = (x, y, x_root, posterior.mean, posterior.df, posterior.scale, len(posterior.y))
     if m == 0:
-        return partial(Dense, common=common, precision=np.zeros((0, 0)))
+        return {"common": common, "precision": np.zeros((0, 0))}
     if posterior.precision is not None:
-        return partial(Dense, common=common, precision=posterior.precision)
+        return {"common": common, "precision": posterior.precision}
     assert posterior.variances is not None
     kronecker = _nearest_kronecker(x, y - x @ posterior.mean, posterior.variances)
-    return partial(Diagonal, common=common, variances=posterior.variances, kronecker=kronecker)
+    return {"common": common, "variances": posterior.variances, "kronecker": kronecker}
 
 
 def _nearest_kronecker(x: Array, surprises: Array, variances: Array) -> Kronecker:

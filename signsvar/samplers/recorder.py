@@ -18,7 +18,7 @@ class Recorder:
 
     def __init__(self, chain: Chain, batch: Batch, *, complete: bool = False) -> None:
         target, constraints = chain.target, chain.constraints
-        self._chain, self._weights = chain, batch.weights
+        self._chain, self._batch, self._weights = chain, batch, batch.weights
         self._narrative = NarrativeWeight(target.constraints, chain.state, target.data)
         self._record = Record(constraints, *batch[:3], target.kept.start, target.remainder)
         moves: list[Move] = []
@@ -30,11 +30,20 @@ class Recorder:
 
     def store(self, weight: float = 1.0) -> None:
         """Store the chain's present state."""
+        if unknowns := self._chain.unknowns:
+            unknowns.refresh()
+            self._batch.unknowns[int(self._record.steps)] = unknowns.packed()
         self._closing.run(1)
         self._weigh(weight)
 
     def follow(self, sweep: Move, thin: int, pace: Pace) -> None:
         """Fill the whole batch with the state after every `thin`-th sweep."""
+        if self._chain.unknowns:
+            run = self._chain.runner(sweep)
+            for _ in range(len(self._weights)):
+                pace.run(run, thin)
+                self.store()
+            return
         thinned = Thinned(sweep, thin, self._closing)
         if self._chain.target.weighted:
             for _ in range(len(self._weights)):

@@ -11,11 +11,13 @@ from joblib import effective_n_jobs
 from tqdm.auto import tqdm
 
 from signsvar._typing import Tree
+from signsvar.record import mapped
 from signsvar.samplers.base import Sampler
 from signsvar.samplers.target import Batch, Target
 from signsvar.samplers.workers import Watch, Workers
 
 ROUND_SECONDS = 1.0
+MAPPED_ROUND_BYTES = 2**27
 
 
 @dataclass
@@ -34,11 +36,11 @@ class Destination:
 
     def __reduce__(self) -> tuple[Any, ...]:
         count, m, n = self.batch.params.shape
-        return _elsewhere, (m, n, count)
+        return _elsewhere, (m, n, count, self.batch.unknowns.shape[1])
 
 
-def _elsewhere(m: int, n: int, count: int) -> Destination:
-    return Destination(Batch.empty(m, n, count))
+def _elsewhere(m: int, n: int, count: int, width: int) -> Destination:
+    return Destination(Batch.empty(m, n, count, width=width))
 
 
 class Run:
@@ -53,6 +55,9 @@ class Run:
         chains, length = self.out.weights.shape
         turns = math.ceil(chains / effective_n_jobs(workers.n_jobs))
         size = 1 if sampler.divisible else length
+        largest = length
+        if mapped.place_of(self.out.params) is not None:  # its pages are released after each round
+            largest = max(1, MAPPED_ROUND_BYTES * length // sum(a.nbytes for a in self.out))
         while (start := self.progress.done) < length:
             stop, begun = min(start + size, length), time.perf_counter()
             batches = [Batch(*(array[c, start:stop] for array in self.out)) for c in range(chains)]
@@ -65,9 +70,11 @@ class Run:
                     for array, values in zip(batch, filled, strict=True):
                         np.copyto(array, values)
             self.progress = Progress(stop, [position for position, _ in outcomes])
+            mapped.release(*self.out)
             bar.update((stop - start) * chains)
             seconds = min(ROUND_SECONDS, (workers.watch.max_time - workers.watch.elapsed()) / 2)
             size = max(1, int(size * min(30, seconds / (time.perf_counter() - begun))))
+            size = min(size, largest)
 
 
 def _advance(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,24 +21,32 @@ from signsvar.samplers.compiled_constraints import (
     linear_table,
 )
 from signsvar.samplers.compiled_posteriors import posterior_builder
+from signsvar.samplers.unknowns import Approximation, MovingModel, Unknowns, approximate
 from signsvar.samplers.unrestricted_lags import Remainder, reach
 
-# Where Σ has no closed-form marginal, an unrestricted Gibbs sampler stands in for exact draws.
+# Where Σ has no closed-form marginal, or there are further unknowns, an unrestricted Gibbs sampler
+# stands in for exact draws.
 BURN_IN_ROUNDS = 30
 THINNING_ROUNDS = 3
 
 
 class Batch(NamedTuple):
-    """Room for consecutive draws of one chain."""
+    """Room for consecutive draws of one chain. `unknowns` are packed by the `MovingModel`."""
 
     params: Array
     sigma_u: Array
     impact: Array
     weights: Array
+    unknowns: Array
 
     @classmethod
-    def empty(cls, m: int, n: int, *leading: int) -> "Batch":
-        return cls(*(np.empty(leading + shape) for shape in [(m, n), (n, n), (n, n), ()]))
+    def shapes(cls, m: int, n: int, *leading: int, width: int = 0) -> dict[str, tuple[int, ...]]:
+        trailing = [(m, n), (n, n), (n, n), (), (width,)]
+        return {name: leading + shape for name, shape in zip(cls._fields, trailing, strict=True)}
+
+    @classmethod
+    def empty(cls, m: int, n: int, *leading: int, width: int = 0) -> "Batch":
+        return cls(*map(np.empty, cls.shapes(m, n, *leading, width=width).values()))
 
 
 class Target:
@@ -56,20 +65,23 @@ class Target:
         narrative_weights: bool,
         whole_coefs: bool,
         *,
+        scales: Array | None = None,
+        moving: MovingModel | None = None,
         zero_weights: bool = False,
     ) -> None:
         self.n, self.m, self.k = data.y.shape[1], data.x.shape[1], shocks
         self.kept, self.remainder = slice(0, self.m), None
-        lags = math.inf if whole_coefs else reach(constraints)
+        lags = math.inf if whole_coefs or moving else reach(constraints)
         if isinstance(posterior, ConjugatePosterior) and 0 < lags * self.n < self.m and data.lags:
             first, lags = self.m - self.n * data.lags, int(min(lags, data.lags))
             self.kept = slice(first, first + self.n * lags)
             self.remainder = Remainder(posterior, self.m, self.kept)
             posterior, data = self.remainder.marginal, Data(data.x[:, self.kept], data.y, lags)
         self.data = data
+        self.scales = np.ones(len(data.y)) if scales is None else scales
         self.build_posterior = posterior_builder(posterior, data.x.shape[1])
-        #: Whether the posterior changes between sweeps, with unknowns that the chain draws.
-        self.moving = False
+        #: The unknowns, if any, with which the posterior changes between sweeps.
+        self.moving = moving
         self.narrative_weights = narrative_weights
         self.zero_weights = zero_weights
         self.restrict(constraints)
@@ -80,6 +92,14 @@ class Target:
         self.weighted = self.narrative_weights and any(
             isinstance(constraint, Contribution) for constraint in constraints
         )
+
+    @cached_property
+    def approximation(self) -> Approximation:
+        assert self.moving
+        return approximate(self.moving)
+
+    def batch(self, *leading: int) -> Batch:
+        return Batch.empty(self.m, self.n, *leading, width=self.moving.width if self.moving else 0)
 
 
 class Chain:
@@ -95,10 +115,13 @@ class Chain:
         self.random = np.random.Generator(generator)
         rows, lags = target.data.x.shape[1], target.data.lags
         self.state = state = State(target.n, rows, target.k, lags, generator)
-        state.observe(target.data.x, target.data.y, np.ones(len(target.data.y)))
+        state.observe(target.data.x, target.data.y, target.scales)
         if "chol" in position:
             state.load(position["coefs"][target.kept], position["chol"], position["rotation"])
-        self.posterior = target.build_posterior(state)
+        self.unknowns = Unknowns(target.moving, state, self.random) if target.moving else None
+        if self.unknowns and "unknowns" in position:
+            self.unknowns.go_to(position["unknowns"])
+        self.posterior = self.unknowns.posterior if self.unknowns else target.build_posterior(state)
         self.posterior.take_up(position)
         nonlinear = [
             compile_nonlinear(constraint, state, target.data)
@@ -120,43 +143,62 @@ class Chain:
             "chol": chol,
             "rotation": rotation,
             "counts": dict(self.counts),
-            **self.posterior.leftovers(),
+            **(
+                {"unknowns": self.unknowns.point.copy()}
+                if self.unknowns
+                else self.posterior.leftovers()
+            ),
             **extras,
         }
 
     def carried(self) -> list[Array]:
         """Return the live arrays that make up a point of the chain."""
-        return list(self.state.arrays[0 if self.carries_coefs else 1 :])
+        parameters = self.state.arrays[0 if self.carries_coefs else 1 :]
+        return [*parameters, *([self.unknowns.point] if self.unknowns else [])]
 
     def restore(self, arrays: Sequence[Array]) -> None:
         """Go to a point, given copies of what was `carried` there."""
+        if self.unknowns:
+            *arrays, point = arrays
+            self.unknowns.go_to(point)
         self.state.load(arrays[0] if self.carries_coefs else None, *arrays[-2:])
 
     def runner(self, sweep: Move) -> Callable[[int], None]:
         """Return what takes a number of sweeps, each with a step of the unknowns if any."""
-        return sweep.run
+        return partial(self._run_with_unknowns, sweep) if self.unknowns else sweep.run
+
+    def _run_with_unknowns(self, sweep: Move, sweeps: int) -> None:
+        assert self.unknowns
+        for _ in range(sweeps):
+            self.unknowns.step(self.target.approximation, self.constraints)
+            sweep.run(1)
 
     def watched_unknowns(self) -> Array:
         """Return the unknowns by which mixing is judged."""
-        return np.empty(0)
+        return self.unknowns.watched() if self.unknowns else np.empty(0)
 
     def count(self, **increments: float) -> None:
         for name, increment in increments.items():
             self.counts[name] = self.counts.get(name, 0) + increment
 
     def draw_reduced_form(self) -> None:
-        """Draw B and Σ from the unrestricted posterior."""
+        """Draw any unknowns, and B and Σ, from the unrestricted posterior."""
         rounds = THINNING_ROUNDS if self._burnt_in else BURN_IN_ROUNDS
-        self.posterior.draw_unrestricted(1 if self.posterior.has_marginal else rounds)
+        if self.unknowns:
+            self.unknowns.draw_unrestricted(self.target.approximation, rounds)
+        else:
+            self.posterior.draw_unrestricted(1 if self.posterior.has_marginal else rounds)
         self._burnt_in = True
 
     def draw_unrestricted(self) -> None:
         self.draw_reduced_form()
         self.state.draw_rotation()
 
-    def margins_of(self, params: Array, impact: Array) -> Array:
+    def margins_of(self, params: Array, impact: Array, unknowns: Array | None = None) -> Array:
         """Move to a stored draw and return its margins."""
         rotation, upper = np.linalg.qr(impact.T)
         signs = np.sign(np.diag(upper))
+        if self.unknowns and unknowns is not None:
+            self.unknowns.show(unknowns)
         self.state.load(params[self.target.kept], upper.T * signs, rotation * signs)
         return self.constraints.margins()

@@ -1,14 +1,20 @@
 """What all models of volatility have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
-from typing import ClassVar
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 
 from signsvar._typing import Array, Tree
 from signsvar.data.design import Design
+from signsvar.numerics.bounded import Bounded
+
+#: Takes the `values` and the `latent` state, and each date's uₜ'Σ⁻¹uₜ, and changes the first two in
+#: place. Returns the factor by which that changes P. It must be reversible under the posterior
+#: without restrictions.
+Proposal: TypeAlias = Callable[[Array, Array, Array], float]
 
 
 class Volatility(ABC):
@@ -24,20 +30,65 @@ class Volatility(ABC):
 
 @dataclass(frozen=True, eq=False)
 class FittedVolatility(ABC):
-    """A model of volatility that has met the data. Its fields are plain data."""
+    """A model of volatility that has met the data. Its fields are plain data.
+
+    The scales depend on the `values` of a few `parameters`, which a chain moves together with the
+    prior's hyperparameters, and on a `latent` state, which the model's own `proposals` move.
+    """
 
     #: Its name in stored results.
     kind: ClassVar[str]
+    #: Whether `prior_weight` varies.
+    has_level: ClassVar[bool] = False
 
     @abstractmethod
     def describe(self) -> str:
         """Name the model in a few words."""
 
     @abstractmethod
+    def scales(self, values: Array, latent: Array) -> Array:
+        """Return sₜ for each date of the estimation sample."""
+
+    @abstractmethod
     def future_scales(
         self, unknowns: Mapping[str, Array], steps: int, rng: np.random.Generator
     ) -> Array:
         """Continue each draw's scales: the leading axes of `unknowns`, and then `steps`."""
+
+    @property
+    @abstractmethod
+    def known_dates(self) -> int:
+        """How many of the first dates have scales that never change."""
+
+    @property
+    def parameters(self) -> Bounded:
+        return Bounded.of()
+
+    def first_latent(self) -> Array:
+        return np.empty(0)
+
+    def first_scales(self) -> Array:
+        return self.scales(self.parameters.start, self.first_latent())
+
+    def calm_scales(self) -> Array:
+        """Return the scales of the autoregressions that give the prior its default scales."""
+        return self.first_scales()
+
+    def prior_weight(self, values: Array) -> float:
+        """Return the Σ of the chain over the Σ to which the prior applies."""
+        return 1.0
+
+    def log_latent_density(self, values: Array, latent: Array) -> float:
+        """Return the log prior density of `latent`, as far as it depends on `values`."""
+        return 0.0
+
+    def proposals(self, rng: np.random.Generator, n: int) -> list[Proposal]:
+        """Return one chain's moves on `latent`."""
+        return []
+
+    def hyperparameters(self, values: Array, latent: Array) -> dict[str, Array | float]:
+        """Return what is stored of a draw beside its scales."""
+        return {}
 
     def to_tree(self) -> Tree:
         return {"kind": self.kind, **{f.name: getattr(self, f.name) for f in fields(self)}}

@@ -2,8 +2,13 @@
 
 from signsvar._typing import Tree
 from signsvar.volatility.base import FittedVolatility
+from signsvar.volatility.fixed import FixedScales
+from signsvar.volatility.pandemic import PandemicScales
+from signsvar.volatility.stochastic import StochasticScales
 
-KINDS: dict[str, type[FittedVolatility]] = {}
+KINDS: dict[str, type[FittedVolatility]] = {
+    model.kind: model for model in (FixedScales, PandemicScales, StochasticScales)
+}
 
 
 def from_tree(tree: Tree) -> FittedVolatility:

@@ -1,7 +1,7 @@
 """The normal-inverse-Wishart posterior."""
 
-from ..algebra.blas cimport apply, combine, multiply, multiply_triangle
-from ..algebra.matrix cimport Matrix, T, copy, lower
+from ..algebra.blas cimport apply, combine, invert_lower, multiply, multiply_triangle, solve
+from ..algebra.matrix cimport Matrix, T, block, copy, lower, view
 from ..algebra.variates cimport normal_matrix
 from ..state cimport State
 from .posterior cimport Wishart
@@ -24,6 +24,20 @@ cdef class Conjugate(Wishart):
         self.spread, self.spread_t = self.wrap(triangles[2]), lower(self.wrap(triangles[3]))
         self.offset = self.matrix(state.m, state.n)
         self.first, self.second = self.matrix(state.n, state.m), self.matrix(state.n, state.m)
+
+    def reload(self, double[:, ::1] factor):
+        """Become the posterior with another factor, by writing over the arrays given at first."""
+        cdef int m = self.state.m, n = self.state.n
+        cdef Matrix whole = view(&factor[0, 0], m + n, m + n)
+        with nogil:
+            copy(block(whole, m, m, n, n), self.root)
+            multiply(T(self.root), self.root, self.scale)
+            copy(block(whole, 0, 0, m, m), self.coef_root)
+            copy(T(self.coef_root), self.coef_root_t)
+            invert_lower(self.coef_root_t, self.spread_t)
+            copy(T(self.spread_t), self.spread)
+            copy(block(whole, 0, m, m, n), self.mean)
+            solve(self.coef_root, self.mean)
 
     cdef Matrix centred(self) noexcept nogil:
         combine(self.state.m * self.state.n, 1, self.state.coefs.data, -1, self.mean.data,

@@ -1,5 +1,7 @@
 """The posterior under independent normal and inverse-Wishart priors."""
 
+import numpy as np
+
 from libc.math cimport sqrt
 from libc.stdint cimport int64_t
 from scipy.linalg.cython_lapack cimport dsyev, dtpqrt
@@ -10,6 +12,7 @@ from ..algebra.blas cimport (
 from ..algebra.gaussian cimport normals
 from ..algebra.matrix cimport Matrix, T, clear, copy, entry, row, view
 from ..algebra.variates cimport normal_matrix
+from ..algebra.workspace cimport Workspace
 from ..state cimport State
 from .posterior cimport Wishart
 
@@ -17,6 +20,11 @@ from .posterior cimport Wishart
 cdef double TOLERANCE = 1e-6
 cdef enum:
     BLOCK = 32
+
+
+cdef void overwrite(Matrix out, object array) except *:
+    cdef Workspace scratch = Workspace()
+    copy(scratch.wrap(np.reshape(array, (out.rows, out.cols))), out)
 
 
 cdef class Independent(Wishart):
@@ -44,6 +52,15 @@ cdef class Independent(Wishart):
         self.panel = self.matrix(m, BLOCK)
         self.work = self.vector(BLOCK * m)
         self.fitted, self.pull = self.vector(self.y.rows), self.vector(m)
+        self.seen = -1
+
+    def reload(self, common):
+        """Become the posterior of other data and another Φ, by writing over the first arrays."""
+        x, y, x_root, _, _, scale, _ = common
+        overwrite(self.x, x)
+        overwrite(self.y, y)
+        overwrite(self.x_root, x_root)
+        overwrite(self.scale, scale)
         self.seen = -1
 
     cdef void factor(self) noexcept nogil:
@@ -131,6 +148,12 @@ cdef class Diagonal(Independent):
         self.solution, self.residual = self.matrix(m, n), self.matrix(m, n)
         self.search, self.image = self.matrix(m, n), self.matrix(m, n)
         self.first, self.second = self.matrix(m, n), self.matrix(m, n)
+
+    def reload(self, common, variances, kronecker):
+        Independent.reload(self, common)
+        overwrite(self.basis, kronecker.basis)
+        overwrite(self.projected, kronecker.projected)
+        overwrite(view(self.singular, 1, self.state.m), kronecker.singular)
 
     cdef void factor(self) noexcept nogil:
         cdef int i, j, info, n = self.state.n, size = BLOCK * n
@@ -227,6 +250,12 @@ cdef class Dense(Independent):
         self.posterior = self.matrix(self.prior.rows, self.prior.rows)
         self.gram, self.cross = self.wrap(x.T @ x), self.wrap(x.T @ (y - x @ mean))
         self.gradient = self.vector(self.prior.rows)
+
+    def reload(self, common, precision):
+        x, y, _, mean = common[:4]
+        Independent.reload(self, common)
+        overwrite(self.gram, x.T @ x)
+        overwrite(self.cross, x.T @ (y - x @ mean))
 
     cdef void factor(self) noexcept nogil:
         cdef int r, c, n = self.state.n

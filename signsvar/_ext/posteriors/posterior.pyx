@@ -75,6 +75,10 @@ cdef class Posterior(Workspace):
     def take_up(self, leftovers):
         pass
 
+    def redraw_coefs(self):
+        with nogil:
+            self.draw_coefs()
+
     def draw_unrestricted(self, int rounds):
         """Draw Σ and then B. One round is exact if `has_marginal`; otherwise it is a Gibbs step."""
         with nogil:

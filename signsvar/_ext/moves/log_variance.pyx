@@ -1,0 +1,245 @@
+"""Moves on common stochastic volatility, given the squared lengths of the orthogonal errors."""
+
+from cpython.pycapsule cimport PyCapsule_GetPointer
+from libc.math cimport INFINITY, M_PI, cos, exp, lgamma, log, sin, sqrt
+from numpy.random cimport bitgen_t
+
+from ..algebra.gaussian cimport normals
+from ..algebra.matrix cimport copy_vector
+from ..algebra.variates cimport chi_square, pick, uniform
+from ..algebra.workspace cimport Workspace
+from .shrink cimport Bracket, narrow, on_circle, on_line
+
+cdef enum Step:
+    PATH, PERSISTENCE, VARIANCE, ROUGHNESS, SECOND_PATH, TAILS, STEPS, TAILS_GIVEN_OUTLIERS
+
+cdef enum:
+    LONGEST_BLOCK = 64
+    CLOSEST_KNOTS = 4
+    WIDEST_KNOTS = 24
+
+
+cdef class LogVariance(Workspace):
+    """The errors have variances λₜexp(hₜ)Σ, with hₜ = φhₜ₋₁ + σeₜ and λₜ ~ IG(d/2, d/2).
+
+    `latent` holds φ, σ² and d, then h, then log λ, and `squares` holds uₜ'Σ⁻¹uₜ. The caller writes
+    both before a move. `prior` has the mean and deviation of φ, the shape and scale of σ², and
+    the bounds of d.
+
+    Each public move is reversible, so that it can serve as a proposal which the restrictions
+    accept or refuse. Moves on h have λ integrated out, and end by drawing it afresh.
+    """
+
+    cdef object bit_generator
+    cdef bitgen_t* rng
+    cdef int n, count
+    cdef bint fat_tails
+    cdef double phi_mean, phi_deviation, shape, scale, least_df, most_df
+    cdef double* parameters
+    cdef double* h
+    cdef double* outliers
+    cdef double* squares
+    cdef double* mean
+    cdef double* noise
+    cdef double* trial
+    cdef double* pivots
+    # Sums over h of squares, of squares but for the two ends, and of neighbours' products.
+    cdef double whole, inner, neighbours
+    cdef int rough_count
+
+    def __init__(self, bit_generator, int n, bint fat_tails, prior, latent, squares):
+        self.bit_generator = bit_generator
+        self.rng = <bitgen_t*>PyCapsule_GetPointer(bit_generator.capsule, "BitGenerator")
+        self.n, self.count, self.fat_tails = n, len(squares), fat_tails
+        self.phi_mean, self.phi_deviation, self.shape, self.scale = prior[:4]
+        self.least_df, self.most_df = prior[4:]
+        self.parameters = self.wrap(latent[None]).data
+        self.h, self.outliers = self.parameters + 3, self.parameters + 3 + self.count
+        self.squares = self.wrap(squares[None]).data
+        self.mean, self.noise = self.vector(self.count), self.vector(self.count)
+        self.trial, self.pivots = self.vector(self.count), self.vector(self.count)
+
+    def renew(self, int rounds):
+        """Move everything. The steps run forwards or backwards, to make the whole reversible."""
+        cdef int i, step
+        cdef bint backwards = pick(self.rng, 2)
+        with nogil:
+            for i in range(rounds * STEPS):
+                step = STEPS - 1 - i % STEPS if backwards else i % STEPS
+                if step == PATH or step == SECOND_PATH:
+                    self.move_path(0, self.count)
+                elif step == PERSISTENCE:
+                    self.move_persistence()
+                elif step == VARIANCE:
+                    self.draw_variance()
+                elif step == ROUGHNESS:
+                    self.move_roughness()
+                elif self.fat_tails:
+                    self.move_df(TAILS)
+            self.draw_outliers(0, self.count)
+
+    def renew_dates(self, int start, int stop):
+        """Move h and λ at some dates only."""
+        with nogil:
+            self.move_path(start, stop)
+            self.draw_outliers(start, stop)
+
+    def renew_parameters(self):
+        """Move φ, σ² and d given h and λ, of which no restriction can tell."""
+        with nogil:
+            self.move_persistence()
+            self.draw_variance()
+            if self.fat_tails:
+                self.move_df(TAILS_GIVEN_OUTLIERS)
+
+    cdef double likelihood(self, const double* h, int start, int stop, double df) noexcept nogil:
+        cdef int t
+        cdef double ratio, total = 0
+        for t in range(start, stop):
+            ratio = self.squares[t] * exp(-h[t])
+            total += self.n * h[t]
+            total += (df + self.n) * log(1 + ratio / df) if self.fat_tails else ratio
+        return -total / 2
+
+    cdef void move_path(self, int start, int stop) noexcept nogil:
+        """Take blocks of dates in turn, each about as long as the data let it be."""
+        cdef double df = self.parameters[2]
+        cdef double information = self.n / 2.0 * (df / (df + self.n + 2) if self.fat_tails else 1)
+        cdef double reach = (1.5 + 3 * uniform(self.rng)) / sqrt(self.parameters[1] * information)
+        cdef int i, first, length = 1 + <int>min(reach, <double>LONGEST_BLOCK)
+        cdef int origin = start - pick(self.rng, length)
+        cdef int blocks = (stop - origin + length - 1) // length
+        cdef bint backwards = pick(self.rng, 2)
+        for i in range(blocks):
+            first = origin + length * (blocks - 1 - i if backwards else i)
+            self.move_block(max(first, start), min(first + length, stop))
+
+    cdef void move_block(self, int start, int stop) noexcept nogil:
+        """Take an elliptical slice step round the prior of some dates, given their neighbours."""
+        cdef int t
+        cdef double c, s, df = self.parameters[2]
+        cdef double level = self.likelihood(self.h, start, stop, df) + log(uniform(self.rng))
+        cdef Bracket bracket = on_circle(self.rng, 2 * M_PI)
+        self.bridge(start, stop)
+        while True:
+            c, s = cos(bracket.point), sin(bracket.point)
+            for t in range(start, stop):
+                self.trial[t] = self.mean[t] + c * (self.h[t] - self.mean[t]) + s * self.noise[t]
+            if self.likelihood(self.trial, start, stop, df) > level:
+                copy_vector(stop - start, self.trial + start, self.h + start)
+                return
+            if not narrow(&bracket, self.rng):
+                return
+
+    cdef void bridge(self, int start, int stop) noexcept nogil:
+        """Write that prior's `mean` and a draw of its `noise`, from its tridiagonal precision."""
+        cdef int t, last = self.count - 1
+        cdef double below = 0, phi = self.parameters[0], sigma = sqrt(self.parameters[1])
+        cdef double pull = phi * self.h[start - 1] if start else 0
+        normals(self.rng, stop - start, self.noise + start)
+        for t in range(start, stop):
+            self.pivots[t] = sqrt(1 + phi * phi * (1 - (t == 0) - (t == last)) - below * below)
+            if t == stop - 1 and t < last:
+                pull += phi * self.h[stop]
+            self.mean[t] = pull / self.pivots[t]
+            below = phi / self.pivots[t]
+            pull = below * self.mean[t]
+        for t in range(stop - 1, start - 1, -1):
+            self.noise[t] *= sigma
+            if t < stop - 1:
+                self.mean[t] += phi / self.pivots[t] * self.mean[t + 1]
+                self.noise[t] += phi / self.pivots[t] * self.noise[t + 1]
+            self.mean[t] /= self.pivots[t]
+            self.noise[t] /= self.pivots[t]
+
+    cdef void draw_outliers(self, int start, int stop) noexcept nogil:
+        cdef int t
+        cdef double df = self.parameters[2]
+        for t in range(start, stop if self.fat_tails else start):
+            self.outliers[t] = log(
+                (df + self.squares[t] * exp(-self.h[t])) / chi_square(self.rng, df + self.n))
+
+    cdef void sum_up(self, const double* h) noexcept nogil:
+        cdef int t
+        self.whole, self.neighbours = h[0] * h[0], 0
+        for t in range(1, self.count):
+            self.whole += h[t] * h[t]
+            self.neighbours += h[t] * h[t - 1]
+        self.inner = self.whole - h[0] * h[0] - h[self.count - 1] * h[self.count - 1]
+
+    cdef double innovations(self, double phi) noexcept nogil:
+        """The sum of (σeₜ)² of the path that was last summed up, which starts stationary."""
+        return self.whole + phi * (phi * self.inner - 2 * self.neighbours)
+
+    cdef void draw_variance(self) noexcept nogil:
+        self.sum_up(self.h)
+        self.parameters[1] = (2 * self.scale + self.innovations(self.parameters[0])) / chi_square(
+            self.rng, 2 * self.shape + self.count)
+
+    cdef void move_persistence(self) noexcept nogil:
+        self.sum_up(self.h)
+        self.parameters[0] += self.slice_step(PERSISTENCE, 2)
+
+    cdef void move_df(self, Step step) noexcept nogil:
+        self.parameters[2] *= exp(self.slice_step(step, 2))
+
+    cdef void move_roughness(self) noexcept nogil:
+        """Scale σ together with the path's distance from straight lines between some knots.
+
+        Given the whole path σ is all but fixed, while the data say little about its fine detail.
+        """
+        cdef int t, left = 0, spacing = CLOSEST_KNOTS + pick(self.rng, WIDEST_KNOTS - CLOSEST_KNOTS)
+        cdef int right = 1 + pick(self.rng, spacing)
+        cdef double factor
+        self.rough_count, self.mean[0] = 0, self.h[0]
+        while left < self.count - 1:
+            right = min(right, self.count - 1)
+            for t in range(left + 1, right + 1):
+                self.mean[t] = self.h[right] + (self.h[left] - self.h[right]) * (right - t) / (
+                    right - left)
+            self.rough_count += right - left - 1
+            left, right = right, right + spacing
+        factor = exp(self.slice_step(ROUGHNESS, 0.8))
+        self.parameters[1] *= factor * factor
+        self.roughen(factor, self.h)
+
+    cdef void roughen(self, double factor, double* out) noexcept nogil:
+        cdef int t
+        for t in range(self.count):
+            out[t] = self.mean[t] + factor * (self.h[t] - self.mean[t])
+
+    cdef double slice_step(self, Step step, double width) noexcept nogil:
+        """Return the displacement of a slice step under `log_density`."""
+        cdef double level = self.log_density(step, 0) + log(uniform(self.rng))
+        cdef Bracket bracket = on_line(self.rng, width)
+        while not self.log_density(step, bracket.point) > level:
+            if not narrow(&bracket, self.rng):
+                return 0
+        return bracket.point
+
+    cdef double log_density(self, Step step, double shift) noexcept nogil:
+        """That of a shift in φ, in log σ, or in log d: with λ integrated out for `TAILS`."""
+        cdef int t
+        cdef double phi = self.parameters[0], variance = self.parameters[1], df = self.parameters[2]
+        cdef double total = 0
+        if step == PERSISTENCE:
+            phi += shift
+            if not -1 < phi < 1:
+                return -INFINITY
+            return (log(1 - phi * phi) - self.innovations(phi) / variance
+                    - ((phi - self.phi_mean) / self.phi_deviation) ** 2) / 2
+        if step == ROUGHNESS:
+            self.roughen(exp(shift), self.trial)
+            self.sum_up(self.trial)
+            return (self.likelihood(self.trial, 0, self.count, df)
+                    + (self.rough_count - self.count - 2 * self.shape) * shift
+                    - (self.scale + self.innovations(phi) / 2) / (variance * exp(2 * shift)))
+        df *= exp(shift)
+        if not self.least_df < df < self.most_df:
+            return -INFINITY
+        if step == TAILS:
+            return shift + self.likelihood(self.h, 0, self.count, df) + self.count * (
+                lgamma((df + self.n) / 2) - lgamma(df / 2) - self.n * log(df) / 2)
+        for t in range(self.count):
+            total += self.outliers[t] + exp(-self.outliers[t])
+        return shift + self.count * (df * log(df / 2) / 2 - lgamma(df / 2)) - df * total / 2

@@ -1,0 +1,119 @@
+"""Letting the prior meet the data as the volatility weights them, and what cannot be combined."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from signsvar._typing import Array
+from signsvar.data.dates import show
+from signsvar.data.design import Design
+from signsvar.exceptions import InputError, RestrictionError
+from signsvar.priors import Flat, Prior
+from signsvar.priors.posterior import FittedPrior
+from signsvar.priors.weighting import Weighting
+from signsvar.restrictions.constraints import (
+    Constraint,
+    Contribution,
+    Correlation,
+    DatedShock,
+    Instrument,
+    Relevance,
+)
+from signsvar.samplers.base import Sampler
+from signsvar.samplers.gibbs import Gibbs
+from signsvar.samplers.smc import SequentialMonteCarlo
+from signsvar.samplers.unknowns import MovingModel, mode
+from signsvar.volatility.base import FittedVolatility
+
+_OVER_DATES = (Correlation, Relevance, Instrument)
+
+
+def fit_prior(prior: Prior, design: Design, volatility: FittedVolatility | None) -> FittedPrior:
+    """Settle the optimised hyperparameters, with the scales at a preliminary estimate."""
+    if volatility is None:
+        return prior._fit(design)
+    if volatility.has_level and isinstance(prior, Flat) and not prior.df_adjust and design.x.size:
+        raise InputError(
+            "Under Flat(), stochastic volatility has no proper posterior, since its level drifts "
+            "without limit. Use Flat(df_adjust=True), or a proper prior such as 'minnesota'."
+        )
+    scales, calm = volatility.first_scales(), volatility.calm_scales()
+    if len(removed := design.gaps[np.isinf(scales[design.gaps[:, 0] - design.lags])]):
+        row, column = removed[0]
+        raise InputError(
+            f"{design.names[column]!r} is missing at {show(design.index[row])}, whose equation the "
+            "volatility removes, so nothing predicts it. Give that date a large finite scale, or "
+            "fill in the value."
+        )
+    fitted = prior._fit(design, Weighting(scales, calm))
+    if not len(volatility.parameters):
+        return fitted
+    if prior._optimizes and not len(volatility.first_latent()):
+        values = mode(MovingModel(design, fitted, volatility))[len(fitted.sampled) :]
+        fitted = prior._fit(design, Weighting(volatility.scales(values, np.empty(0)), calm))
+    return replace(fitted, log_marginal_likelihood=None)
+
+
+def check_prior_only(
+    prior: Prior, volatility: FittedVolatility | None, constraints: Sequence[Constraint]
+) -> None:
+    """Refuse what has no meaning without the data."""
+    if isinstance(prior, Flat):
+        raise InputError(
+            "The flat prior is improper, so prior_only=True has nothing to draw from. Use a "
+            "proper prior, such as 'minnesota'."
+        )
+    if volatility is not None and volatility.has_level:
+        raise InputError(
+            "Under stochastic volatility, responses are stated at the sample's typical volatility, "
+            "which prior_only=True cannot know. Draw the prior from a model without volatility."
+        )
+    for constraint in constraints:
+        if isinstance(constraint, (DatedShock, Contribution, *_OVER_DATES)):
+            raise RestrictionError(
+                f"'{constraint.label}' is about the shocks in the data, which prior_only=True "
+                "leaves out. Draw the prior under the other restrictions alone."
+            )
+
+
+def check_moving(model: MovingModel, sampler: Sampler) -> None:
+    """Refuse what cannot take the model's unknowns."""
+    kinds = [
+        ("sampled hyperparameters", "'optimize' in place of 'sample'", model.prior.sampled),
+        ("a sampled volatility", "volatility.Fixed", model.volatility.parameters),
+        ("missing values", "data without gaps", model.design.gaps),
+    ]
+    what, instead = (" and ".join(kind[i] for kind in kinds if len(kind[2])) for i in (0, 1))
+    if model.design.foreign:
+        raise InputError(f"A foreign block cannot be combined with {what}. Use {instead}.")
+    if not isinstance(sampler, Gibbs | SequentialMonteCarlo):
+        raise InputError(
+            f"This method cannot draw {what}. Use method='gibbs' or 'smc', or {instead}."
+        )
+    if isinstance(sampler, Gibbs) and sampler.blocks == "joint":
+        raise InputError(f"blocks='joint' cannot draw {what}. Use blocks='fine', or {instead}.")
+
+
+def on_counted_dates(constraints: Sequence[Constraint], scales: Array) -> list[Constraint]:
+    """Take the dates whose equations are removed, and which so have no shocks, out of series."""
+    counted, kept = np.isfinite(scales), []
+    for one in constraints:
+        if isinstance(one, _OVER_DATES) and not (left := counted[one.rows]).all():
+            one = replace(one, rows=one.rows[left], values=one.values[left])
+            series = np.atleast_2d(one.values.T)
+            if len(one.rows) < len(series) + 3 or not np.ptp(series, axis=1).all():
+                raise _removed(one, "too many of its dates")
+        if isinstance(one, DatedShock) and not counted[one.row]:
+            raise _removed(one, "its date")
+        if isinstance(one, Contribution) and not counted[one.first : one.last + 1].all():
+            raise _removed(one, "one of its dates")
+        kept.append(one)
+    return kept
+
+
+def _removed(constraint: Constraint, which: str) -> RestrictionError:
+    return RestrictionError(
+        f"'{constraint.label}' cannot be imposed, since the volatility removes {which}. Use a "
+        "finite scale there, or drop the restriction."
+    )

@@ -1,0 +1,93 @@
+"""The volatility of Lenza and Primiceri (2022)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from signsvar._typing import Array
+from signsvar.data.dates import show
+from signsvar.data.design import Design
+from signsvar.exceptions import InputError
+from signsvar.numerics.bounded import Bounded, Density
+from signsvar.volatility.base import FittedVolatility, Volatility
+
+_SCALE = Density(1.0, 500.0, power=-2)
+#: The beta density with a mode of 0.8 and a standard deviation of 0.2.
+_DECAY = Density(0.005, 0.995, power=2.036, complement_power=0.509)
+
+
+@dataclass(frozen=True)
+class Pandemic(Volatility):
+    """A burst of volatility at a known date, which then fades (Lenza and Primiceri 2022).
+
+    The scale is 1 before `start`. The first three periods from `start` have scales of their own,
+    and after that the excess over 1 shrinks by a factor ρ each period. The three scales have the
+    prior density s⁻² on [1, 500], and ρ has a beta prior with its mode at 0.8. A prior's default
+    scales come from the data before `start`.
+
+    Parameters
+    ----------
+    start : date or label
+        The first period of high volatility. ``"2020-03"`` serves monthly and quarterly data.
+
+    Examples
+    --------
+    >>> from signsvar import volatility
+    >>> volatility.Pandemic("2020-03")
+    Pandemic(start='2020-03')
+    """
+
+    start: Any
+
+    def _fit(self, design: Design) -> FittedVolatility:
+        row = design.locate(self.start)
+        if row == 0:
+            raise InputError(
+                f"The pandemic starts at {self.start!r}, the first date of the estimation sample, "
+                "which leaves no normal times to compare it with. Use data that start earlier."
+            )
+        return PandemicScales(row, len(design.y), show(design.sample_index[row]))
+
+
+@dataclass(frozen=True, eq=False)
+class PandemicScales(FittedVolatility):
+    """The values are the three scales and then ρ."""
+
+    kind = "pandemic"
+
+    first: int
+    nobs: int
+    date: str
+
+    def describe(self) -> str:
+        return f"Pandemic from {self.date}"
+
+    @property
+    def known_dates(self) -> int:
+        return self.first
+
+    @property
+    def parameters(self) -> Bounded:
+        return Bounded.of(*[("pandemic_scales", 10.0, _SCALE)] * 3, ("pandemic_decay", 0.7, _DECAY))
+
+    def scales(self, values: Array, latent: Array) -> Array:
+        scales = np.ones(self.nobs + 2)
+        fading = scales[self.first + 2 :]
+        scales[self.first : self.first + 2] = values[:2]
+        fading += (values[2] - 1) * values[3] ** np.arange(len(fading))
+        return scales[: self.nobs]
+
+    def calm_scales(self) -> Array:
+        return np.where(np.arange(self.nobs) < self.first, 1.0, np.inf)
+
+    def hyperparameters(self, values: Array, latent: Array) -> dict[str, Array | float]:
+        return {"pandemic_scales": values[:3], "pandemic_decay": values[3]}
+
+    def future_scales(
+        self, unknowns: Mapping[str, Array], steps: int, rng: np.random.Generator
+    ) -> Array:
+        since = self.nobs - self.first + np.arange(steps)
+        peaks = unknowns["pandemic_scales"][..., np.minimum(since, 2)]
+        return 1 + (peaks - 1) * unknowns["pandemic_decay"][..., None] ** np.maximum(since - 2, 0)
