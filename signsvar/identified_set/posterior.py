@@ -143,7 +143,8 @@ def bound_responses(form: ReducedForm, search: Search, cells: Cells) -> tuple[Ar
     chosen = slice(cells.periods + 1), list(cells.variables)
     forms = np.where(cumulated, form.cumulated[chosen], form.responses[chosen])
     both = np.stack([-forms, forms])
-    maxima = [search.maxima(shock, both.reshape(-1, both.shape[-1])) for shock in cells.shocks]
+    rows = both.reshape(-1, both.shape[-1])
+    maxima = [search.maxima(shock, rows)[:2] for shock in cells.shocks]
     limits, certain = (
         np.stack(arrays, axis=-1).reshape(*both.shape[:-1], -1)
         for arrays in zip(*maxima, strict=True)

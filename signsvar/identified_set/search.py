@@ -6,6 +6,7 @@ search gives a value that some admissible rotation attains, and so an inner boun
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,14 @@ STARTS, CLIMBS, NEIGHBOURS = 100, 3, 0.95
 #: As fractions of a response's greatest size without restrictions: how near to the outer bound
 #: counts as on it, and what is a rounded zero.
 EXACT, ROUNDING = 1e-5, 1e-9
+
+
+class Maxima(NamedTuple):
+    """The greatest `values` found, whether each is certain, and the Q' that attains it."""
+
+    values: Array
+    exact: np.ndarray
+    points: Array
 
 
 class Search:
@@ -51,8 +60,8 @@ class Search:
             self._starts.append(self._rotation.copy())
         return found
 
-    def maxima(self, shock: int, forms: Array) -> tuple[Array, np.ndarray]:
-        """Return the greatest value found of each row times q_shock, and whether it is certain."""
+    def maxima(self, shock: int, forms: Array) -> Maxima:
+        """Maximise each row of `forms` times the shock's column."""
         objectives, lengths = unit_rows(forms)
         outer, aims = self._outer_bounds(shock, objectives)
         points = np.repeat(self._starts[0][None], len(forms), axis=0)
@@ -87,7 +96,8 @@ class Search:
                 heights = points[:, shock] @ objectives[cell]
                 if heights.max() > values[cell] + EXACT:
                     climb(cell, points[heights.argmax()])
-        return np.where(np.abs(values) > ROUNDING, values * lengths, 0.0), values >= outer - EXACT
+        sizes = np.where(np.abs(values) > ROUNDING, values * lengths, 0.0)
+        return Maxima(sizes, values >= outer - EXACT, points)
 
     def _outer_bounds(self, shock: int, objectives: Array) -> tuple[Array, Array]:
         """Return the bounds of the column alone, and unit vectors to aim at, or zeros if none."""

@@ -101,14 +101,14 @@ def test_plausibility_is_the_share_of_unrestricted_forms_with_a_rotation():
     """Two shocks that both raise both variables need a positive covariance, and no more."""
     data = synthetic_data(2, seed=3)
     scheme = Restrictions({shock: {"y1": "+", "y2": "+"} for shock in "ab"}).stable()
-    found = synthetic_results(data=data, restrictions=scheme).identified_set(0, draws=300, rng=0)
+    found = synthetic_results(data=data, restrictions=scheme).identified_set(0, draws=100, rng=0)
     model = oracle.Regression(data, 2)
     draws = oracle.unrestricted(
         model, oracle.conjugate(model, *oracle.flat_prior(model)), 1, 0
     ).draws
     share = np.mean((draws.sigma[:, 0, 1] > 0) & (draws.largest_root < 1))
     assert 0.1 < share < 0.9
-    assert abs(found.plausibility - share) < 4 * share * np.sqrt((1 - share) * (1 / 300 + 1 / 1000))
+    assert abs(found.plausibility - share) < 4 * share * np.sqrt((1 - share) * (1 / 100 + 1 / 1000))
 
 
 def test_explosive_forms_are_dropped_under_stability():

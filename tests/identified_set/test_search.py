@@ -21,7 +21,6 @@ class Case(NamedTuple):
     admits: object
     exact: bool
     zeros: object = lambda d: []
-    rounds: int = 16
     model: dict = {}  # noqa: RUF012
 
 
@@ -94,7 +93,6 @@ CASES = {
         lambda: two().sign("c", {"y1": "+", "y2": "+", "y3": "-"}).sign("a", {"y3": "+"}),
         lambda d: both(d) & has_signs(d, 2, [1, 1, -1]) & (d.impact[:, 2, 0] > 0),
         False,
-        rounds=150,  # to creep into the thin tips of this set
     ),
     "ranked shocks": Case(
         lambda: two().rank_shocks("y1", "a", "b"),
@@ -152,11 +150,16 @@ def rotations(latent, zeros):
     return np.stack(columns, axis=2)
 
 
-def random_search(case, plain, k, rng):
-    """Return the greatest of minus and plus each response, zooming in on the best rotations."""
+def random_search(case, plain, k, hints, rng):
+    """Return the greatest of minus and plus each response, zooming in on the best rotations.
+
+    It also looks around the `hints`, since parts of a set can be too small to be hit by chance.
+    """
     forms = np.array([plain.response(h)[0] for h in range(PERIODS + 1)])
-    latent, elite = rng.standard_normal((20_000, N, N)), np.empty((0, N, N))
-    for _ in range(case.rounds):
+    nearby = hints.repeat(60, axis=0)
+    nearby += 1e-3 * rng.standard_normal(nearby.shape)
+    latent, elite = np.vstack([rng.standard_normal((20_000, N, N)), nearby]), hints[:0]
+    for _ in range(10):
         turned = rotations(np.concatenate([elite, latent]), case.zeros(plain))
         turned = turned[case.admits(plain.with_impact(plain.impact @ turned))]
         if not len(turned):
@@ -179,10 +182,13 @@ def test_bounds_match_a_search_over_the_sphere(name, forms):
     rng, checked = np.random.default_rng(0), 0
     while checked < forms:
         assert source.tried < 30 * forms
-        found = source.draw()
+        found, hints = source.draw(), np.empty((0, N, N))
+        if found:
+            rows = np.vstack([*found[0].responses, *-found[0].responses])
+            hints = np.vstack([found[1].maxima(shock, rows).points for shock in range(k)])
         params, chol = (array.copy()[None] for array in source.chain.state.arrays[:2])
         plain = oracle.Draws(model, params, chol @ oracle.transpose(chol), chol)
-        if (sampled := random_search(case, plain, k, rng)) is None:
+        if (sampled := random_search(case, plain, k, hints, rng)) is None:
             continue
         (lower, upper), exact = bound_responses(*found, Cells(PERIODS, range(N), range(k), []))
         scale = np.linalg.norm([plain.response(h)[0] for h in range(PERIODS + 1)], axis=2)
