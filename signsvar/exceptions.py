@@ -9,6 +9,7 @@ __all__ = [
     "FitInterrupted",
     "IdentificationWarning",
     "InputError",
+    "OutlierWarning",
     "RestrictionError",
     "SamplingError",
     "SignSVARWarning",
@@ -52,6 +53,10 @@ class SignSVARWarning(sm_exceptions.ModelWarning):
 
 class ConvergenceWarning(SignSVARWarning, sm_exceptions.ConvergenceWarning):
     """The draws may describe the posterior poorly."""
+
+
+class OutlierWarning(SignSVARWarning):
+    """A few dates have errors so large that they may decide the estimates."""
 
 
 class IdentificationWarning(SignSVARWarning, sm_exceptions.SpecificationWarning):

@@ -21,6 +21,9 @@ GAP = 2
 #: The classes that keep MathJax 2 and 3, and so notebooks, from reading $...$ as a formula.
 _NO_MATH = "tex2jax_ignore mathjax_ignore"
 
+_FORMULA = re.compile(r"\s*[-+=@＋－＝＠]\s*\S")
+_NUMBER = re.compile(r"-\d[\d,]*(\.\d+)?(e[-+]?\d+)?")
+
 _LATEX = {
     **{character: "\\" + character for character in "#$%&_{}"},
     # Bare, these would be read as options of the line break before them.
@@ -72,9 +75,7 @@ class Table(SimpleTable):
         return "\n".join(line.rstrip() for line in super().as_text(**fmt_dict).split("\n"))
 
     def as_csv(self, **fmt_dict: Any) -> str:
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows([[self.title], *self.data])
-        return text.getvalue()
+        return _csv([[self.title], *self.data])
 
     def as_html(self, **fmt_dict: Any) -> str:
         sides = [{"l": "left", "c": "center", "r": "right"}[align] for align in self._aligns]
@@ -124,9 +125,8 @@ class SafeSummary(Summary):
 
     def as_csv(self) -> str:
         """Return the tables and the notes as comma-separated values."""
-        notes = io.StringIO()
-        csv.writer(notes, lineterminator="\n").writerows([note] for note in self._notes())
-        return "\n".join([*(table.as_csv() for table in self.tables), notes.getvalue()])
+        notes = _csv([[note] for note in self._notes()])
+        return "\n".join([*(table.as_csv() for table in self.tables), notes])
 
     def as_html(self) -> str:
         """Return the summary as HTML."""
@@ -140,6 +140,16 @@ class SafeSummary(Summary):
 
     def _notes(self) -> list[str]:
         return (self.extra_txt or "").splitlines()
+
+
+def _csv(rows: Sequence[Sequence[str]]) -> str:
+    """Write rows, with an apostrophe before any text that a spreadsheet would evaluate."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        ["'" * bool(_FORMULA.match(cell) and not _NUMBER.fullmatch(cell)) + cell for cell in row]
+        for row in rows
+    )
+    return text.getvalue()
 
 
 def escape_latex(text: str) -> str:

@@ -1,15 +1,20 @@
 """Whether the roots of a VAR lie inside the unit circle."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 from scipy.linalg import matrix_balance
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
 from signsvar._typing import Array
 
 # Below this order an eigenvalue solver is quicker than repeated squaring.
 _SMALL = 32
 _SQUARINGS = 16
+#: Above this order it is quicker to find the largest root alone.
+LARGE = 300
+_STRIDE = 32
 
 
 def companion(blocks: Array) -> Array:
@@ -24,6 +29,30 @@ def companion(blocks: Array) -> Array:
 def root_moduli(blocks: Array) -> Array:
     """Return the moduli of the companion matrix's eigenvalues, largest first."""
     return -np.sort(-np.abs(np.linalg.eigvals(companion(blocks))))
+
+
+def largest_modulus(blocks: Array) -> float:
+    """Return the largest modulus among the companion matrix's eigenvalues, 0 without lags."""
+    lags, n, _ = blocks.shape
+    if lags * n > LARGE:
+        # Roots crowd near the unit circle. A power of the matrix draws them apart for Arnoldi's
+        # method, and equal units keep it accurate.
+        units = matrix_balance(np.abs(blocks).sum(axis=0), permute=False, separate=True)[1][0]
+        stacked = (blocks / units[:, None] * units).reshape(lags * n, n)
+
+        def advance(state: Array) -> Array:
+            path = np.concatenate([np.empty(_STRIDE * n), state.ravel()])
+            for end in range(_STRIDE * n, 0, -n):
+                path[end - n : end] = path[end : end + lags * n] @ stacked
+            return path[: lags * n]
+
+        power = LinearOperator((lags * n, lags * n), advance, dtype=float)
+        start = np.random.default_rng(0).normal(size=lags * n)
+        with suppress(ArpackError), np.errstate(all="ignore"):
+            if np.abs(advance(start)).max() < 1e100:
+                found = eigs(power, 2, v0=start, tol=1e-6, maxiter=30, return_eigenvectors=False)
+                return float(np.abs(found).max() ** (1 / _STRIDE))
+    return float(root_moduli(blocks).max(initial=0))
 
 
 def is_stable(blocks: Array) -> bool:

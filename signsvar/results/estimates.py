@@ -11,8 +11,9 @@ import pandas as pd
 
 from signsvar._typing import Array
 from signsvar.numerics.var_recursion import lag_blocks
+from signsvar.record import mapped, residuals
 from signsvar.record.fit import Fit, read_only
-from signsvar.record.sample import Draws, Probability
+from signsvar.record.sample import MISSING, SCALES, Draws, Probability
 from signsvar.restrictions import Restrictions
 
 
@@ -70,27 +71,43 @@ class Estimates:
 
     @property
     def sigma_u(self) -> pd.DataFrame:
-        """The posterior mean of the errors' covariance Σ."""
-        return pd.DataFrame(self.draws.sigma_u.mean(axis=(0, 1)), self.names, self.names)
+        """The posterior mean of the errors' covariance Σ, in normal times if their scale varies."""
+        return pd.DataFrame(mapped.mean(self.draws.sigma_u), self.names, self.names)
 
     @property
     def fittedvalues(self) -> pd.DataFrame:
         """The posterior mean of the fitted values, by date."""
-        return self._by_date(self._fit.design.x @ self._fit.mean_params)
+        return self._by_date(residuals.mean_fitted_values(self._fit))
 
     @property
     def resid(self) -> pd.DataFrame:
-        """The posterior mean of the reduced-form errors, by date."""
-        return self._by_date(self._fit.design.y - self._fit.design.x @ self._fit.mean_params)
+        """The posterior mean of the reduced-form errors, by date.
+
+        Each draw fills any gaps in its own way. The errors are not divided by their scales.
+        """
+        y = residuals.mean_data(self._fit)[0]
+        return self._by_date(y - residuals.mean_fitted_values(self._fit))
 
     @property
     def hyperparameters(self) -> dict[str, Any]:
-        """The prior's hyperparameters by name, as given or as optimised."""
+        """The prior's hyperparameters by name: as given, as optimised, or their medians."""
         return copy.deepcopy(self._fit.prior.hyperparameters)
 
     @property
+    def hyperparameter_draws(self) -> dict[str, Array]:
+        """The draws of sampled hyperparameters by name, those of the volatility included.
+
+        Each is a read-only array with leading axes (chain, draw), draw for draw like `draws`.
+        """
+        return {name: x for name, x in self._fit.unknowns.items() if name not in (SCALES, MISSING)}
+
+    @property
     def log_marginal_likelihood(self) -> float | None:
-        """That of the unrestricted model, or None where the prior gives no closed form."""
+        """That of the unrestricted model, or None where the prior gives no closed form.
+
+        It is also None if hyperparameters, scales or missing values were sampled, and for draws
+        from the prior.
+        """
         return self._fit.prior.log_marginal_likelihood
 
     @property

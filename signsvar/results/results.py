@@ -16,10 +16,12 @@ from signsvar.outputs.arguments import Names
 from signsvar.plotting import draw_ranks, draw_traces
 from signsvar.results.analysis import Analysis
 from signsvar.results.prior_contribution import PriorContribution
+from signsvar.results.stability import Stability
 from signsvar.results.trace_series import chain_series, rank_shares
 from signsvar.storage.export import to_arviz, to_xarray
 from signsvar.storage.file_format import load, save
 from signsvar.summary.contents import summarize
+from signsvar.summary.instrument_strength import instrument_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,7 +29,7 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 
-class SignSVARResults(Analysis, PriorContribution):
+class SignSVARResults(Stability, Analysis, PriorContribution):
     """The posterior of a sign-restricted SVAR, as `SignSVAR.fit` returns it.
 
     Attributes that statsmodels' ``VARResults`` also has hold posterior means. Results never
@@ -123,20 +125,46 @@ class SignSVARResults(Analysis, PriorContribution):
         series = chain_series(self._fit, impulse, response, horizon)
         return draw_ranks({name: rank_shares(x, bins) for name, x in series.items()}, ax, figsize)
 
-    def summary(self, alpha: float = 0.05) -> Summary:
+    def summary(self, alpha: float = 0.05, *, full: bool = False) -> Summary:
         """Summarise the model, prior, restrictions, impact responses and convergence.
 
         Parameters
         ----------
         alpha : float
             The posterior probability outside the intervals.
+        full : bool
+            Show every restriction and impact response. By default long tables are shortened.
 
         Returns
         -------
         statsmodels.iolib.summary.Summary
             Print it, or use its ``as_latex``, ``as_html`` or ``as_csv``.
         """
-        return summarize(self._fit, alpha)
+        return summarize(self._fit, alpha, full)
+
+    def instruments(self, *, variable: Any = None, alpha: float = 0.05) -> pd.DataFrame:
+        """Show how strong each instrument is.
+
+        The first stage regresses one variable's reduced-form errors on a constant and one
+        instrument, over the dates that the instrument covers.
+
+        Parameters
+        ----------
+        variable : name, optional
+            That variable. By default it is the one with the largest F among those whose impact
+            response to the shock is restricted, or among all if none is.
+        alpha : float
+            The posterior probability outside the interval.
+
+        Returns
+        -------
+        DataFrame
+            For each instrument and each of its shocks: the ``first`` and ``last`` of its ``nobs``
+            dates; the posterior median ``r2`` of their squared correlation, with ``r2_lower`` and
+            ``r2_upper``; the first stage's ``variable``, its ``f`` and the
+            heteroskedasticity-robust ``robust_f``; and ``weak``, true if either is below 10.
+        """
+        return instrument_table(self._fit, variable, alpha)
 
     def restriction_report(
         self,
@@ -209,14 +237,17 @@ class SignSVARResults(Analysis, PriorContribution):
         save(self._fit, path)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> SignSVARResults:
+    def load(cls, path: str | os.PathLike[str], *, mmap: bool | str = "auto") -> SignSVARResults:
         """Open results that `save` wrote. Nothing in the file is executed.
 
         Parameters
         ----------
         path : str or path
+        mmap : bool or "auto"
+            Leave the draws in the file and read them as they are needed. "auto" does so for a
+            file of more than 500 MB.
         """
-        return cls(load(path))
+        return cls(load(path, mmap))
 
     def to_xarray(self, periods: int | None = None) -> Dataset:
         """Return the draws as an xarray Dataset with labelled coordinates.

@@ -6,6 +6,7 @@ import os
 import re
 import secrets
 import shutil
+import struct
 import tokenize
 import zipfile
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ from numpy.lib import format as npy
 from signsvar._checks import require_memory
 from signsvar._typing import Tree
 from signsvar.exceptions import StorageError
+from signsvar.record import mapped
 
 MANIFEST = "results.json"
 
@@ -41,6 +43,11 @@ DAMAGE = (
 _ARRAY_KINDS = "biufcMmSU"
 #: JSON readers in other languages round integers beyond this.
 _LARGEST_INTEGER = 2**53
+#: Arrays start at a multiple of this many bytes, so that they can be used where they lie.
+_ALIGNMENT = 64
+#: Sizes in the zip format: a member's header, its field for large sizes, and a field's own header.
+_HEADER, _ZIP64_FIELD, _FIELD = 30, 20, 4
+_PADDING_ID = 0xD935
 
 
 def write(tree: Tree, path: Path) -> None:
@@ -50,16 +57,34 @@ def write(tree: Tree, path: Path) -> None:
     with _replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
         archive.writestr(_entry(MANIFEST), manifest)
         for name, array in arrays.items():
-            with archive.open(_entry(name), "w", force_zip64=True) as member:
-                npy.write_array(member, array, version=(1, 0), allow_pickle=False)
+            entry = _entry(name)
+            padding = -(file.tell() + _HEADER + len(name) + _ZIP64_FIELD + _FIELD) % _ALIGNMENT
+            entry.extra = struct.pack("<HH", _PADDING_ID, padding) + bytes(padding)
+            with archive.open(entry, "w", force_zip64=True) as member:
+                _write_array(member, array)
+
+
+def _write_array(member: IO[bytes], array: np.ndarray) -> None:
+    if mapped.place_of(array) is None:
+        npy.write_array(member, array, version=(1, 0), allow_pickle=False)
+        return
+    header = {"descr": array.dtype.str, "fortran_order": False, "shape": array.shape}
+    npy.write_array_header_1_0(member, header)
+    for block in mapped.blocks(array):
+        member.write(array[block].tobytes())
 
 
 class Reader:
-    """An open archive. Its methods raise one of `DAMAGE` if the archive is not sound."""
+    """An open archive. Its methods raise one of `DAMAGE` if the archive is not sound.
 
-    def __init__(self, file: IO[bytes]) -> None:
+    Given the file's `memory`, it leaves the arrays in the folder `in_place` where they lie.
+    """
+
+    def __init__(self, file: IO[bytes], memory: mapped.FileMap | None, in_place: str) -> None:
         self._unread = os.fstat(file.fileno()).st_size
-        require_memory(self._unread, "The saved results", "Open them on a larger computer.")
+        self._memory, self._in_place = memory, in_place
+        if memory is None:
+            require_memory(self._unread, "The saved results", "Open them with mmap=True.")
         self._archive = zipfile.ZipFile(file)
 
     def manifest(self) -> Any:
@@ -104,12 +129,20 @@ class Reader:
         with self._archive.open(entry) as member:
             if npy.read_magic(member) != (1, 0):
                 raise ValueError(f"{name} is not in version 1.0 of the .npy format")
-            shape, _, dtype = npy.read_array_header_1_0(member)
+            shape, fortran, dtype = npy.read_array_header_1_0(member)
             if dtype.kind not in _ARRAY_KINDS or not dtype.itemsize:
                 raise ValueError(f"{name} holds values of type {dtype}")
             size = entry.file_size - member.tell()
             if min(shape, default=0) < 0 or math.prod(shape) * dtype.itemsize != size:
                 raise ValueError(f"{name} claims the shape {shape} but holds {size:,} bytes")
+            usual = dtype == np.float64 and not fortran and size and len(shape) > 1
+            if self._memory is not None and name.startswith(self._in_place) and usual:
+                lengths = struct.unpack_from("<HH", self._memory, entry.header_offset + _HEADER - 4)
+                offset = entry.header_offset + _HEADER + sum(lengths) + member.tell()
+                if offset % dtype.itemsize == 0:  # version 1 did not see to that
+                    while member.read(mapped.BLOCK_SIZE):
+                        pass  # zipfile compares the checksum at the end
+                    return np.ndarray(shape, dtype, self._memory, offset)
             member.seek(0)
             array = npy.read_array(member, allow_pickle=False)
         return array.astype(dtype.newbyteorder("="), copy=False)

@@ -8,14 +8,19 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from signsvar._checks import MAX_HORIZON, require_memory, whole_number
+from signsvar.data.dates import is_dated, show
 from signsvar.diagnostics.monitored_quantities import response_draws
 from signsvar.outputs.arguments import unused_name
 from signsvar.record import Fit
+from signsvar.record.sample import MISSING, SCALES
 
 if TYPE_CHECKING:
     import xarray
+
+_AXES = {SCALES: ["date"], MISSING: ["gap"], "scale": ["equation"]}
 
 
 def to_xarray(fit: Fit, periods: int | None = None) -> xarray.Dataset:
@@ -30,7 +35,7 @@ def to_xarray(fit: Fit, periods: int | None = None) -> xarray.Dataset:
         "sigma_u": (("chain", "draw", "equation", "other_equation"), sigma_u),
         "impact": (("chain", "draw", "response", "shock"), impact),
     }
-    coords = {
+    coords: dict[str, Any] = {
         "chain": np.arange(chains),
         "draw": np.arange(draws),
         "regressor": fit.design.regressor_names,
@@ -39,6 +44,15 @@ def to_xarray(fit: Fit, periods: int | None = None) -> xarray.Dataset:
         "response": names,
         "shock": _labels([*shocks, *unnamed]),
     }
+    for name, values in fit.unknowns.items():
+        own = _AXES.get(name, [f"{name}_{axis}" for axis in range(values.ndim - 2)])
+        data[name] = (("chain", "draw", *own), values)
+    design = fit.design
+    if SCALES in fit.unknowns:
+        coords["date"] = _dates(design.sample_index)
+    if MISSING in fit.unknowns:
+        coords["gap_date"] = ("gap", _dates(design.index[design.gaps[:, 0]]))
+        coords["gap_variable"] = ("gap", [names[column] for column in design.gaps[:, 1]])
     if periods is not None:
         periods = whole_number("periods", periods, maximum=MAX_HORIZON)
         size = 8.0 * chains * draws * (periods + 1) * n * len(shocks)
@@ -75,9 +89,16 @@ def _labels(names: Iterable[Any]) -> list[Any]:
     return names if all(isinstance(name, int) for name in names) else list(map(str, names))
 
 
+def _dates(index: pd.Index) -> list[Any]:
+    """Write dates as text, since netCDF has no periods and no time zones."""
+    return list(map(show, index)) if is_dated(index) else index.tolist()
+
+
 def _attributes(fit: Fit) -> dict[str, Any]:
     """Describe the fit in numbers and text, which is all that netCDF can store."""
     attributes = {"inference_library": "signsvar", "prior": fit.prior.name}
+    if fit.volatility is not None:
+        attributes["volatility"] = fit.volatility.describe()
     for name, value in {"lags": fit.k_ar, **fit.sample.info}.items():
         plain = isinstance(value, int | float) and not isinstance(value, bool)
         attributes[name] = value if plain else str(value)

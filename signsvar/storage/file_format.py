@@ -10,17 +10,21 @@ from typing import Any
 
 import numpy as np
 
+from signsvar import volatility
+from signsvar._checks import position
 from signsvar._typing import Tree
 from signsvar.data.design import Design
 from signsvar.exceptions import InputError, StorageError
 from signsvar.priors.posterior import ConjugatePosterior, FittedPrior, RecursivePosterior
-from signsvar.record import Fit
-from signsvar.record.sample import Draws, Probability, Sample
+from signsvar.record import Fit, mapped
+from signsvar.record.sample import MISSING, SCALES, Draws, Probability, Sample
 from signsvar.restrictions import Restrictions
 from signsvar.storage import archive
 
 FORMAT = "signsvar-results"
 VERSION = 2
+#: With mmap="auto", the draws of a larger file than this stay on disk.
+LARGE_FILE = 500_000_000
 
 
 def _from_version_1(tree: Tree) -> Tree:
@@ -46,6 +50,7 @@ def save(fit: Fit, path: str | os.PathLike[str]) -> None:
         "design": fit.design.to_tree(),
         "restrictions": fit.restrictions._to_tree(),
         "prior": fit.prior.to_tree(),
+        "volatility": None if fit.volatility is None else fit.volatility.to_tree(),
         "sample": {
             "draws": sample.draws._asdict(),
             "weights": sample.weights,
@@ -60,10 +65,11 @@ def save(fit: Fit, path: str | os.PathLike[str]) -> None:
     archive.write(tree, _as_path(path))
 
 
-def load(path: str | os.PathLike[str]) -> Fit:
+def load(path: str | os.PathLike[str], mmap: bool | str = "auto") -> Fit:
     """Read what `save` wrote, and check that its parts fit each other."""
     path = _as_path(path)
-    tree = _read(path)
+    position("option for mmap", mmap, ["auto", True, False])
+    tree = _read(path, path.stat().st_size > LARGE_FILE if mmap == "auto" else bool(mmap))
     with _blaming(path):
         design = Design.from_tree(tree["design"])
         restrictions = Restrictions._from_tree(tree["restrictions"])
@@ -71,9 +77,12 @@ def load(path: str | os.PathLike[str]) -> Fit:
         prior = FittedPrior.from_tree(tree["prior"])
         sample = _sample_from_tree(tree["sample"])
         m, n = len(design.regressor_names), len(design.names)
-        _check_prior(prior, len(design.y), m, n)
+        _check_prior(prior, m, n)
         _check_sample(sample, m, n)
-    return Fit(design, restrictions, prior, sample)
+        model = None if tree["volatility"] is None else volatility.from_tree(tree["volatility"])
+        fit = Fit(design, restrictions, prior, sample, model)
+        _check_unknowns(fit)
+    return fit
 
 
 def _as_path(path: Any) -> Path:
@@ -82,17 +91,24 @@ def _as_path(path: Any) -> Path:
     return Path(path).expanduser()
 
 
-def _read(path: Path) -> Tree:
+def _read(path: Path, mmap: bool) -> Tree:
     """Return the contents of a file, brought up to the current version."""
     foreign = StorageError(
         f"{str(path)!r} does not hold signsvar results. Give a file written by results.save()."
     )
     with open(path, "rb") as file:
-        start = file.read(4)
-        if not b"PK\x03\x04".startswith(start):
+        start = file.read(len(mapped.SIGNATURE))
+        if start == mapped.SIGNATURE:
+            raise StorageError(
+                f"{str(path)!r} holds only the working draws of fit(store=...), without their "
+                "model. Write whole results with results.save(), under another name."
+            )
+        if not b"PK\x03\x04".startswith(start[:4]):
             raise foreign
         with _blaming(path):
-            reader = archive.Reader(file)
+            reader = archive.Reader(
+                file, mapped.map_file(file, path) if mmap else None, "sample/draws/"
+            )
             manifest = reader.manifest()
         if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
             raise foreign
@@ -157,7 +173,23 @@ def _check_sample(sample: Sample, m: int, n: int) -> None:
     _require(all(map(_is_number, sample.probability or ())), "the probability is not a number")
 
 
-def _check_prior(prior: FittedPrior, nobs: int, m: int, n: int) -> None:
+def _check_unknowns(fit: Fit) -> None:
+    unknowns, leading = fit.sample.unknowns, fit.sample.draws.impact.shape[:2]
+    _require(_is_named(unknowns), "the unknowns have no names")
+    _require((SCALES in unknowns) == (fit.volatility is not None), "scales and volatility differ")
+    needs_values = len(fit.design.gaps) and not fit.sample.info.get("prior_only")
+    _require(MISSING in unknowns or not needs_values, "the gaps have no draws")
+    for name, values in unknowns.items():
+        own = {SCALES: (fit.nobs,), MISSING: (len(fit.design.gaps),)}.get(name, values.shape[2:])
+        if name == SCALES:
+            _require((values > 0).all(), "a scale is not positive")
+            values = 1 / values  # inf removes an equation
+        _require_array(name, values, leading + own)
+    if fit.volatility is not None:
+        _require(fit.volatility.describe(), "the volatility model has no name")
+
+
+def _check_prior(prior: FittedPrior, m: int, n: int) -> None:
     _require(isinstance(prior.name, str), "the prior has no name")
     _require(_is_named(prior.hyperparameters), "the hyperparameters have no names")
     evidence = prior.log_marginal_likelihood
@@ -174,6 +206,7 @@ def _check_prior(prior: FittedPrior, nobs: int, m: int, n: int) -> None:
     if isinstance(posterior, ConjugatePosterior):
         shapes = {"factor": (m + n, m + n)}
     else:
+        nobs = len(posterior.x)  # it lacks the dates whose equations are removed
         shapes = {"x": (nobs, m), "y": (nobs, n), "mean": (m, n), "scale": (n, n)}
         if posterior.precision is None:
             shapes["variances"] = (m, n)
@@ -187,7 +220,11 @@ def _check_prior(prior: FittedPrior, nobs: int, m: int, n: int) -> None:
 def _require_array(name: str, value: Any, shape: tuple[int, ...]) -> None:
     _require(isinstance(value, np.ndarray) and value.dtype == np.float64, f"{name} is not float64")
     _require(value.shape == shape, f"{name} has the shape {value.shape} in place of {shape}")
-    _require(np.isfinite([value.min(initial=0), value.max(initial=0)]).all(), f"{name} not finite")
+    parts = [value] if mapped.place_of(value) is None else (value[b] for b in mapped.blocks(value))
+    for part in parts:
+        _require(
+            np.isfinite([part.min(initial=0), part.max(initial=0)]).all(), f"{name} not finite"
+        )
 
 
 def _require(condition: object, problem: str) -> None:

@@ -1,8 +1,10 @@
 """Draws as xarray and ArviZ objects."""
 
 import sys
+from dataclasses import replace
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -12,6 +14,24 @@ from tests.synthetic import synthetic_data, synthetic_results
 
 xarray = pytest.importorskip("xarray")
 pytestmark = pytest.mark.filterwarnings(r"ignore:\s*ArviZ is undergoing:FutureWarning")
+
+
+def test_unknowns_are_labelled_and_resampled_with_the_draws():
+    frame, rng = synthetic_data(), np.random.default_rng(0)
+    frame.iloc[[10, 79], 1] = np.nan
+    results = synthetic_results(data=frame, missing="sample", weighted=True)
+    sample = results._fit.sample
+    shapes = {"missing": 2, "scales": 78, "scale": 3, "pandemic_scales": 3}
+    unknowns = {name: rng.random((2, 50, size)) for name, size in shapes.items()}
+    unknowns["tightness"] = sample.draws.impact[:, :, 0, 0]
+    fit = replace(results._fit, sample=replace(sample, unknowns=unknowns))
+    data = type(results)(fit).to_xarray()
+    assert_array_equal(data["tightness"], data["impact"][:, :, 0, 0])
+    assert_array_equal(data["scales"].sel(date="1990Q4"), fit.unknowns["scales"][..., 1])
+    assert_array_equal(data["scale"].sel(equation="y2"), fit.unknowns["scale"][..., 1])
+    assert list(data["missing"]["gap_date"]) == ["1992Q3", "2009Q4"]
+    assert list(data["missing"]["gap_variable"]) == ["y2", "y2"]
+    assert data["pandemic_scales"].shape == (2, 50, 3)
 
 
 def test_labels_select_the_right_draws():

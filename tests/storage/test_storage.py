@@ -140,6 +140,42 @@ def test_round_trip_of_labels_without_the_optional_parts(index, tmp_path):
     pd.testing.assert_frame_equal(load(tmp_path / "a").resid, results.resid, check_exact=True)
 
 
+@pytest.mark.parametrize("freq", ["Y", "Q", "M", "D"])
+def test_periods_before_the_range_of_timestamps(freq, tmp_path):
+    data = synthetic_data(2, rows=30).set_axis(pd.period_range("1500", periods=30, freq=freq))
+    results = make_results("flat", data)
+    results.save(tmp_path / "a")
+    assert bits(load(tmp_path / "a")) == bits(results)
+
+
+def test_instruments_gaps_and_unknowns_come_back(tmp_path):
+    data, rng = synthetic_data(), np.random.default_rng(0)
+    data.iloc[40, 1] = np.nan
+    series = pd.Series(rng.normal(size=50), data.index[30:], name="z")
+    restrictions = Restrictions().instrument(series, {"s": "+"})
+    fit = synthetic_results(
+        data=data, restrictions=restrictions, missing="sample", foreign="y3"
+    )._fit
+    unknowns = {"missing": rng.normal(size=(2, 50, 1)), "tightness": rng.random((2, 50))}
+    results = SignSVARResults(replace(fit, sample=replace(fit.sample, unknowns=unknowns)))
+    results.save(path := tmp_path / "a")
+    assert bits(load(path)) == bits(results)
+    pd.testing.assert_frame_equal(load(path).instruments(), results.instruments())
+    for name, content, message in [
+        ("missing", np.ones((2, 50, 2)), "missing has the shape"),
+        ("tightness", np.ones((2, 49)), "tightness has the shape"),
+        ("tightness", np.full((2, 50), np.nan), "not finite"),
+    ]:
+        results.save(path)
+        repack(path, members(path) | {f"sample/unknowns/{name}.npy": npy(content)})
+        with pytest.raises(StorageError, match=message):
+            load(path)
+    results.save(path)
+    edit_manifest(path, lambda tree: tree["sample"]["unknowns"].pop("missing"))
+    with pytest.raises(StorageError, match="gaps have no draws"):
+        load(path)
+
+
 def test_numpy_scalars_become_python_numbers(tmp_path):
     info = {"a": np.int64(3), "b": np.float32(0.5), "c": np.True_, "d": np.float64("inf")}
     make_results("flat", info=info).save(tmp_path / "a")
@@ -216,14 +252,15 @@ def test_truncated_files(path):
             load(path)
 
 
-def test_one_wrong_bit_in_a_long_array(tmp_path):
+@pytest.mark.parametrize("mmap", [False, True])
+def test_one_wrong_bit_in_a_long_array(tmp_path, mmap):
     results, path = synthetic_results(draws=2000), tmp_path / "a"
     results.save(path)
     whole = bytearray(path.read_bytes())
     whole[whole.index(results.draws.impact[1, 1000].tobytes())] ^= 1
     path.write_bytes(whole)
     with pytest.raises(StorageError, match="CRC"):
-        load(path)
+        load(path, mmap=mmap)
 
 
 @pytest.mark.parametrize(

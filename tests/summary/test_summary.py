@@ -128,19 +128,63 @@ def test_restrictions_without_a_sign_table():
     assert "0.25" in row[0]
 
 
-def test_ten_shocks_fit_in_a_hundred_columns():
+def test_ten_shocks_fit_on_a_page_unless_more_is_asked_for():
     data, restrictions = large_us.load_pandas().data, large_us.restrictions()
-    summary = synthetic_results(lags=1, data=data, restrictions=restrictions, draws=10).summary()
-    assert max(map(len, str(summary).splitlines())) <= 100
-    for title in ("Sign restrictions", "Impact"):
+    results = synthetic_results(lags=1, data=data, restrictions=restrictions, draws=10)
+    brief, whole = results.summary(), results.summary(full=True)
+    assert len(str(brief).splitlines()) <= 80 and "full=True" in str(brief)
+    assert "monetary 19" in str(brief) and "full=True" not in str(whole)
+    median = np.median(results.draws.impact[:, :, 1, 2])
+    assert float(rows(brief, "Impact")[2][3]) == pytest.approx(median, abs=1e-3)
+    assert max(map(len, f"{brief}\n{whole}".splitlines())) <= 100
+    for summary, title in [(whole, "Sign restrictions"), (whole, "Impact"), (brief, "Impact")]:
         headings = [table.data[0] for table in summary.tables if table.title.startswith(title)]
         assert [cell for row in headings for cell in row if cell] == list(restrictions.shocks)
 
 
 def test_very_many_variables_are_cut_with_a_note():
-    summary = synthetic_results(lags=0, data=synthetic_data(45), draws=5).summary()
-    assert rows(summary, "Impact")[-1][0] == "y40"
-    assert "at most 40 of the 45 variables" in str(summary)
+    results = synthetic_results(lags=0, data=synthetic_data(45), draws=5)
+    assert rows(results.summary(), "Impact")[-1][0] == "y29"
+    assert "full=True" in str(results.summary())
+    assert rows(results.summary(full=True), "Impact")[-1][0] == "y45"
+
+
+def test_zeros_and_the_foreign_block_are_marked():
+    restrictions = Restrictions({"home": {"y1": "+", "y2": 0}}).bound("home", "y1", upper=1 / 3)
+    data = synthetic_data(4)
+    summary = synthetic_results(data=data, restrictions=restrictions, foreign=["y4"]).summary()
+    marked = [row[1:] == ["0", "", ""] for row in rows(summary, "Impact")[2:]]
+    assert marked == [False, True, False, True]
+    assert fact(str(summary), "Foreign") == "y4"
+    assert "0.3333" in str(summary) and "0.33333" not in str(summary)
+
+
+def test_sampled_unknowns_and_draws_from_the_prior():
+    data = synthetic_data()
+    data.iloc[[10, 79], 1] = np.nan
+    tightness = np.linspace(0, 1, 100).reshape(2, 50)
+    results = changed(
+        synthetic_results(data=data, missing="sample"),
+        prior={"hyperparameters": {"tightness": 0.5}},
+        unknowns={"tightness": tightness, "missing": np.zeros((2, 50, 2))},
+    )
+    assert list(results.hyperparameter_draws) == ["tightness"]
+    summary = results.summary(alpha=0.2)
+    assert rows(summary, "Sampled")[1:] == [["tightness", "0.5", "0.1", "0.9"]]
+    assert fact(str(summary), "Tightness") == "sampled"
+    assert "2 from 1992Q3 to 2009Q4" in str(summary)
+    assert "prior only" not in str(summary)
+    assert "prior only" in str(changed(results, info={"prior_only": True}).summary())
+
+
+@pytest.mark.parametrize("name", ["=1+1", "+A1", "-2+3", "@SUM(1)", " =1", "-1+cmd|' /C'!A0"])
+def test_a_spreadsheet_evaluates_no_cell(name):
+    data = synthetic_data(2).set_axis([name, "b"], axis=1)
+    restrictions = Restrictions({"t": {"b": "-"}}).sign("s", name, "+", horizons=range(6))
+    summary = changed(synthetic_results(data=data, restrictions=restrictions), notes=[name])
+    cells = [cell for row in csv.reader(io.StringIO(summary.summary().as_csv())) for cell in row]
+    assert {f"'{name}", "'+ (0-5)", "-"} < set(cells) and name not in cells
+    assert any(re.fullmatch(r"-[\d.]+", cell) for cell in cells)
 
 
 @pytest.mark.parametrize(("alpha", "error"), [(0, InputError), (95, InputError), ("5%", TypeError)])

@@ -1,0 +1,90 @@
+"""Dates whose errors are so far beyond the rest that they decide the estimates."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from signsvar._checks import warn
+from signsvar.data.dates import show
+from signsvar.diagnostics.explosive_draws import evenly_spaced
+from signsvar.exceptions import OutlierWarning
+from signsvar.record import Fit, mapped, residuals
+
+#: A date is outlying if the root mean square of its standardised errors exceeds this. In postwar
+#: US data 1980 and 2008 stay below 7.
+_FAR = 8.0
+#: It is serious if the median error exceeds the first, or one error the second. September 2001,
+#: when bank reserves alone moved by 30 to 40 standard deviations, is not.
+_BROAD, _VAST = 2.5, 50.0
+_FEWEST_ROWS = 20
+_MOST_DRAWS = 40
+
+
+class Outlier(NamedTuple):
+    """The largest error at a `date`: its `variable`, and its `size` in standard deviations."""
+
+    date: Any
+    variable: Any
+    size: float
+    serious: bool
+
+
+def check_outliers(fit: Fit) -> None:
+    """Warn of serious outliers that no model of volatility has absorbed."""
+    if serious := [outlier for outlier in outliers(fit) if outlier.serious]:
+        warn(describe(fit, serious), OutlierWarning)
+
+
+def outliers(fit: Fit) -> list[Outlier]:
+    """Find the outlying dates, judging each variable by the upper decile of its errors."""
+    scales = residuals.typical_scales(fit)
+    rows = np.flatnonzero(np.isfinite(scales))
+    if fit.sample.info.get("prior_only") or len(rows) < _FEWEST_ROWS:
+        return []
+    params, picks = fit.draws.params, evenly_spaced(fit, _MOST_DRAWS)
+    mean = np.zeros(params.shape[2:])
+    for pick in zip(*picks, strict=True):
+        mean += params[pick] / len(picks[0])
+        mapped.release(params)
+    y, x = residuals.mean_data(fit)
+    errors = (y - x @ mean)[rows] / scales[rows, None]
+    sizes = np.abs(errors - np.median(errors, axis=0))
+    usual = np.quantile(sizes, 0.9, axis=0) / ndtri(0.95)
+    sizes /= np.where(usual > 0, usual, np.inf)
+    return [
+        Outlier(
+            fit.design.sample_index[row],
+            fit.names[size.argmax()],
+            float(size.max()),
+            bool(np.median(size) > _BROAD or size.max() > _VAST),
+        )
+        for row, size in zip(rows, sizes, strict=True)
+        if np.sqrt(np.mean(size**2)) > _FAR or size.max() > _VAST
+    ]
+
+
+def describe(fit: Fit, found: list[Outlier]) -> str:
+    """Name the dates, and if any is serious, what to do."""
+    worst = max(found, key=lambda outlier: outlier.size)
+    dates = [show(outlier.date) for outlier in found]
+    listed = ", ".join(dates[:6]) + f" and {len(dates) - 6} more dates" * (len(dates) > 6)
+    text = (
+        f"The errors at {listed} are far beyond the rest: {worst.size:,.0f} standard deviations "
+        f"in {worst.variable!r}{f' at {show(worst.date)}' * (len(found) > 1)}."
+    )
+    if not any(outlier.serious for outlier in found):
+        return text
+    text += " A few such dates can decide the estimates. If the data are right, "
+    if fit.volatility is not None:
+        return f"{text}choose a volatility= that covers them too, such as volatility.Stochastic()."
+    pandemic = [date for date in dates if date.startswith("2020")]
+    first = f"volatility.Pandemic({_onset(pandemic[0])!r}), " if pandemic else ""
+    return (
+        f"{text}give the model volatility={first}volatility.Stochastic() or "
+        "volatility.Fixed.excluding(start, end)."
+    )
+
+
+def _onset(date: str) -> str:
+    return "2020Q1" if "Q" in date else "2020-03"
