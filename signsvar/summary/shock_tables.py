@@ -13,7 +13,7 @@ from signsvar.restrictions.zero_order import exactly_zero
 from signsvar.text_tables import WIDTH, Table, side_by_side
 
 #: The most lines of signs, of other restrictions and of responses, unless all are asked for.
-_SIGN_LINES, _RULE_LINES, _IMPACT_LINES = 24, 12, 36
+_SIGN_LINES, _RULE_LINES, _IMPACT_LINES = 24, 12, 32
 #: The title, the rules and the blank line of a table.
 _FRAME = 5
 

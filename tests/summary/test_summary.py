@@ -144,7 +144,7 @@ def test_ten_shocks_fit_on_a_page_unless_more_is_asked_for():
 
 def test_very_many_variables_are_cut_with_a_note():
     results = synthetic_results(lags=0, data=synthetic_data(45), draws=5)
-    assert rows(results.summary(), "Impact")[-1][0] == "y29"
+    assert rows(results.summary(), "Impact")[-1][0] == "y25"
     assert "full=True" in str(results.summary())
     assert rows(results.summary(full=True), "Impact")[-1][0] == "y45"
 
@@ -180,7 +180,7 @@ def test_sampled_unknowns_and_draws_from_the_prior():
 @pytest.mark.parametrize("name", ["=1+1", "+A1", "-2+3", "@SUM(1)", " =1", "-1+cmd|' /C'!A0"])
 def test_a_spreadsheet_evaluates_no_cell(name):
     data = synthetic_data(2).set_axis([name, "b"], axis=1)
-    restrictions = Restrictions({"t": {"b": "-"}}).sign("s", name, "+", horizons=range(6))
+    restrictions = Restrictions({"t": {"b": "-"}}).sign("s", {name: "+"}, horizons=range(6))
     summary = changed(synthetic_results(data=data, restrictions=restrictions), notes=[name])
     cells = [cell for row in csv.reader(io.StringIO(summary.summary().as_csv())) for cell in row]
     assert {f"'{name}", "'+ (0-5)", "-"} < set(cells) and name not in cells
