@@ -127,6 +127,10 @@ BEAR = {
 )
 def test_a_row_that_repeats_the_variables_does_not_name_the_shocks(top):
     assert read(top + SIGNS) == ON_IMPACT
+    assert read(top + SIGNS.replace(",rate", ",interest rate")) == ON_IMPACT
+    assert read(top + SIGNS.replace("0,,", "0,,,,Enter a sign or 0")) == ON_IMPACT
+    with pytest.raises(RestrictionError, match="no shock is named above it"):
+        read(top + SIGNS.replace("0,,", "0,,,+"))
     assert read("".join(f",{line}\n" for line in (top + SIGNS).splitlines())) == ON_IMPACT
 
 

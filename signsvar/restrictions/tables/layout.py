@@ -45,7 +45,10 @@ def find_table(grid: Grid, header: int | None, is_bear: bool = False) -> Table:
     given = None if header is None else _checks.whole_number("header", header, 1, len(grid)) - 1
     if bear := _bear_layout(rows, given, is_bear):
         top, side, names = bear
-        body = {number: row[: len(names)] for number, row in rows.items() if number > top}
+        body = {
+            number: _without_asides(row, len(names)) for number, row in rows.items() if number > top
+        }
+        names += [""] * (len(grid[top]) - len(names))
     else:
         top = _find_header(rows) if given is None else given
         body, names = {number: row for number, row in rows.items() if number > top}, grid[top]
@@ -117,6 +120,11 @@ def _bear_layout(rows: Rows, given: int | None, is_bear: bool) -> tuple[int, int
     return echo, side, names
 
 
+def _without_asides(row: list[str], width: int) -> list[str]:
+    """Clear the instructions that stand to the right of a table, but no stray sign."""
+    return row[:width] + [cell * is_sign(cell) for cell in row[width:]]
+
+
 def _echoes(rows: Rows) -> Iterator[tuple[int, int]]:
     """Rows above the signs that list the names beneath them, each with the column of those."""
     start = next((number for number, row in rows.items() if _has_signs(row)), -1)
@@ -124,8 +132,9 @@ def _echoes(rows: Rows) -> Iterator[tuple[int, int]]:
         below = [row for n, row in rows.items() if n > number]
         side = _find_names({start: rows[start]}, [])
         listed = [cell.casefold() for cell in rows[number][side + 1 :] if cell]
-        names = [row[side].casefold() for row in below if row[side]]
-        if listed and sorted(listed) == sorted(names[: len(listed)]):
+        names = {row[side].casefold() for row in below}
+        # A name may be spelt differently in one of the two places.
+        if listed and 2 * sum(cell in names for cell in listed) >= len(listed):
             yield number, side
 
 
