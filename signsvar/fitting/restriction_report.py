@@ -12,10 +12,11 @@ from signsvar._typing import Array, Tree
 from signsvar.exceptions import InputError
 from signsvar.fitting.job import Execution, Functions, Job, seeds
 from signsvar.record import Fit
+from signsvar.restrictions.constraints import Constraint, Instrument, Margin, Relevance
 from signsvar.samplers.conditionally_uniform import ConditionallyUniform
 from signsvar.samplers.gibbs import TUNING_SWEEPS, Gibbs
 from signsvar.samplers.sweep_plan import Sweeper, first_plan, tuned_plan
-from signsvar.samplers.target import Batch, Chain, Target
+from signsvar.samplers.target import Chain, Target
 from signsvar.samplers.workers import Pace, Watch, single_threaded_blas
 
 #: A draw is near a boundary if its margin is within this many posterior standard deviations.
@@ -31,7 +32,10 @@ def restriction_report(
     functions: Functions | None = None,
     n_jobs: int | None = None,
 ) -> pd.DataFrame:
-    """Tabulate each restriction's margin, and with `omit` how often it holds when left out."""
+    """Tabulate each restriction's margin, and with `omit` how often it holds when left out.
+
+    Zeros, foreign shocks, instruments and beliefs have no boundary, and their rows hold NaN.
+    """
     draws = whole_number("draws", draws, 1, MAX_DRAWS)
     omit, execution = flag("omit", omit), Execution(n_jobs)
     with single_threaded_blas():
@@ -44,8 +48,10 @@ def restriction_report(
             )
         own, *positions = seeds(rng, count + 1)
         chain = Chain(target, own)
-        stored = fit.draws
-        margins = np.vstack(list(map(partial(_margins, chain), stored.params, stored.impact)))
+        stored, moving = fit.draws, target.moving
+        packed = moving.pack(fit.unknowns) if moving else np.empty((*stored.impact.shape[:2], 0))
+        each_chain = map(partial(_margins, chain), stored.params, stored.impact, packed)
+        margins = np.vstack(list(each_chain))
         spread = margins.std(axis=0)
         with np.errstate(divide="ignore", invalid="ignore"):
             columns = {
@@ -56,18 +62,27 @@ def restriction_report(
         if omit:
             workers = execution.workers(target, count)
             thin = fit.sample.info.get("thin", 2)
-            starts = [{**chain.position(), **position} for position in positions]
+            # A stored draw does not hold all of a point that has further unknowns.
+            last = fit.sample.checkpoint["chains"][-1] if moving else chain.position()
+            starts = [{**last, **position} for position in positions]
             short_chain = partial(_share_holding, target, draws, min(thin, 10), workers.watch)
             columns["holds_if_omitted"] = workers.map(short_chain, range(count), starts)
-    labels = pd.Index([constraint.label for constraint in target.constraints], name="restriction")
-    by_shock = np.argsort(
-        [getattr(c, "shock", target.k) for c in target.constraints], kind="stable"
-    )
-    return pd.DataFrame(columns, index=labels).iloc[by_shock]
+    others = [c for c in fit.restrictions._constraints(fit.design) if not isinstance(c, Margin)]
+    listed = [*target.constraints, *others]
+    report = pd.DataFrame(columns, dtype=float).reindex(range(len(listed)))
+    report.index = pd.Index([constraint.label for constraint in listed], name="restriction")
+    return report.iloc[np.argsort([_owner(c, target.k) for c in listed], kind="stable")]
 
 
-def _margins(chain: Chain, params: Array, impact: Array) -> Array:
-    return np.array(list(map(chain.margins_of, params, impact)))
+def _owner(constraint: Constraint, k: int) -> int:
+    """The shock under which a restriction is listed, or `k` if it concerns none."""
+    if isinstance(constraint, Instrument | Relevance):
+        return constraint.shocks[0]
+    return getattr(constraint, "shock", k)
+
+
+def _margins(chain: Chain, params: Array, impact: Array, unknowns: Array) -> Array:
+    return np.array(list(map(chain.margins_of, params, impact, unknowns)))
 
 
 def _share_holding(
@@ -80,7 +95,7 @@ def _share_holding(
     sweeper = Sweeper(chain, first_plan(chain))
     Pace(watch).run(sweeper.run, TUNING_SWEEPS * thin)
     tuning = {"plan": tuned_plan(chain, sweeper.tallies()), "thin": thin}
-    batch = Batch.empty(target.m, target.n, draws)
+    batch = target.batch(draws)
     Gibbs().advance(looser, tuning, chain.position(), batch, watch, draws)
-    margins = _margins(Chain(target, position), batch.params, batch.impact)
+    margins = _margins(Chain(target, position), batch.params, batch.impact, batch.unknowns)
     return float(np.average(margins[:, omitted] > 0, weights=batch.weights))

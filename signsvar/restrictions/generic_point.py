@@ -73,7 +73,7 @@ class GenericPoint:
             return self._equations
         if cumulative or not horizon:
             return self._sum_to(horizon)
-        return self._sum_to(horizon) - self._sum_to(horizon - 1)
+        return np.subtract(self._sum_to(horizon), self._sum_to(horizon - 1))
 
     def forms(self, zeros: Sequence[Zero], shock: int) -> Array:
         """The zeros as rows, which are linear forms in the block of the shock's column of Q."""
@@ -95,7 +95,7 @@ class GenericPoint:
         if shock not in self._columns:
             walls = np.vstack([self.earlier(shock), self.forms(self.zeros[shock], shock)])
             basis = np.linalg.qr(walls.T)[0]
-            column = np.random.default_rng([1, shock, 1]).standard_normal(walls.shape[1])
+            column = np.random.default_rng([1, shock, 1]).standard_normal(walls.shape[1:])
             for _ in range(2):  # The second pass removes the rounding of the first.
                 column -= basis @ (basis.T @ column)
                 column /= np.linalg.norm(column) or 1.0

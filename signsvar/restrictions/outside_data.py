@@ -4,6 +4,7 @@ import datetime
 import json
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ class OutsideData:
     names: tuple[Name, ...]
 
     @classmethod
-    def of(cls, data: object, role: str) -> "OutsideData":
+    def of(cls, data: Any, role: str) -> "OutsideData":
         """Check and copy a Series or DataFrame. `role` names it, if it has no name itself."""
         if not isinstance(data, pd.Series | pd.DataFrame):
             raise TypeError(
