@@ -30,8 +30,6 @@ from signsvar.samplers.target import Chain
 
 #: A run of pairs is as long as this many passes over them.
 RUN_PASSES = 4
-#: Passes over the named columns for each draw of the rest of Σ and Q.
-NAMED_PASSES = 1
 
 #: Every move, in the order of a sweep.
 MOVES: dict[str, Callable[[Chain, Frame], Move]] = {
@@ -45,7 +43,7 @@ MOVES: dict[str, Callable[[Chain, Frame], Move]] = {
     "rotation": lambda chain, frame: RotationSlice(chain.constraints, keep=False),
     "joint_rotation": lambda chain, frame: RotationSlice(chain.constraints, keep=True),
     "rows": lambda chain, frame: Rows(chain.constraints, chain.posterior, chain.carries_coefs),
-    "named_columns": lambda chain, frame: _named_columns(chain, frame),
+    "named_columns": lambda chain, frame: NamedColumns(frame, chain.posterior, chain.carries_coefs),
     "wishart": lambda chain, frame: WishartSlice(chain.constraints, chain.posterior),
     "variances": lambda chain, frame: VarianceSlice(chain.constraints, chain.posterior),
     "equations": lambda chain, frame: EquationSlice(chain.constraints, chain.posterior),
@@ -58,8 +56,6 @@ MOVES: dict[str, Callable[[Chain, Frame], Move]] = {
 CHEAP_RESTARTS = 12
 #: With fewer free columns than this, integrating them out saves little, and pairs mix better.
 MANY_FREE = 8
-#: A jump that gains less than this is kept only in case it links two parts of the set.
-RARE_JUMPS = 0.02
 #: Below this gain of a slice step on all of B, the directional step takes over.
 SMALL_COEF_GAIN = 0.05
 #: Reflections that the nonlinear restrictions accept less often than this get a shrinking step.
@@ -96,13 +92,6 @@ class Sweeper:
         return {name: Tally(m.steps, m.gain, m.effort, m.stalls) for name, m in moves.items()}
 
 
-def _named_columns(chain: Chain, frame: Frame) -> Move:
-    assert isinstance(chain.posterior, Wishart)
-    move = NamedColumns(frame, chain.posterior, chain.carries_coefs)
-    move.passes = NAMED_PASSES
-    return move
-
-
 def pooled(tallies: list[dict[str, Tally]]) -> dict[str, Tally]:
     return {name: Tally(*np.sum([t[name] for t in tallies], axis=0)) for name in tallies[0]}
 
@@ -123,24 +112,14 @@ def on_named_columns(chain: Chain) -> bool:
     )
 
 
-def _affordable(n: int) -> float:
-    """Return the share of their rates that the jumps keep beside the chain on the named columns.
-
-    They cost n³, and the more variables there are, the less often they succeed.
-    """
-    return min(1.0, (CHEAP_RESTARTS / n) ** 2)
-
-
 def first_plan(chain: Chain) -> Tree:
     """Take every fine move that may help, to find out which do."""
     target, constraints = chain.target, chain.constraints
-    rates = {"swaps": 20.0, "mirrors": 20.0, "rotation": 0.5}
-    rates["restarts"] = 20.0 if target.n <= CHEAP_RESTARTS else 1.0
+    rates = {"restarts": 20.0 if target.n <= CHEAP_RESTARTS else 1.0}
     if on_named_columns(chain):
-        rates = {name: rate * _affordable(target.n) for name, rate in rates.items()}
         rates["named_columns"] = 1.0
     else:
-        rates |= {"pairs": 1.0, "rows": 1.0}
+        rates |= {"pairs": 1.0, "swaps": 20.0, "mirrors": 20.0, "rotation": 0.5, "rows": 1.0}
         if target.n - target.k > 1:  # with one free column, the pairs already cover its circle
             rates["columns"] = 1.0
     if constraints.involve_free:
@@ -158,15 +137,30 @@ def first_plan(chain: Chain) -> Tree:
 def tuned_plan(chain: Chain, tallies: dict[str, Tally]) -> Tree:
     """Set the rates from the tallies of some sweeps."""
     plan = first_plan(chain)
-    rates, n, free = plan["rates"], chain.target.n, chain.target.n - chain.target.k
+    rates = plan["rates"]
     gains = {name: tallies.get(name, Tally()).mean_gain for name in MOVES}
-    cheap = not chain.constraints.any_nonlinear
+    if "pairs" in rates:
+        _tune_rotation(chain, rates, gains)
+    # Aim at a restart in every fourth sweep. Where none succeeds, keep trying now and then.
+    most = 2 * rates["restarts"]
+    rates["restarts"] = min(0.25 / gains["restarts"], most) if gains["restarts"] else most / 40
+    if "coefs" in rates:
+        if gains["coefs"] < SMALL_COEF_GAIN:
+            rates["directions"] = 1.0
+        else:
+            rates.pop("directions", None)
+            rates["coefs"] = float(np.clip(0.5 / gains["coefs"], 1, 4))
+    plan["cautious"] = [name for name in plan["cautious"] if gains[name] < SAFE_ACCEPTANCE]
+    return plan
 
+
+def _tune_rotation(chain: Chain, rates: dict[str, float], gains: dict[str, float]) -> None:
+    n, free = chain.target.n, chain.target.n - chain.target.k
     # Pairs cost little in a small model, and there short arcs are what slows the chain.
     passes = float(np.clip(0.2 / max(gains["pairs"], 1e-3), 1, max(2, 32 / n)))
-    if cheap and "pairs" in rates:
+    if not chain.constraints.any_nonlinear:
         rates["pairs"] = passes
-    elif not cheap:
+    else:
         # Nonlinear restrictions slow Q most, and its moves need fewer checks than the rows do.
         rates["pairs"] = 1.0 if n < 10 else 3.0
         if "columns" in rates:
@@ -177,22 +171,7 @@ def tuned_plan(chain: Chain, tallies: dict[str, Tally]) -> Tree:
     for jump, most in [("swaps", 100.0), ("mirrors", 100.0 if free < 4 else 2.0)]:
         # Aim at one jump a sweep. One never seen may yet be what links two parts of the set.
         rates[jump] = float(np.clip(1 / gains[jump], 2, most)) if gains[jump] else min(8.0, most)
-    # Aim at a restart in every fourth sweep. Where none succeeds, keep trying now and then.
-    most = 2 * rates["restarts"]
-    rates["restarts"] = min(0.25 / gains["restarts"], most) if gains["restarts"] else most / 40
     rates["rotation"] = float(np.clip(2 * gains["rotation"], 0.05, 1))
-    if "named_columns" in rates:
-        for jump in ["swaps", "mirrors", "restarts", "rotation"]:
-            if gains[jump] < RARE_JUMPS:
-                rates[jump] *= _affordable(n)
-    if "coefs" in rates:
-        if gains["coefs"] < SMALL_COEF_GAIN:
-            rates["directions"] = 1.0
-        else:
-            rates.pop("directions", None)
-            rates["coefs"] = float(np.clip(0.5 / gains["coefs"], 1, 4))
-    plan["cautious"] = [name for name in plan["cautious"] if gains[name] < SAFE_ACCEPTANCE]
-    return plan
 
 
 def watched(chain: Chain) -> Array:

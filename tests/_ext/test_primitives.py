@@ -1,5 +1,7 @@
 """Normal numbers against their law, and reflecting and shrinking against rejection sampling."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -33,8 +35,9 @@ def assert_same_moments(found, expected):
     assert np.abs(z).max() < threshold(len(z), len(found))
 
 
+@pytest.mark.usefixtures("each_width")
 def test_normal_numbers_are_normal_out_into_both_tails():
-    values = standard_normal(np.random.PCG64(0), 20_000_000)
+    values = standard_normal(np.random.PCG64(0), 10_000_000)
     edges = np.concatenate([[-np.inf, -4.6], np.linspace(-4.2, 4.2, 841), [4.6, np.inf]])
     expected = len(values) * np.diff(stats.norm.cdf(edges))
     counts = np.histogram(values, edges)[0]
@@ -42,7 +45,17 @@ def test_normal_numbers_are_normal_out_into_both_tails():
     # A fault in the tails would be lost among all the bins.
     far = np.abs(values[np.abs(values) > 3.6])
     assert stats.kstest(far, stats.truncnorm(3.6, np.inf).cdf).pvalue > FALSE_ALARM
-    assert abs(values[1:] @ values[:-1]) < threshold(1, 1000) * np.sqrt(len(values))
+    # Numbers that share their random bits lie one vector apart, and one lane's lie two apart.
+    for series, lag in product([values, (values**2 - 1) / np.sqrt(2)], [1, 4, 8, 16]):
+        assert abs(series[lag:] @ series[:-lag]) < threshold(8, 1000) * np.sqrt(len(values))
+
+
+@pytest.mark.usefixtures("each_width")
+def test_short_runs_of_normal_numbers_are_normal_at_every_place():
+    bits = np.random.PCG64(1)
+    for count in [63, 64, 67, 77]:
+        values = np.array([standard_normal(bits, count) for _ in range(2000)])
+        assert stats.kstest(values, "norm").pvalue.min() > FALSE_ALARM / count
 
 
 @pytest.mark.parametrize("sphere", [False, True])

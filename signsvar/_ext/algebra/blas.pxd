@@ -1,23 +1,31 @@
-# Linear algebra on row-major views. SciPy's BLAS does the work, except where the operands are so
-# small that the call would cost more than a plain loop.
+# Linear algebra on row-major views. The smallest operands get plain loops, middling ones the vector
+# loops of simd.h where the processor has them, and all others SciPy's BLAS.
 
+from libc.limits cimport INT_MAX
 from libc.math cimport sqrt
 from scipy.linalg.cython_blas cimport daxpy, ddot, dgemm, dgemv, dger, drot, dtrmm, dtrsm, dtrsv
 from scipy.linalg.cython_lapack cimport dpotrf, dtrtri
 
-from .matrix cimport Matrix, T, block, clear_vector, copy, entry, require, row
+from .matrix cimport Matrix, T, block, clear_vector, copy, entry, lower, require, row, view
+from .simd cimport FULL, LARGEST_SOLVE, LOWER, UPPER, Strided, loops
 
 cdef enum:
+    TINY_VECTOR = 8
     SHORT_VECTOR = 32
     SMALL_MATRIX = 100
     SMALL_PRODUCT = 1000
     SMALL_TRIANGLE = 48
     PANEL = 64
+    # BLAS takes over from the vector loops at so many multiplications for each lane cubed.
+    LARGE_PRODUCT = 20_000
+    LARGE_TRIANGLE = 128
 
 
 cdef inline double dot(int n, const double* x, const double* y) noexcept nogil:
     cdef int i, one = 1
     cdef double even = 0, odd = 0
+    if n >= TINY_VECTOR and loops.lanes:
+        return loops.dot(n, x, y)
     if n >= SHORT_VECTOR:
         return ddot(&n, <double*>x, &one, <double*>y, &one)
     for i in range(0, n - 1, 2):
@@ -31,7 +39,9 @@ cdef inline double dot(int n, const double* x, const double* y) noexcept nogil:
 cdef inline void add(int n, double a, const double* x, double* y) noexcept nogil:
     """y += a x."""
     cdef int i, one = 1
-    if n >= SHORT_VECTOR:
+    if n >= TINY_VECTOR and loops.lanes:
+        loops.add(n, a, x, y)
+    elif n >= SHORT_VECTOR:
         daxpy(&n, &a, <double*>x, &one, y, &one)
     else:
         for i in range(n):
@@ -49,6 +59,9 @@ cdef inline void combine(
 ) noexcept nogil:
     """out = a x + b y."""
     cdef Py_ssize_t i
+    if TINY_VECTOR <= n <= INT_MAX and loops.lanes:
+        loops.combine(<int>n, a, x, b, y, out)
+        return
     for i in range(n):
         out[i] = a * x[i] + b * y[i]
 
@@ -57,6 +70,9 @@ cdef inline void rotate(int n, double c, double s, double* x, double* y) noexcep
     """(x, y) = (c x + s y, c y - s x)."""
     cdef int i, one = 1
     cdef double first, second
+    if n >= TINY_VECTOR and loops.lanes:
+        loops.rotate(n, c, s, x, y)
+        return
     if n >= SHORT_VECTOR:
         drot(&n, x, &one, y, &one, &c, &s)
         return
@@ -79,11 +95,38 @@ cdef inline char* _half(Matrix a) noexcept nogil:
     return <char*>"U" if a.is_lower else <char*>"L"
 
 
+cdef inline Strided _strided(Matrix a, bint triangular) noexcept nogil:
+    cdef int shape = FULL if not triangular else LOWER if a.is_lower != a.transposed else UPPER
+    if a.transposed:
+        return Strided(a.data, 1, a.stride, shape)
+    return Strided(a.data, a.stride, 1, shape)
+
+
+cdef inline void _product(
+    double alpha, Strided a, Strided b, int inner, double beta, Matrix out
+) noexcept nogil:
+    loops.product(out.rows, out.cols, inner, alpha, &a, &b, beta, out.data, out.stride)
+
+
+cdef inline Strided _line(const double* x) noexcept nogil:
+    """A vector, as a row or as a column."""
+    return Strided(<double*>x, 1, 1, FULL)
+
+
+cdef inline bint _in_loops(Matrix out, int inner) noexcept nogil:
+    cdef int lanes = loops.lanes
+    return <double>out.rows * out.cols * inner < LARGE_PRODUCT * lanes * lanes * lanes
+
+
 cdef inline void apply(Matrix a, const double* x, double* out) noexcept nogil:
     """out = a x."""
     cdef int i, one = 1
     cdef double unit = 1, zero = 0
-    if <Py_ssize_t>a.rows * a.cols >= SMALL_MATRIX:
+    if loops.lanes and not a.transposed:
+        loops.apply(a.rows, a.cols, a.data, a.stride, x, out)
+    elif loops.lanes:
+        _product(1, _line(x), _strided(T(a), False), a.rows, 0, view(out, 1, a.cols))
+    elif <Py_ssize_t>a.rows * a.cols >= SMALL_MATRIX:
         dgemv(<char*>"N" if a.transposed else <char*>"T", &a.cols, &a.rows, &unit, a.data,
               &a.stride, <double*>x, &one, &zero, out, &one)
     elif a.transposed:
@@ -98,7 +141,9 @@ cdef inline void apply(Matrix a, const double* x, double* out) noexcept nogil:
 cdef inline void add_outer(Matrix a, double alpha, const double* x, const double* y) noexcept nogil:
     """a += alpha x y'."""
     cdef int i, one = 1
-    if a.cols >= SHORT_VECTOR and a.rows:
+    if a.cols >= TINY_VECTOR and loops.lanes:
+        _product(alpha, _line(x), _line(y), 1, 1, a)
+    elif a.cols >= SHORT_VECTOR and a.rows:
         dger(&a.cols, &a.rows, &alpha, <double*>y, &one, <double*>x, &one, a.data, &a.stride)
     else:
         for i in range(a.rows):
@@ -108,12 +153,14 @@ cdef inline void add_outer(Matrix a, double alpha, const double* x, const double
 cdef inline void accumulate(
     double alpha, Matrix a, Matrix b, double beta, Matrix out
 ) noexcept nogil:
-    """out = alpha a b + beta out."""
+    """out = alpha a b + beta out. A factor that is marked `lower` has zeros in its other half."""
     cdef int i, j, inner = a.rows if a.transposed else a.cols
     require(inner == (b.cols if b.transposed else b.rows))
     require(out.rows == (a.cols if a.transposed else a.rows))
     require(out.cols == (b.rows if b.transposed else b.cols))
-    if b.transposed and not a.transposed and beta == 0 and (
+    if _in_loops(out, inner):
+        _product(alpha, _strided(a, a.is_lower), _strided(b, b.is_lower), inner, beta, out)
+    elif b.transposed and not a.transposed and beta == 0 and (
             <double>out.rows * out.cols * inner < SMALL_PRODUCT):
         for i in range(out.rows):  # OpenBLAS has no quick path for this case
             for j in range(out.cols):
@@ -138,6 +185,9 @@ cdef inline void multiply_triangle(Matrix x, Matrix triangle, Matrix out) noexce
     Panels of general products beat dtrmm, which spends most of its time packing when x is thin.
     """
     cdef int left = 0, width, top, bottom, size = triangle.rows
+    if _in_loops(out, size // 16):
+        _product(1, _strided(x, x.is_lower), _strided(triangle, True), size, 0, out)
+        return
     while left < size:
         width = min(<int>PANEL, size - left)
         top = left if triangle.is_lower else 0
@@ -149,6 +199,15 @@ cdef inline void multiply_triangle(Matrix x, Matrix triangle, Matrix out) noexce
         left += width
 
 
+cdef inline void triangle_times(Matrix triangle, Matrix x, Matrix out) noexcept nogil:
+    """out = triangle x, where the triangle's other half holds zeros."""
+    if _in_loops(out, x.rows // 16):
+        _product(1, _strided(triangle, True), _strided(x, False), x.rows, 0, out)
+    else:
+        copy(x, out)
+        premultiply(triangle, out)
+
+
 cdef inline void premultiply(Matrix triangle, Matrix x) noexcept nogil:
     """x = triangle x."""
     cdef double unit = 1
@@ -158,11 +217,20 @@ cdef inline void premultiply(Matrix triangle, Matrix x) noexcept nogil:
               &triangle.stride, x.data, &x.stride)
 
 
+cdef inline bint _solve_in_loops(Matrix triangle, Matrix x) noexcept nogil:
+    """x = triangle⁻¹ x, where x may be transposed. Tell whether the loops could do it."""
+    cdef Strided left = _strided(triangle, True), right = _strided(x, False)
+    if not (loops.lanes and 0 < triangle.rows <= LARGEST_SOLVE):
+        return False
+    loops.solve(triangle.rows, x.rows if x.transposed else x.cols, &left, &right)
+    return True
+
+
 cdef inline void solve(Matrix triangle, Matrix x) noexcept nogil:
     """x = triangle⁻¹ x."""
     cdef double unit = 1
     require(triangle.rows == triangle.cols == x.rows)
-    if x.rows and x.cols:
+    if x.rows and x.cols and not _solve_in_loops(triangle, x):
         dtrsm("R", _half(triangle), _op(triangle), "N", &x.cols, &x.rows, &unit, triangle.data,
               &triangle.stride, x.data, &x.stride)
 
@@ -171,7 +239,7 @@ cdef inline void solve_right(Matrix x, Matrix triangle) noexcept nogil:
     """x = x triangle⁻¹."""
     cdef double unit = 1
     require(triangle.rows == triangle.cols == x.cols)
-    if x.rows and x.cols:
+    if x.rows and x.cols and not _solve_in_loops(T(triangle), T(x)):
         dtrsm("L", _half(triangle), _op(triangle), "N", &x.cols, &x.rows, &unit, triangle.data,
               &triangle.stride, x.data, &x.stride)
 
@@ -179,7 +247,8 @@ cdef inline void solve_right(Matrix x, Matrix triangle) noexcept nogil:
 cdef inline void solve_vector(Matrix triangle, double* x) noexcept nogil:
     """x = triangle⁻¹ x."""
     cdef int i, one = 1, n = triangle.rows
-    if n > SMALL_TRIANGLE or (n and (triangle.is_lower or triangle.transposed)):
+    if n > (LARGE_TRIANGLE if loops.lanes else SMALL_TRIANGLE) or (
+            n and (triangle.is_lower or triangle.transposed)):
         dtrsv(_half(triangle), <char*>"N" if triangle.transposed else <char*>"T", "N", &n,
               triangle.data, &triangle.stride, x, &one)
         return
@@ -190,7 +259,14 @@ cdef inline void solve_vector(Matrix triangle, double* x) noexcept nogil:
 cdef inline void cholesky(Matrix a) noexcept nogil:
     """Replace the upper triangle of `a` by the upper triangular r with r'r = a."""
     cdef int i, info
-    dpotrf("L", &a.rows, a.data, &a.stride, &info)
+    cdef Matrix rest
+    if loops.lanes and a.rows <= LARGE_TRIANGLE:
+        for i in range(a.rows):
+            rest = block(a, i, i, 1, a.rows - i)
+            accumulate(-1, T(block(a, 0, i, i, 1)), block(a, 0, i, i, rest.cols), 1, rest)
+            scale(rest.cols, 1 / sqrt(rest.data[0]), rest.data)
+    else:
+        dpotrf("L", &a.rows, a.data, &a.stride, &info)
     for i in range(a.rows):
         clear_vector(i, row(a, i))
 
@@ -199,6 +275,12 @@ cdef inline void invert_lower(Matrix a, Matrix out) noexcept nogil:
     """Invert a lower triangular matrix. Both hold zeros above the diagonal."""
     cdef int i, j, info
     cdef double pivot
+    if loops.lanes and TINY_VECTOR <= a.rows <= LARGE_TRIANGLE:
+        for i in range(a.rows):
+            clear_vector(a.cols, row(out, i))
+            row(out, i)[i] = 1
+        solve(lower(a), out)
+        return
     if a.rows > SMALL_TRIANGLE:
         copy(a, out)
         dtrtri("U", "N", &out.rows, out.data, &out.stride, &info)

@@ -1,7 +1,9 @@
-"""Standard normal numbers, by the ziggurat of Marsaglia and Tsang (2000).
+"""Standard normal numbers.
 
-NumPy's own branches on each number's sign, which no processor can predict. This one reads the
-sign as part of an integer, and takes two thirds of the time.
+Many at once come from the vector loops, whose generators are seeded afresh for each call, so that
+the bit generator's state is all that a chain carries. The others come from the ziggurat of
+Marsaglia and Tsang (2000). NumPy's own branches on each number's sign, which no processor can
+predict. This one reads the sign as part of an integer, and takes two thirds of the time.
 """
 
 import numpy as np
@@ -10,8 +12,11 @@ from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.math cimport M_PI, copysign, erfc, exp, fabs, log, sqrt
 from libc.stdint cimport int64_t, uint64_t
 
+from .simd cimport MOST_LANES, SEEDS_PER_LANE, loops
+
 cdef enum:
     LAYERS = 256
+    MANY = 64
 
 # Layers of equal area cover exp(-x²/2). Layer i reaches out to edges[i], between heights[i] and
 # heights[i + 1]. What the lowest has beyond edges[1] stands for the tail.
@@ -36,6 +41,17 @@ cdef inline double density(double x) noexcept nogil:
 
 
 cdef void normals(bitgen_t* rng, int count, double* out) noexcept nogil:
+    cdef int i
+    cdef uint64_t seeds[SEEDS_PER_LANE * MOST_LANES]
+    if count < MANY or not loops.lanes:
+        ziggurat(rng, count, out)
+        return
+    for i in range(SEEDS_PER_LANE * loops.lanes):
+        seeds[i] = rng.next_uint64(rng.state)
+    loops.normals(seeds, count, out)
+
+
+cdef void ziggurat(bitgen_t* rng, int count, double* out) noexcept nogil:
     cdef int layer, done = 0
     cdef uint64_t bits
     cdef double x

@@ -1,4 +1,4 @@
 from signsvar._ext.algebra.workspace import Workspace
 
-class Haar(Workspace):
-    def __init__(self, size: int) -> None: ...
+class Reflections(Workspace):
+    def __init__(self, max_rows: int) -> None: ...

@@ -27,6 +27,9 @@ cdef inline double chi_square(bitgen_t* rng, double df) noexcept nogil:
 
 cdef inline void normal_matrix(bitgen_t* rng, Matrix out) noexcept nogil:
     cdef int i
+    if out.stride == out.cols:
+        normals(rng, out.rows * out.cols, out.data)
+        return
     for i in range(out.rows):
         normals(rng, out.cols, row(out, i))
 

@@ -1,10 +1,8 @@
 """An exact draw of Σ and Q given the named columns of L, under an inverse Wishart."""
 
 from libc.math cimport sqrt
-from scipy.linalg.cython_blas cimport dsyrk
-from scipy.linalg.cython_lapack cimport dpotrf
 
-from ..algebra.blas cimport accumulate, add, multiply, solve_right
+from ..algebra.blas cimport accumulate, add, cholesky, multiply, solve_right
 from ..algebra.gaussian cimport normals
 from ..algebra.matrix cimport T, band, clear_vector, copy, lower, row
 from ..algebra.variates cimport chi_square
@@ -20,7 +18,7 @@ cdef class Completion(Workspace):
 
     def __init__(self, State state):
         cdef int n = state.n, k = state.k
-        self.state, self._haar = state, Haar(n)
+        self.state, self._basis = state, Reflections(n)
         self._stack, self._along = self.matrix(k + n, n), self.matrix(k + n, k)
         self._factor = self.matrix(n, n)
 
@@ -28,12 +26,11 @@ cdef class Completion(Workspace):
         """Set the state from C and the rows of W' and D, unless rounding makes Σ singular."""
         cdef int i, n = self.state.n, k = self.state.k
         cdef double* bartlett
-        normals(self.state.rng, k * n, self._stack.data)
+        normals(self.state.rng, (k + n) * n, self._stack.data)
         for i in range(n):
             bartlett = row(self._stack, k + i)
             clear_vector(i, bartlett)
             bartlett[i] = sqrt(chi_square(self.state.rng, df - i))
-            normals(self.state.rng, n - i - 1, bartlett + i + 1)
         multiply(self._stack, T(columns), self._along)
         accumulate(-1, self._along, duals, 1, self._stack)
         add(k * n, 1, duals.data, self._stack.data)
@@ -41,8 +38,8 @@ cdef class Completion(Workspace):
             return False
         copy(root, self.state.chol)
         solve_right(self.state.chol, lower(self._factor))
-        multiply(columns, T(self._factor), band(self.state.rotation, 0, k))
-        self._haar.complete(self.state.rng, self.state.rotation, k)
+        multiply(columns, T(lower(self._factor)), band(self.state.rotation, 0, k))
+        self._basis.complete(self.state.rng, self.state.rotation, k)
         self.state.stamp.chol += 1
         self.state.stamp.rotation += 1
         return True
@@ -50,15 +47,15 @@ cdef class Completion(Workspace):
 
 cdef bint lower_factor(Matrix a, Matrix out) noexcept nogil:
     """Write the lower triangular V with V'V = a'a: a Cholesky factor taken from the last entry."""
-    cdef int i, info
-    cdef double unit = 1, zero = 0
-    dsyrk("U", "N", &a.cols, &a.rows, &unit, a.data, &a.stride, &zero, out.data, &out.stride)
+    cdef int i
+    multiply(T(a), a, out)
     reverse(out)
-    dpotrf("L", &out.rows, out.data, &out.stride, &info)
+    cholesky(out)
+    reverse(out)
     for i in range(out.rows):
-        clear_vector(i, row(out, i))
-    reverse(out)
-    return info == 0
+        if not row(out, i)[i] > 0:
+            return False
+    return True
 
 
 cdef void reverse(Matrix a) noexcept nogil:

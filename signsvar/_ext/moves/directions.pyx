@@ -3,7 +3,6 @@
 import numpy as np
 
 from libc.math cimport M_PI, cos, sin
-from scipy.linalg.cython_lapack cimport dgeqr2, dorm2r
 
 from ..algebra.blas cimport (
     add, add_outer, apply, combine, dot, invert_lower, multiply, solve_vector,
@@ -12,6 +11,7 @@ from ..algebra.gaussian cimport normals
 from ..algebra.matrix cimport (
     Matrix, T, band, block, clear_vector, copy, copy_column, copy_vector, entry, row,
 )
+from ..algebra.orthogonal cimport Reflections
 from ..constraints.constraints cimport Constraints
 from ..constraints.linear cimport Linear
 from ..posteriors.posterior cimport Posterior
@@ -38,6 +38,7 @@ cdef class Directions(Move):
     cdef Posterior posterior
     cdef Linear linear
     cdef Billiard billiard
+    cdef Reflections reflections
 
     cdef int horizon, echoes, spanned, walls
     cdef int* starts  # where each shock's xₜ(Lⱼ) start among the vectors, and then the dates
@@ -46,11 +47,9 @@ cdef class Directions(Move):
     cdef Matrix probed  # [h, probe]: the response to a
     cdef Matrix loads  # [wall, t - 1]: the effect of φₜ on the margin
     cdef Matrix vectors  # the echoes, the xₜ(Lⱼ) and the dates' regressors
-    cdef Matrix basis  # their whitened QR factorisation, as LAPACK leaves it
+    cdef Matrix basis  # the reflections that triangulate them, once whitened
     cdef Matrix coordinates  # of the vectors in the basis
     cdef Matrix root, saved
-    cdef double* reflectors
-    cdef double* work
     cdef double* impulse
     cdef double* margins
     cdef double* changed  # the margins at `trial`
@@ -85,7 +84,7 @@ cdef class Directions(Move):
         self.loads = self.matrix(self.walls, max(self.horizon, 1))
         self.vectors, self.coordinates = self.matrix(count, m), self.matrix(count, self.spanned)
         self.basis = self.matrix(count, m)
-        self.reflectors, self.work = self.vector(count), self.vector(count)
+        self.reflections = Reflections(count)
         self.feeds, self.impulse = self.vector(count), self.vector(n)
         self.margins, self.changed = self.vector(self.linear.count), self.vector(self.linear.count)
         self.origin, self.position, self.trial = self.vector(m), self.vector(m), self.vector(m)
@@ -149,18 +148,11 @@ cdef class Directions(Move):
                     row(self.vectors, vector) + self.state.m - self.state.lag_coefs.rows)
 
     cdef void find_basis(self) noexcept nogil:
-        cdef int c, info, m = self.state.m
         self.posterior.whiten(self.root, self.vectors, self.basis)
-        dgeqr2(&m, &self.basis.rows, self.basis.data, &m, self.reflectors, self.work, &info)
-        for c in range(self.vectors.rows):
-            copy_vector(min(c + 1, self.spanned), row(self.basis, c), row(self.coordinates, c))
-        self.change_basis("T", self.origin)
-        copy_vector(m, self.origin, self.position)
-
-    cdef void change_basis(self, char* transpose, double* z) noexcept nogil:
-        cdef int info, one = 1, m = self.state.m
-        dorm2r("L", transpose, &m, &one, &self.spanned, self.basis.data, &m, self.reflectors, z,
-               &m, self.work, &info)
+        self.reflections.triangulate(self.basis)
+        self.reflections.coordinates(self.basis, self.coordinates)
+        self.reflections.enter(self.basis, self.origin)
+        copy_vector(self.state.m, self.origin, self.position)
 
     cdef void gather(self, int wall, Matrix source, double* out) noexcept nogil:
         """Add to `out` the rows of `source`, one for each vector, as they bear on a wall."""
@@ -247,7 +239,7 @@ cdef class Directions(Move):
 
     cdef void publish(self, const double* z) noexcept nogil:
         combine(self.state.m, 1, z, -1, self.origin, self.shift)
-        self.change_basis("N", self.shift)
+        self.reflections.leave(self.basis, self.shift)
         solve_vector(self.root, self.shift)
         copy(self.saved, self.state.coefs)
         add_outer(self.state.coefs, 1, self.shift, self.impulse)

@@ -3,5 +3,4 @@ from signsvar._ext.moves.move import Move
 from signsvar._ext.posteriors.posterior import Wishart
 
 class NamedColumns(Move):
-    passes: int
     def __init__(self, frame: Frame, posterior: Wishart, given_coefs: bool) -> None: ...

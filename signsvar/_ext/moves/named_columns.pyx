@@ -8,9 +8,9 @@ from ..algebra.blas cimport (
 )
 from ..algebra.gaussian cimport normals
 from ..algebra.matrix cimport (
-    Matrix, T, band, clear_vector, copy, copy_column, copy_vector, entry, row,
+    Matrix, T, band, clear_vector, copy, copy_column, copy_vector, entry, lower, row, view,
 )
-from ..algebra.variates cimport chi_square, uniform
+from ..algebra.variates cimport chi_square, random_sign, uniform
 from ..constraints.linear cimport Linear
 from ..posteriors.posterior cimport Wishart
 from .completion cimport Completion
@@ -25,11 +25,10 @@ cdef class NamedColumns(Move):
 
     Let W be those columns of C⁻¹L. Given the others, Wⱼ = (w + W₋ⱼg)/s, where w is uniform on the
     unit sphere orthogonal to W₋ⱼ, g is standard normal and s is chi with ν - n + k degrees of
-    freedom. A pass reflects in w and in g and draws s for each column, and then turns each pair.
-    Nothing in it costs n². A step takes `passes` of them, and then draws the rest of Σ and Q.
+    freedom. A pass reflects in w and in g and draws s for each column, and then tries to swap each pair
+    and turns it. Nothing in it costs n². A step is one pass and an exact draw of the rest of Σ and Q.
     """
 
-    cdef public int passes
     cdef Frame frame
     cdef Linear linear
     cdef Wishart posterior
@@ -43,6 +42,7 @@ cdef class NamedColumns(Move):
     cdef Matrix normals  # of the restrictions, as they act on W
     cdef Matrix table  # [j, r]: what restriction r would make of column j
     cdef Matrix gram
+    cdef int* sole_variables  # of each restriction on impact, or -1 if it weighs several
 
     # Of the column that is moving, whose margins are `heights` / s + `rests`.
     cdef int count
@@ -56,8 +56,7 @@ cdef class NamedColumns(Move):
 
     def __init__(self, Frame frame, Wishart posterior, bint given_coefs):
         super().__init__(frame.constraints)
-        cdef int n = self.state.n, k = self.state.k, most = frame.most_walls
-        self.passes = 1
+        cdef int r, n = self.state.n, k = self.state.k, most = frame.most_walls
         self.frame, self.linear = frame, frame.linear
         self.posterior, self.given_coefs = posterior, given_coefs
         self.completion = Completion(self.state)
@@ -69,23 +68,28 @@ cdef class NamedColumns(Move):
         self.w, self.trial = self.vector(n), self.vector(n)
         self.g, self.along = self.vector(k), self.vector(k)
         self.heights, self.rests = self.vector(most), self.vector(most)
+        self.sole_variables = self.integers([-1] * self.linear.count)
+        for r in range(self.linear.impact, self.linear.count):
+            weighed = [i for i in range(n) if entry(self.linear.normals, r, i) != 0]
+            if len(weighed) == 1:
+                self.sole_variables[r] = weighed[0]
 
     cdef void step(self) noexcept nogil:
         cdef int i, j, k = self.state.k
         self.whiten()
-        for _ in range(self.passes):
-            for j in range(k):
-                self.open_column(j)
-                if k < self.state.n:
-                    self.reflect_w()
-                if k > 1:
-                    self.reflect_g(j)
-                self.draw_s()
-                self.close_column(j)
-            multiply(self.columns, T(self.normals), self.table)
-            for i in range(k):
-                for j in range(i + 1, k):
-                    self.turn(i, j)
+        for j in range(k):
+            self.open_column(j)
+            if k < self.state.n:
+                self.reflect_w()
+            if k > 1:
+                self.reflect_g(j)
+            self.draw_s()
+            self.close_column(j)
+        multiply(self.columns, T(self.normals), self.table)
+        for i in range(k):
+            for j in range(i + 1, k):
+                self.swap(i, j)
+                self.turn(i, j)
         self.stalls += not self.completion.draw(self.root, self.df, self.columns, self.duals)
 
     cdef void whiten(self) noexcept nogil:
@@ -97,7 +101,8 @@ cdef class NamedColumns(Move):
         upper, self.df = self.posterior.row_factor(n - 1), self.posterior.row_df(n - 1)
         for i in range(n):
             copy_column(band(upper, 0, i + 1), i, row(self.root, i))
-        multiply(band(self.state.rotation, 0, self.state.k), T(self.state.chol), self.columns)
+        multiply(band(self.state.rotation, 0, self.state.k), T(lower(self.state.chol)),
+                 self.columns)
         solve_right(self.columns, upper)
         multiply(self.columns, T(self.columns), self.gram)
         cholesky(self.gram)
@@ -107,13 +112,14 @@ cdef class NamedColumns(Move):
 
         if dense:
             self.linear.refresh()
-            multiply(band(self.linear.normals, 0, dense), self.root, band(self.normals, 0, dense))
-        for r in range(dense, self.linear.count):  # these weigh one or two variables, as a rule
-            weights = row(self.linear.normals, r)
-            clear_vector(n, row(self.normals, r))
-            for i in range(n):
-                if weights[i] != 0:
-                    add(i + 1, weights[i], row(self.root, i), row(self.normals, r))
+            multiply(band(self.linear.normals, 0, dense), lower(self.root),
+                     band(self.normals, 0, dense))
+        for r in range(dense, self.linear.count):
+            weights, i = row(self.linear.normals, r), self.sole_variables[r]
+            if i >= 0:
+                combine(n, weights[i], row(self.root, i), 0, weights, row(self.normals, r))
+            else:
+                apply(T(self.root), weights, row(self.normals, r))
 
     cdef void open_column(self, int j) noexcept nogil:
         """Split column j into w, g and s, and leave in `duals` the dual basis of the others."""
@@ -137,17 +143,15 @@ cdef class NamedColumns(Move):
         multiply(walls, T(self.columns), band(self.space.walls, 0, self.count))
         for wall in range(self.count):
             r, loads = self.frame.members[start + wall], row(self.space.walls, wall)
-            other = self.linear.rivals[r] if self.linear.shocks[r] == j else self.linear.shocks[r]
+            other = self.other_side(r, j)
             self.rests[wall] = self.linear.offsets[r] - (loads[other] if other >= 0 else 0)
             self.heights[wall], loads[j] = self.s * loads[j], 0
         accumulate(-1, band(self.space.walls, 0, self.count), self.duals, 1, walls)
 
     cdef void project(self, double* x) noexcept nogil:
         """Make x orthogonal to the other named columns."""
-        cdef int i
         apply(self.duals, x, self.along)
-        for i in range(self.state.k):
-            add(self.state.n, -self.along[i], row(self.columns, i), x)
+        accumulate(-1, view(self.along, 1, self.state.k), self.columns, 1, view(x, 1, self.state.n))
 
     cdef void reflect_w(self) noexcept nogil:
         cdef int n = self.state.n
@@ -234,14 +238,24 @@ cdef class NamedColumns(Move):
             if angle > forward:
                 angle -= length
             c, s = cos(angle), sin(angle)
-            if plain or self.fits(i, j, c, s) and self.fits(j, i, c, -s):
-                break
+            if plain or self.fits(i, j, c, s, 1):
+                self.transform(i, j, c, s, 1)
+                return
             if not narrow(&bracket, self.rng):
                 self.stalls += 1
                 return
-        rotate(self.state.n, c, s, row(self.columns, i), row(self.columns, j))
-        rotate(self.state.n, c, s, row(self.duals, i), row(self.duals, j))
-        rotate(self.table.cols, c, s, row(self.table, i), row(self.table, j))
+
+    cdef void swap(self, int i, int j) noexcept nogil:
+        """Exchange two columns with random signs, which may cross to another part of the set."""
+        cdef double s = random_sign(self.rng), flip = random_sign(self.rng)
+        if self.fits(i, j, 0, s, flip):
+            self.transform(i, j, 0, s, flip)
+
+    cdef void transform(self, int i, int j, double c, double s, double flip) noexcept nogil:
+        """Replace Wᵢ by cWᵢ + sWⱼ, and Wⱼ by `flip` (cWⱼ - sWᵢ)."""
+        mix(self.columns, i, j, c, s, flip)
+        mix(self.duals, i, j, c, s, flip)
+        mix(self.table, i, j, c, s, flip)
 
     cdef bint cut(self, int own, int other, double* ahead, double* behind) noexcept nogil:
         """Raise cot θ at the nearest plain walls, towards `other` and away from it.
@@ -263,24 +277,38 @@ cdef class NamedColumns(Move):
         ahead[0], behind[0] = towards, away
         return plain
 
-    cdef bint fits(self, int own, int other, double c, double s) noexcept nogil:
-        """Tell whether a column's restrictions hold once it has turned towards `other`."""
-        cdef int member, r
-        for member in range(self.frame.starts[own], self.frame.starts[own + 1]):
+    cdef bint fits(self, int i, int j, double c, double s, double flip) noexcept nogil:
+        """Tell whether the restrictions would hold after `transform`."""
+        return self.side_fits(i, j, c, s, flip * c, -flip * s) and self.side_fits(
+            j, i, flip * c, -flip * s, c, s)
+
+    cdef bint side_fits(
+        self, int i, int j, double a, double b, double c, double d
+    ) noexcept nogil:
+        """Check the restrictions on column i, were it aWᵢ + bWⱼ and column j were cWⱼ + dWᵢ."""
+        cdef int member, r, other
+        cdef double value
+        for member in range(self.frame.starts[i], self.frame.starts[i + 1]):
             r = self.frame.members[member]
-            if not (self.turned(self.linear.shocks[r], r, own, other, c, s) + self.linear.offsets[r]
-                    > self.turned(self.linear.rivals[r], r, own, other, c, s)):
+            value = a * entry(self.table, i, r) + b * entry(self.table, j, r)
+            other = self.other_side(r, i)
+            if other == j:
+                value -= c * entry(self.table, j, r) + d * entry(self.table, i, r)
+            elif other >= 0:
+                value -= entry(self.table, other, r)
+            if not self.linear.offsets[r] + (value if self.linear.shocks[r] == i else -value) > 0:
                 return False
         return True
 
-    cdef inline double turned(
-        self, int j, int r, int own, int other, double c, double s
-    ) noexcept nogil:
-        if j == own:
-            return c * entry(self.table, own, r) + s * entry(self.table, other, r)
-        if j == other:
-            return c * entry(self.table, other, r) - s * entry(self.table, own, r)
-        return entry(self.table, j, r) if j >= 0 else 0
+    cdef inline int other_side(self, int r, int j) noexcept nogil:
+        """The column with which restriction r compares column j, or -1."""
+        return self.linear.rivals[r] if self.linear.shocks[r] == j else self.linear.shocks[r]
+
+
+cdef inline void mix(Matrix rows, int i, int j, double c, double s, double flip) noexcept nogil:
+    rotate(rows.cols, c, s, row(rows, i), row(rows, j))
+    if flip < 0:
+        scale(rows.cols, -1, row(rows, j))
 
 
 cdef inline double log_chi(double s, double df) noexcept nogil:

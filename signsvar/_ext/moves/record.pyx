@@ -1,8 +1,8 @@
 """Storing draws without the GIL, for which chains in threads would otherwise queue at each draw."""
 
-from ..algebra.blas cimport accumulate, multiply, premultiply
+from ..algebra.blas cimport accumulate, add, multiply, multiply_triangle, triangle_times
 from ..algebra.gaussian cimport normals
-from ..algebra.matrix cimport Matrix, T, band, copy, view
+from ..algebra.matrix cimport Matrix, T, band, copy, lower, view
 from ..constraints.constraints cimport Constraints
 from .move cimport Move
 
@@ -31,10 +31,9 @@ cdef class Record(Move):
 
     cdef void step(self) noexcept nogil:
         cdef Py_ssize_t index = <Py_ssize_t>self.steps
-        # OpenBLAS is quick on small products unless only the second factor is transposed.
         copy(T(self.state.chol), self.upper)
-        multiply(self.state.chol, self.upper, draw_of(self.sigma_u, index))
-        multiply(T(self.upper), T(self.state.rotation), draw_of(self.impact, index))
+        multiply(lower(self.state.chol), self.upper, draw_of(self.sigma_u, index))
+        multiply(lower(self.state.chol), T(self.state.rotation), draw_of(self.impact, index))
         if self.params.shape[1]:
             self.write_coefs(draw_of(self.params, index))
         self.steps += 1
@@ -48,11 +47,12 @@ cdef class Record(Move):
             copy(band(self.others, self.first, self.others.rows), band(params, last, params.rows))
 
     cdef void draw_others(self) noexcept nogil:
-        normals(self.rng, self.noise.rows * self.noise.cols, self.noise.data)
-        premultiply(self.spread, self.noise)
-        copy(self.mean, self.others)
+        cdef int size = self.others.rows * self.others.cols
+        normals(self.rng, size, self.others.data)
+        multiply_triangle(self.others, self.upper, self.noise)
+        triangle_times(self.spread, self.noise, self.others)
         accumulate(-1, self.slopes, self.state.coefs, 1, self.others)
-        accumulate(1, self.noise, self.upper, 1, self.others)
+        add(size, 1, self.mean.data, self.others.data)
 
 
 cdef inline Matrix draw_of(double[:, :, ::1] draws, Py_ssize_t index) noexcept nogil:
