@@ -45,6 +45,7 @@ sys.path.insert(0, {folder!r})
 import executed_pages
 
 _caught = executed_pages.prepare()
+print = executed_pages.print_apart
 """
 
 
@@ -95,6 +96,13 @@ def prepare() -> list[warnings.WarningMessage]:
     warnings.simplefilter("always", SignSVARWarning)
     warnings.showwarning = lambda *details, **_: caught.append(warnings.WarningMessage(*details))
     return caught
+
+
+def print_apart(*values: object, **options: Any) -> None:
+    """Print, with a blank line after a table, so that the tables of one block stand apart."""
+    print(*values, **options)
+    if any("\n" in str(value).strip() for value in values):
+        print(file=options.get("file"))
 
 
 def check_warnings(caught: list[warnings.WarningMessage], expected: tuple[str, ...]) -> None:

@@ -4,6 +4,7 @@ To try one page without building the site: pytest tests/test_docs.py -k quicksta
 """
 
 import os
+import re
 import runpy
 import warnings
 from pathlib import Path
@@ -13,6 +14,7 @@ import matplotlib
 import matplotlib.pyplot as plt
 import pytest
 
+import signsvar
 from signsvar.exceptions import ConvergenceWarning, SignSVARWarning
 
 ROOT = Path(__file__).parents[1]
@@ -50,6 +52,14 @@ def test_a_block_must_give_just_the_warnings_that_it_announces(capsys):
         pages.check_warnings(caught(), ())
     with pytest.raises(AssertionError, match="does not give"):
         pages.check_warnings([], ("ConvergenceWarning",))
+
+
+def test_the_api_reference_has_every_public_name():
+    documented = set(re.findall(r"auto\w+:: signsvar\.(\S+)", TEXTS[ROOT / "docs" / "api.md"]))
+    public = {name for name in signsvar.__all__ if name != "datasets"}
+    public |= {f"datasets.{name}" for name in signsvar.datasets.__all__}
+    public |= {f"results.{name}" for name in signsvar.results.__all__ if name not in public}
+    assert documented == public
 
 
 @pytest.mark.slow
