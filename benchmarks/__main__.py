@@ -1,18 +1,32 @@
-"""Run the benchmarks, or those named: python -m benchmarks [real] [outputs] [study] [simulated]."""
+"""Run the benchmarks, or those named: python -m benchmarks [name ...]. They print Markdown."""
 
-import sys
+import argparse
+from importlib import import_module
 
-from benchmarks import identified_set, outputs, study, targets
+#: Each is a module here with a `main`.
+PARTS = [
+    "models",
+    "large",
+    "threads",
+    "outputs",
+    "identified_set",
+]
+#: These take long, and run only when named.
+ON_REQUEST = ["study"]
 
-PARTS = {
-    "real": targets.real_data,
-    "simulated": targets.simulated,
-    "outputs": outputs.main,
-    "identified-set": identified_set.main,
-    "study": study.main,
-}
+
+def main() -> None:
+    known = ", ".join(PARTS + ON_REQUEST)
+    parser = argparse.ArgumentParser("python -m benchmarks", description="Print the benchmarks.")
+    parser.add_argument("names", nargs="*", metavar="name", help=f"any of {known}")
+    names = parser.parse_args().names or PARTS
+    if unknown := [name for name in names if name not in PARTS + ON_REQUEST]:
+        parser.error(f"there is no benchmark {unknown[0]!r}. Choose among {known}.")
+    for name in names:
+        print(f"## {name}\n", flush=True)
+        import_module(f"benchmarks.{name}").main()
+        print(flush=True)
+
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or PARTS:
-        PARTS[name]()
-        print(flush=True)
+    main()

@@ -51,6 +51,18 @@ def us_narrative() -> Case:
     return replace(case, restrictions=restrictions)
 
 
+def fred_md() -> Case:
+    """All series that are complete up to 2019, but the spreads, which are collinear with rates."""
+    data = datasets.fred_md.load_pandas().data.loc[:"2019"].dropna(axis=1)
+    data = datasets.fred_md.log_levels(data.loc[:, ~data.columns.str.endswith("FFM")])
+    signs = {
+        "demand": {"INDPRO": "+", "CPIAUCSL": "+", "FEDFUNDS": "+", "UNRATE": "-"},
+        "supply": {"INDPRO": "+", "CPIAUCSL": "-", "UNRATE": "-"},
+        "monetary": {"INDPRO": "-", "CPIAUCSL": "-", "FEDFUNDS": "+", "M2SL": "-"},
+    }
+    return Case(SignSVAR(data, 13), priors.Minnesota(0.2), Restrictions(signs), 12)
+
+
 def simulated(variables: int, lags: int, shocks: int, signs: int) -> Case:
     """400 periods of a VAR(1) with a dense random impact matrix, some of whose signs are known."""
     rng = np.random.default_rng(0)

@@ -30,7 +30,7 @@ def recorded() -> dict[str, dict[str, float]]:
 
 
 def seconds_per_sweep(case: cases.Case) -> float:
-    return measures.seconds_per_sweep(case, 4000, blocks="joint", warmup=0)
+    return measures.seconds_per_sweep(case, 2000, blocks="joint", warmup=0)
 
 
 def main(names: list[str]) -> None:

@@ -1,16 +1,18 @@
-"""Time impulso and srvar-toolkit against signsvar on the Uhlig model and the ten-shock US model.
+"""Time three other packages against signsvar on the Uhlig model and the ten-shock US model.
 
 Install ``others-requirements.txt`` in an environment of its own, then run with signsvar's Python::
 
     python benchmarks/others.py --python .venv-others/bin/python
 
 Everything runs on one thread, with the conjugate Minnesota prior at a fixed tightness. The priors
-are the same, except that impulso's AR(1) scales also use the rows before the estimation sample.
+are the same, except that impulso's AR(1) scales also use the rows before the estimation sample,
+and that tsecon takes only the tightness.
 The other packages' draws are independent, so each admissible one counts as an effective draw.
 
 They keep a draw of the reduced form and try rotations until one fits, which targets the
-conditionally uniform posterior, where signsvar's default targets the uniform one. Neither can
+conditionally uniform posterior, where signsvar's default targets the uniform one. None can
 express a ranking, so they get the signs alone, and their draws are checked here against both.
+tsecon does not return its draws, so all that meet the signs count.
 """
 
 import argparse
@@ -35,22 +37,24 @@ from signsvar.results import SignSVARResults
 
 WORKER = Path(__file__).with_name("others_worker.py")
 ROUTES = [
+    ("tsecon", "sign_restricted_svar"),
     ("impulso", "SignRestriction"),
     ("impulso", "ZeroSignRestriction"),  # also takes signs alone, and gives up on a column early
     ("srvar-toolkit", "irf_sign_restricted"),
 ]
 ONE_THREAD = dict.fromkeys(
-    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
+    [f"{pool}_NUM_THREADS" for pool in ("OMP", "OPENBLAS", "MKL", "RAYON")]
+    + ["VECLIB_MAXIMUM_THREADS"],
+    "1",
 )
 ENOUGH_DRAWS = 2000
 # A Poisson count with a larger mean than this is zero less than 5% of the time.
 MOST_DRAWS_BEHIND_NONE = -math.log(0.05)
 
 LEGEND = """\
-draws: effective for signsvar (smallest bulk ESS), admissible for the others.
-signs: returned draws that meet the signs, whether or not they meet the rankings.
-ratio: seconds per 1,000 draws, over signsvar's.
->: no draw was admissible, and the figure is a 95% lower bound.
+Draws: effective for signsvar (smallest bulk ESS), admissible for the others.
+Signs: returned draws that meet the signs, whether or not they meet the rankings.
+over: no draw was admissible, and the figure is a 95% lower bound.
 The others target the conditionally uniform posterior, and signsvar the uniform one."""
 
 
@@ -146,7 +150,7 @@ def job_for(case: Case, scale: np.ndarray, seconds: float) -> dict[str, Any]:
 
 
 def run_worker(python: str, job: dict[str, Any]) -> dict[str, np.ndarray]:
-    """Return the ``responses``, ``seconds`` and ``version`` of one job."""
+    """Return the ``responses``, ``unseen``, ``seconds`` and ``version`` of one job."""
     with tempfile.TemporaryDirectory() as folder:
         source, target = Path(folder, "job.json"), Path(folder, "draws.npz")
         source.write_text(json.dumps(job))
@@ -175,21 +179,23 @@ def measure(case: Case, python: str, seconds: float) -> Iterator[dict[str, Any]]
         found = run_worker(python, {**job, "package": package, "route": route})
         signed = complies(found["responses"], signs, case.data.columns)
         ranked = complies(found["responses"], rankings, case.data.columns)
+        unseen = int(found["unseen"])
         yield {
-            "sampler": f"{package} {found['version']} {route}",
+            "sampler": f"{package} {found['version']}, `{route}`",
             "seconds": float(found["seconds"]),
-            "returned": len(signed),
-            "signs": int(signed.sum()),
-            "draws": int((signed & ranked).sum()),
+            "returned": len(signed) + unseen,
+            "signs": int(signed.sum()) + unseen,
+            "draws": int((signed & ranked).sum()) + unseen,
         }
 
 
 def print_table(python: str, seconds: float) -> None:
     """Print each row as soon as it is measured."""
-    line = "{:7}{:41}{:>8}{:>10}{:>8}{:>8}{:>12}{:>10}".format
+    line = ("| {} " * 8 + "|").format
     models = cases()
     fit(models[0])  # keeps imports off the clock, as the worker does
-    print(line("model", "sampler", "seconds", "returned", "signs", "draws", "s / 1,000", "ratio"))
+    counted = ["Seconds", "Returned", "Signs", "Draws", "Seconds for 1,000", "Over signsvar"]
+    print(line("Model", "Sampler", *counted) + "\n|---|---|" + "--:|" * len(counted))
     for case in models:
         for row in measure(case, python, seconds):
             cost = 1000 * row["seconds"] / (row["draws"] or MOST_DRAWS_BEHIND_NONE)
@@ -206,7 +212,7 @@ def print_table(python: str, seconds: float) -> None:
 
 def _figure(value: float, *, bound: bool) -> str:
     digits = f"{value:,.0f}" if value >= 100 else f"{value:#.3g}"
-    return f"> {digits}" if bound else digits
+    return f"over {digits}" if bound else digits
 
 
 def main() -> None:

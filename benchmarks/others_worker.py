@@ -1,7 +1,8 @@
-"""Time one sampler of impulso or srvar-toolkit for ``others.py``, in their own environment.
+"""Time one sampler of another package for ``others.py``, in their own environment.
 
 Usage: ``python others_worker.py JOB.json DRAWS.npz``. The output holds every draw that the package
 returned, admissible or not, as responses shaped (draw, horizon, variable, named shock).
+tsecon returns only the extremes of its draws, so the output holds their count as `unseen`.
 
 A sampler here is a function of the job and a seed. It fits the model, draws one batch and returns
 a function that gives the batch's responses, so that preparing them for the check is not timed.
@@ -21,7 +22,8 @@ import pandas as pd
 
 INTERCEPT_VARIANCE = 1e7  # as in the Minnesota priors of signsvar and impulso
 
-Responses = Callable[[], np.ndarray]
+#: The responses of a batch, or their count where the package keeps them to itself.
+Responses = Callable[[], np.ndarray | int]
 
 
 @dataclass(frozen=True)
@@ -123,21 +125,55 @@ def sample_srvar(job: Job, seed: int) -> Responses:
     return lambda: result.draws[..., :k]
 
 
-SAMPLERS = {"impulso": sample_impulso, "srvar-toolkit": sample_srvar}
+def sample_tsecon(job: Job, seed: int) -> Responses:
+    """Draw under the package's own Minnesota prior, of which only the tightness can be set."""
+    import tsecon
+
+    signs = [
+        (job.variables.index(variable), shock, horizon, sign)
+        for shock, column in enumerate(job.signs.values())
+        for variable, sign in column.items()
+        for horizon in range(job.horizon + 1)
+    ]
+    result = tsecon.sign_restricted_svar(
+        job.data,
+        signs,
+        lags=job.lags,
+        horizon=job.horizon,
+        n_draws=job.batch,
+        max_tries=job.rotations,
+        seed=seed,
+        lambda1=job.tightness,
+    )
+
+    def count() -> int:
+        accepted = result["diagnostics"]["accepted"]
+        for variable, shock, horizon, sign in signs if accepted else []:
+            nearest = result["set_min" if sign == "+" else "set_max"][horizon][variable][shock]
+            assert (nearest > 0) == (sign == "+"), "A draw has the wrong sign."
+        return int(accepted)
+
+    return count
 
 
-def run(job: Job) -> tuple[np.ndarray, float]:
-    """Return the responses of batch after batch, and the seconds spent on sampling them."""
+SAMPLERS = {"impulso": sample_impulso, "srvar-toolkit": sample_srvar, "tsecon": sample_tsecon}
+
+
+def run(job: Job) -> tuple[np.ndarray, int, float]:
+    """Return the responses of batch after batch, the unseen draws, and the seconds of sampling."""
     sample = SAMPLERS[job.package]
     sample(replace(job, batch=1, rotations=1), 0)  # keeps imports off the clock
-    batches: list[np.ndarray] = []
-    seconds = 0.0
-    while seconds < job.seconds and sum(map(len, batches)) < job.draws:
-        start = time.perf_counter()
-        responses = sample(job, len(batches) + 1)
+    batches = [np.empty((0, job.horizon + 1, len(job.variables), len(job.signs)))]
+    seconds, unseen, seed = 0.0, 0, 0
+    while seconds < job.seconds and sum(map(len, batches)) + unseen < job.draws:
+        start, seed = time.perf_counter(), seed + 1
+        responses = sample(job, seed)
         seconds += time.perf_counter() - start
-        batches.append(responses())
-    return np.concatenate(batches), seconds
+        if isinstance(found := responses(), int):
+            unseen += found
+        else:
+            batches.append(found)
+    return np.concatenate(batches), unseen, seconds
 
 
 def main() -> None:
@@ -146,8 +182,9 @@ def main() -> None:
     fields = json.loads(Path(source).read_text())
     job = Job(**{**fields, "data": np.array(fields["data"])})
     warnings.filterwarnings("ignore", "Sign restrictions not satisfied")  # others.py counts them
-    responses, seconds = run(job)
-    np.savez(target, responses=responses, seconds=seconds, version=version(job.package))
+    responses, unseen, seconds = run(job)
+    release = version(job.package)
+    np.savez(target, responses=responses, unseen=unseen, seconds=seconds, version=release)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from benchmarks import cases
+from benchmarks.tables import header, rounded, row
 from signsvar.exceptions import SignSVARWarning
 from signsvar.results import Output, SignSVARResults
 
@@ -21,13 +22,13 @@ def _with_bands(output: Output) -> Any:
 
 
 TASKS: dict[str, Callable[[SignSVARResults], Any]] = {
-    "irf(40) with bands": lambda results: _with_bands(results.irf(40)),
-    "fevd(40)": lambda results: results.fevd(40).decomp,
-    "historical decomposition": lambda results: results.historical_decomposition().decomp,
-    "shocks with bands": lambda results: _with_bands(results.shocks()),
-    "forecast_interval, 20 steps": lambda results: results.forecast_interval(steps=20, rng=0),
-    "fevd(40) with bands": lambda results: _with_bands(results.fevd(40)),
-    "historical decomposition with bands": lambda results: _with_bands(
+    "`irf(40)` with bands": lambda results: _with_bands(results.irf(40)),
+    "`fevd(40)`, means": lambda results: results.fevd(40).decomp,
+    "Historical decomposition, means": lambda results: results.historical_decomposition().decomp,
+    "`shocks()` with bands": lambda results: _with_bands(results.shocks()),
+    "`forecast_interval`, 20 steps": lambda results: results.forecast_interval(steps=20, rng=0),
+    "`fevd(40)` with bands": lambda results: _with_bands(results.fevd(40)),
+    "Historical decomposition with bands": lambda results: _with_bands(
         results.historical_decomposition()
     ),
 }
@@ -71,6 +72,6 @@ def main() -> None:
     """Print the table."""
     found = measure()
     print(f"The fit took {found['fit_seconds']:.1f} s.\n")
-    print(f"{'output':38}{'seconds':>9}{'/ fit':>8}{'extra MB':>10}")
-    for name, row in found["outputs"].items():
-        print(f"{name:38}{row['seconds']:9.1f}{row['ratio']:8.2f}{row['peak_bytes'] / 1e6:10.0f}")
+    header("Output", "Seconds", "Over the fit's", "Memory beyond the fit (MB)")
+    for name, task in found["outputs"].items():
+        row(name, rounded(task["seconds"]), f"{task['ratio']:.1f}", round(task["peak_bytes"] / 1e6))

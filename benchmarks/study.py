@@ -9,12 +9,14 @@ from matplotlib.figure import Figure
 
 from benchmarks import cases, joint
 from benchmarks.measures import cost, timed_fit
+from benchmarks.tables import header, rounded, row
 from signsvar.exceptions import ConvergenceWarning, SamplingError
 
 FIGURE = Path("output") / "timing.png"
 #: Seconds that accept-reject may run on each case.
 PATIENCE = 15
 METHODS = ["fine", "joint", "accept-reject"]
+LABELS = ['`blocks="fine"`', '`blocks="joint"`', "Accept-reject"]
 
 
 def _accept_reject(case: cases.Case) -> tuple[float, str]:
@@ -77,10 +79,19 @@ def draw(table: pd.DataFrame) -> Figure:
     return figure
 
 
+def _cell(seconds: float, note: str) -> str:
+    if note == "at least":
+        return f"*over {rounded(seconds)}*"
+    detail = f" {note}" if note.startswith("from") else ""
+    return f"*{rounded(seconds)}*{detail}" if note else rounded(seconds)
+
+
 def main() -> None:
     table = measure()
-    print("Seconds for 1,000 effective draws")
-    print(table.to_string(float_format="{:,.2f}".format))
+    header("Seconds for 1,000 effective draws", *LABELS)
+    for name, found in table.iterrows():
+        cells = [_cell(found[method], found.get(f"{method} note", "")) for method in METHODS]
+        row(name[0].upper() + name[1:], *cells)
     FIGURE.parent.mkdir(exist_ok=True)
     draw(table).savefig(FIGURE, dpi=110)
-    print(f"The figure is {FIGURE}.")
+    print(f"\nThe figure is {FIGURE}.")
