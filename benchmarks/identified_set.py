@@ -12,6 +12,7 @@ from benchmarks import cases
 from signsvar._typing import Array
 from signsvar.fitting.job import Job, seeds
 from signsvar.identified_set.posterior import Cells, ReducedForms, bound_responses
+from signsvar.outputs.response_series import SeriesReader
 from signsvar.record import Fit
 from signsvar.samplers.sweep_plan import Sweeper
 from signsvar.samplers.target import Chain
@@ -25,8 +26,8 @@ ROTATIONS_ONLY = {"rates": {"columns": 1.0, "pairs": 1.0}, "cautious": []}
 
 def sampled_widths(fit: Fit) -> Array:
     """Return the range of admissible rotations over the set's width, by form and response."""
-    variables, shock = [fit.names.index(name) for name in VARIABLES], fit.shock_names.index(SHOCK)
-    source = ReducedForms(fit, fit.restrictions._constraints(fit.design), PERIODS, 0)
+    series, shock = SeriesReader(fit, False).read(VARIABLES)[1], fit.shock_names.index(SHOCK)
+    source = ReducedForms(fit, PERIODS, 0)
     chain = Chain(Job.behind(fit, None).target, seeds(0, 1)[0])
     sweeper, ratios = Sweeper(chain, ROTATIONS_ONLY), []
     while len(ratios) < FORMS:
@@ -38,8 +39,8 @@ def sampled_widths(fit: Fit) -> Array:
         for column in columns:
             sweeper.run(1)
             column[:] = chain.state.arrays[2][shock]
-        (lower, upper), _ = bound_responses(*found, Cells(PERIODS, variables, [shock], []))
-        sampled = found[0].responses[:, variables] @ columns.T
+        (lower, upper), _ = bound_responses(*found, Cells(PERIODS, series, [shock]))
+        sampled = series.plain.T @ found[0].responses @ columns.T
         assert ((lower <= sampled) & (sampled <= upper)).all()
         ratios.append(np.ptp(sampled, axis=-1) / (upper - lower)[..., 0])
     return np.array(ratios)

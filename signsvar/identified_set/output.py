@@ -53,22 +53,19 @@ class IdentifiedSet:
         fit: Fit,
         periods: int,
         impulse: Names,
-        response: Names,
-        cumulative: bool | Names,
+        response: Any,
+        cumulative: Any,
         draws: int,
         rng: Any,
         functions: Functions | None,
         progress: bool | str,
     ) -> None:
         draws = whole_number("draws", draws, 1, MAX_DRAWS)
-        variables = select("variable", response, fit.names)
         shocks = select("shock", impulse, fit.shock_names)
-        self.names = [fit.names[variable] for variable in variables]
         self.shock_names = [fit.shock_names[shock] for shock in shocks]
-        self._usual = ImpulseResponses(fit, periods, self.shock_names, self.names, cumulative)
-        self._cumulated = [fit.names[variable] for variable in self._usual._cumulated]
-        self.periods = self._usual.periods
-        cells = Cells(self.periods, variables, shocks, self._usual._cumulated)
+        self._usual = ImpulseResponses(fit, periods, self.shock_names, response, cumulative)
+        self.periods, self.names = self._usual.periods, self._usual.names
+        cells = Cells(self.periods, self._usual._series, shocks)
         bounds = draw_bounds(fit, cells, draws, rng, functions, Execution(progress=progress))
         self.draws = Band(*read_only(bounds.limits))
         self.lower, self.upper = read_only(bounds.limits.mean(axis=1))
@@ -176,8 +173,9 @@ class IdentifiedSet:
 
         def decorate(panel: Panel, variable: Hashable, shock: Hashable) -> None:
             at = slice(None), self.names.index(variable), self.shock_names.index(shock)
-            if variable in self._cumulated:
-                panel.row += " (cumulated)"
+            plain, summed = (weights[:, at[1]].any() for weights in self._usual._series)
+            if summed:
+                panel.row += " (partly cumulated)" if plain else " (cumulated)"
             for name, (sides, style) in pairs.items():
                 panel.lines += [Line(name, horizons, side[at], style) for side in sides]
 

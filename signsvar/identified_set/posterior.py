@@ -8,9 +8,10 @@ import numpy as np
 from signsvar._checks import require_memory, warn
 from signsvar._typing import Array
 from signsvar.exceptions import InputError, SamplingError, SignSVARWarning
-from signsvar.fitting.job import Execution, Functions, seeds
+from signsvar.fitting.job import Execution, Functions, Job, seeds
 from signsvar.identified_set.linear_forms import LINEAR, LinearRestrictions, ReducedForm
 from signsvar.identified_set.search import Search
+from signsvar.outputs.response_series import Series
 from signsvar.record import Fit
 from signsvar.restrictions.constraints import (
     Belief,
@@ -19,8 +20,7 @@ from signsvar.restrictions.constraints import (
     Instrument,
     Stability,
 )
-from signsvar.samplers.compiled_constraints import Data
-from signsvar.samplers.target import Chain, Target
+from signsvar.samplers.target import Chain
 from signsvar.samplers.workers import single_threaded_blas
 
 #: The search ends once this many reduced forms have been tried for each one kept, and one more.
@@ -28,12 +28,11 @@ PATIENCE = 2_000
 
 
 class Cells(NamedTuple):
-    """Which responses to bound. `cumulated` lists variables of the model."""
+    """Which responses to bound."""
 
     periods: int
-    variables: Sequence[int]
+    series: Series
     shocks: Sequence[int]
-    cumulated: Sequence[int]
 
 
 class Bounds(NamedTuple):
@@ -52,15 +51,8 @@ def draw_bounds(
     fit: Fit, cells: Cells, draws: int, rng: Any, functions: Functions | None, execution: Execution
 ) -> Bounds:
     """Bound the responses at `draws` reduced forms that admit a rotation."""
-    restrictions = fit.restrictions._with_functions({} if functions is None else functions)
-    constraints = restrictions._constraints(fit.design)
-    _refuse_factors(constraints)
-    if fit.sample.unknowns:
-        raise InputError(
-            "The identified set needs fixed hyperparameters, complete data and constant "
-            "volatility. Fit without the others."
-        )
-    shape = cells.periods + 1, len(cells.variables), len(cells.shocks)
+    source = ReducedForms(fit, cells.periods, rng, functions)
+    shape = cells.periods + 1, cells.series.plain.shape[1], len(cells.shocks)
     require_memory(
         16.0 * shape[0] * shape[1] * (3 * draws * shape[2] + fit.neqs**2),
         "These bounds",
@@ -68,7 +60,7 @@ def draw_bounds(
     )
     limits, exact = np.empty((2, draws, *shape)), np.ones(shape, dtype=bool)
     with single_threaded_blas(), execution.bar(draws) as bar:
-        source, kept = ReducedForms(fit, constraints, cells.periods, rng), 0
+        kept = 0
         while kept < draws and source.tried < PATIENCE * (kept + 1):
             if (found := source.draw()) is not None:
                 limits[:, kept], certain = bound_responses(*found, cells)
@@ -105,18 +97,22 @@ def _refuse_factors(constraints: Sequence[Constraint]) -> None:
 class ReducedForms:
     """Draws from the posterior without restrictions, which favours no reduced form for its set."""
 
-    def __init__(self, fit: Fit, constraints: Sequence[Constraint], periods: int, rng: Any) -> None:
+    def __init__(
+        self, fit: Fit, periods: int, rng: Any, functions: Functions | None = None
+    ) -> None:
         design, named = fit.design, len(fit.shock_names)
-        nonlinear = [one for one in constraints if not isinstance(one, (*LINEAR, ForeignShock))]
-        data = Data(design.x, design.y, design.lags)
-        target = Target(data, fit.prior.posterior, nonlinear, named, False, True)
+        _refuse_factors(fit.restrictions._constraints(design))
+        target = Job.behind(fit, functions, whole_coefs=True).target
+        constraints = target.constraints
+        target.restrict(
+            [one for one in constraints if not isinstance(one, (*LINEAR, ForeignShock))]
+        )
         self.chain = Chain(target, seeds(rng, 1)[0])
         self._stability = np.array([isinstance(one, Stability) for one in target.constraints], bool)
         kernels = zip(self.chain.constraints.nonlinear, self._stability, strict=True)
         self._curved = [kernel for kernel, stability in kernels if not stability]
         self._columns = fit.neqs if self.chain.constraints.involve_free else named
-        foreign = getattr(design, "foreign", ())
-        self._linear = LinearRestrictions(constraints, foreign, named, self._columns)
+        self._linear = LinearRestrictions(constraints, design.foreign, named, self._columns)
         self._periods = max(periods, self._linear.last_horizon)
         self.tried = self.doubtful = 0
 
@@ -139,9 +135,8 @@ class ReducedForms:
 
 def bound_responses(form: ReducedForm, search: Search, cells: Cells) -> tuple[Array, np.ndarray]:
     """Return one draw's limits, and where both are certain."""
-    cumulated = np.isin(cells.variables, cells.cumulated)[:, None]
-    chosen = slice(cells.periods + 1), list(cells.variables)
-    forms = np.where(cumulated, form.cumulated[chosen], form.responses[chosen])
+    paths = np.moveaxis(form.responses[: cells.periods + 1], -1, 0)
+    forms = np.moveaxis(cells.series.of(paths), 0, -1)
     both = np.stack([-forms, forms])
     rows = both.reshape(-1, both.shape[-1])
     maxima = [search.maxima(shock, rows)[:2] for shock in cells.shocks]

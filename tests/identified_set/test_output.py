@@ -10,12 +10,14 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from signsvar import Restrictions, SignSVAR, SignSVARResults, priors
+from signsvar import Restrictions, SignSVAR, SignSVARResults, priors, volatility
 from signsvar.exceptions import InputError, SamplingError, SignSVARWarning
 from signsvar.identified_set import posterior
 from signsvar.identified_set.output import shortest_cover
 from tests import oracle
-from tests.synthetic import synthetic_data, synthetic_results
+from tests.identified_set.unsampled import unsampled
+from tests.monte_carlo import group_means, threshold
+from tests.synthetic import synthetic_data
 
 SCHEME = Restrictions({"a": {"y1": "+", "y2": "-"}})
 
@@ -81,10 +83,77 @@ def test_a_selection_and_a_saved_copy_give_the_same_bounds(results, bounds, tmp_
     assert_allclose(part.upper, bounds.upper[:3, [2, 0]], atol=1e-12)
 
 
+def test_a_difference_is_bounded_as_one_response(results, bounds):
+    gap = results.identified_set(0, response="y1 - y2", draws=200, rng=0)
+    assert gap.names == ["y1 - y2"] and (gap.draws.lower == 0).all()
+    assert (
+        gap.draws.upper[:, 0, 0] < bounds.draws.upper[:, 0, 0] - bounds.draws.lower[:, 0, 1]
+    ).all()
+
+
+def gapped():
+    data = synthetic_data()
+    data.iloc[[40, 41, 79], 0] = np.nan
+    return data
+
+
+def outlying():
+    data = synthetic_data()
+    data.iloc[70:73] += np.array([[30, -20, 10], [-25, 5, 15], [8, 9, -12]])
+    return data
+
+
+#: The data, the model's options, the prior and the fit's options.
+EXTENSIONS = {
+    "prior only": (synthetic_data, {}, priors.Minnesota(0.2), {"prior_only": True}),
+    "fixed scales": (outlying, {"volatility": volatility.Fixed.excluding("2007Q3", "2008Q3")}),
+    "pandemic": (outlying, {"volatility": volatility.Pandemic("2007Q3")}),
+    "stochastic": (outlying, {"volatility": volatility.Stochastic()}),
+    "gaps": (gapped, {"missing": "sample"}),
+    "sampled tightness": (synthetic_data, {}, priors.Minnesota("sample"), {}),
+    "independent": (synthetic_data, {}, "independent", {}),
+    "asymmetric": (synthetic_data, {}, "asymmetric", {}),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", EXTENSIONS)
+def test_reduced_forms_come_from_the_whole_model(name):
+    """One sign leaves the reduced form's posterior alone, so the fit's own draws have it too."""
+    data, model, prior, options = (*EXTENSIONS[name], "minnesota", {})[:4]
+    scheme = Restrictions({"a": {"y1": "+"}})
+    results = SignSVAR(data(), 2, **model).fit(prior, scheme, draws=250, rng=0, **options)
+    found = results.identified_set(2, draws=500, rng=0).draws
+    ours = np.log(np.maximum(-found.lower, found.upper)).reshape(500, -1)
+    flat = oracle.Draws(oracle.Regression(data(), 2), *map(np.concatenate, results.draws))
+    theirs = np.log(np.hstack([np.linalg.norm(flat.response(h), axis=2) for h in range(3)]))
+    (mean, error, df), (other, other_error, _) = (
+        group_means(x.T, np.arange(len(x)) * 20 // len(x), np.ones(len(x))) for x in (ours, theirs)
+    )
+    assert (np.abs(mean - other) < threshold(9, df) * np.sqrt(error + other_error)).all()
+
+
+@pytest.mark.filterwarnings("ignore::signsvar.exceptions.ConvergenceWarning")
+def test_the_size_of_a_dated_shock_is_relative_to_its_scale():
+    scheme = Restrictions({"a": {}}).narrative_bound("a", "2007Q3", lower=5)
+    model = SignSVAR(outlying(), 2, volatility=volatility.Fixed({"2007Q3": 4.0}))
+    results = model.fit("flat", scheme, draws=100, chains=1, rng=0)
+    found = results.identified_set(0, draws=200, rng=0)
+    # A rotation exists where the whole vector of scaled shocks is longer than the bound.
+    regression = oracle.Regression(outlying(), 2)
+    regression.x[68] /= 4
+    regression.y = regression.y / np.where(np.arange(78) == 68, 4, 1)[:, None]
+    source = oracle.conjugate(regression, *oracle.flat_prior(regression))
+    lengths = np.linalg.norm(oracle.unrestricted(regression, source, 1, 0).draws.shocks(68), axis=1)
+    share = np.mean(lengths > 5)
+    assert 0.1 < share < 0.9
+    assert abs(found.plausibility - share) < 4 * share * np.sqrt((1 - share) * (1 / 200 + 1 / 1000))
+
+
 def test_free_responses_reach_their_standard_deviation_when_cumulated_too():
     """With one sign, a response or its negative is admissible, at the length of its linear form."""
     data = synthetic_data()
-    results = synthetic_results(data=data, restrictions=Restrictions({"a": {"y1": "+"}}))
+    results = unsampled(data=data, restrictions=Restrictions({"a": {"y1": "+"}}))
     found = results.identified_set(2, cumulative=["y2"], draws=400, rng=0).draws
     ours = np.maximum(-found.lower, found.upper)[:, 2, :, 0]
     model = oracle.Regression(data, 2)
@@ -101,7 +170,7 @@ def test_plausibility_is_the_share_of_unrestricted_forms_with_a_rotation():
     """Two shocks that both raise both variables need a positive covariance, and no more."""
     data = synthetic_data(2, seed=3)
     scheme = Restrictions({shock: {"y1": "+", "y2": "+"} for shock in "ab"}).stable()
-    found = synthetic_results(data=data, restrictions=scheme).identified_set(0, draws=100, rng=0)
+    found = unsampled(data=data, restrictions=scheme).identified_set(0, draws=100, rng=0)
     model = oracle.Regression(data, 2)
     draws = oracle.unrestricted(
         model, oracle.conjugate(model, *oracle.flat_prior(model)), 1, 0
@@ -113,7 +182,7 @@ def test_plausibility_is_the_share_of_unrestricted_forms_with_a_rotation():
 
 def test_explosive_forms_are_dropped_under_stability():
     data = synthetic_data().cumsum()
-    results = synthetic_results(data=data, restrictions=SCHEME.stable())
+    results = unsampled(data=data, restrictions=SCHEME.stable())
     found = results.identified_set(0, draws=200, rng=0)
     model = oracle.Regression(data, 2)
     draws = oracle.unrestricted(
@@ -128,14 +197,14 @@ def test_units_change_nothing():
     units = np.array([1e-8, 1e12, 1])
     scheme = SCHEME.sign("b", {"y1": "+", "y2": "+"}, range(2))
     plain, scaled = (
-        synthetic_results(data=data, restrictions=scheme).identified_set(2, draws=5, rng=0)
+        unsampled(data=data, restrictions=scheme).identified_set(2, draws=5, rng=0)
         for data in (synthetic_data(), synthetic_data() * units)
     )
     assert_allclose(scaled.upper / units[:, None], plain.upper, atol=1e-5)
 
 
 def test_a_recursive_scheme_is_a_point():
-    results = synthetic_results(restrictions=Restrictions.recursive(["y1", "y2", "y3"]))
+    results = unsampled(restrictions=Restrictions.recursive(["y1", "y2", "y3"]))
     found = results.identified_set(2, draws=20, rng=0)
     assert found.exact.all() and found.plausibility == 1
     assert_allclose(*found.draws, atol=1e-12)
@@ -150,14 +219,14 @@ def test_instruments_and_beliefs_are_refused():
         (SCHEME.bound("a", "y3", belief=priors.StudentT(0, 1, 3)), "A belief"),
     ]:
         with pytest.raises(InputError, match=f"no identified set.*{reason}"):
-            synthetic_results(restrictions=scheme).identified_set()
+            unsampled(restrictions=scheme).identified_set()
 
 
 def test_restrictions_that_the_data_reject_end_the_search(monkeypatch):
     monkeypatch.setattr(posterior, "PATIENCE", 5)
     with pytest.raises(SamplingError, match="0 of 5 unrestricted"):
-        synthetic_results(restrictions=SCHEME.bound("a", "y3", lower=50)).identified_set()
-    rare = synthetic_results(restrictions=Restrictions({"a": {}}).bound("a", "y1", lower=1.0))
+        unsampled(restrictions=SCHEME.bound("a", "y3", lower=50)).identified_set()
+    rare = unsampled(restrictions=Restrictions({"a": {}}).bound("a", "y1", lower=1.0))
     monkeypatch.setattr(posterior, "PATIENCE", 1.2)
     with pytest.warns(SignSVARWarning, match="few draws"):
         assert len(rare.identified_set(0, rng=0).draws.lower) < 500
@@ -165,7 +234,7 @@ def test_restrictions_that_the_data_reject_end_the_search(monkeypatch):
 
 def test_an_error_in_a_custom_function_reaches_the_user():
     with pytest.raises(ZeroDivisionError):
-        synthetic_results(restrictions=SCHEME.custom(lambda draw: 1 / 0)).identified_set()
+        unsampled(restrictions=SCHEME.custom(lambda draw: 1 / 0)).identified_set()
 
 
 @pytest.mark.parametrize(
@@ -183,7 +252,7 @@ def test_the_optimism_figures():
         pytest.skip("needs the optimism data")
     scheme = Restrictions({"optimism": {"productivity": 0, "stock_prices": "+"}})
     data = 100 * pd.read_csv(path, index_col=0)
-    results = synthetic_results(data=data, lags=4, restrictions=scheme)
+    results = unsampled(data=data, lags=4, restrictions=scheme)
     found = results.identified_set(8, None, ["hours_worked", "consumption"], draws=2000, rng=0)
     assert found.exact.all()
     for at, figures in [((8, 0, 0), [-0.92, 1.21]), ((0, 1, 0), [-0.37, 0.38])]:

@@ -8,8 +8,10 @@ from numpy.testing import assert_allclose
 
 from signsvar import Restrictions
 from signsvar.identified_set.posterior import Cells, ReducedForms, bound_responses
+from signsvar.outputs.response_series import Series
 from tests import oracle
-from tests.synthetic import synthetic_data, synthetic_results
+from tests.identified_set.unsampled import unsampled
+from tests.synthetic import synthetic_data
 
 N, PERIODS, LAGS = 3, 3, 2
 
@@ -137,6 +139,10 @@ CASES = {
 }
 
 
+def cells(n, periods, k):
+    return Cells(periods, Series(np.eye(n), np.zeros((n, n))), range(k))
+
+
 def rotations(latent, zeros):
     """Turn rows of normals into orthonormal columns that meet their zeros. Any can come up."""
     columns = []
@@ -176,9 +182,9 @@ def random_search(case, plain, k, hints, rng):
 def test_bounds_match_a_search_over_the_sphere(name, forms):
     case, data = CASES[name], synthetic_data(N)
     restrictions = case.restrictions()
-    fit = synthetic_results(data=data, lags=LAGS, restrictions=restrictions, **case.model)._fit
+    fit = unsampled(data=data, lags=LAGS, restrictions=restrictions, **case.model)._fit
     model, k = oracle.Regression(data, LAGS), len(restrictions.shocks)
-    source = ReducedForms(fit, restrictions._constraints(fit.design), PERIODS, forms)
+    source = ReducedForms(fit, PERIODS, forms)
     rng, checked = np.random.default_rng(0), 0
     while checked < forms:
         assert source.tried < 30 * forms
@@ -190,7 +196,7 @@ def test_bounds_match_a_search_over_the_sphere(name, forms):
         plain = oracle.Draws(model, params, chol @ oracle.transpose(chol), chol)
         if (sampled := random_search(case, plain, k, hints, rng)) is None:
             continue
-        (lower, upper), exact = bound_responses(*found, Cells(PERIODS, range(N), range(k), []))
+        (lower, upper), exact = bound_responses(*found, cells(N, PERIODS, k))
         scale = np.linalg.norm([plain.response(h)[0] for h in range(PERIODS + 1)], axis=2)
         beyond = ([-lower, upper] - sampled) / scale[..., None]
         # A local search can stop early on a ridge, such as where two contributions are equal.
@@ -202,10 +208,10 @@ def test_bounds_match_a_search_over_the_sphere(name, forms):
 
 def test_two_variables_have_the_closed_form():
     """With q = (cos t, sin t), supply and demand confine t to an interval."""
-    fit = synthetic_results(2, 0, restrictions=two())._fit
-    source = ReducedForms(fit, two()._constraints(fit.design), 0, 0)
+    fit = unsampled(2, 0, restrictions=two())._fit
+    source = ReducedForms(fit, 0, 0)
     for _ in range(20):
-        (lower, upper), _ = bound_responses(*source.draw(), Cells(0, range(2), range(2), []))
+        (lower, upper), _ = bound_responses(*source.draw(), cells(2, 0, 2))
         chol = source.chain.state.arrays[1]
         lean = np.arctan2(chol[1, 0], chol[1, 1])
         ends = np.array([max(0, -lean), min(np.pi / 2, np.pi / 2 - lean)])
