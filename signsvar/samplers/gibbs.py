@@ -10,7 +10,10 @@ from signsvar._checks import positive_number, whole_number
 from signsvar._ext.moves.rotation import RotationSlice
 from signsvar._typing import Array, Tree
 from signsvar.samplers.base import Report, Sampler, total
+from signsvar.samplers.costly_stability import blaming_stability
+from signsvar.samplers.particles import Point
 from signsvar.samplers.recorder import Recorder
+from signsvar.samplers.separate_parts import Scouts
 from signsvar.samplers.start import Start
 from signsvar.samplers.sweep_plan import (
     Sweeper,
@@ -19,10 +22,10 @@ from signsvar.samplers.sweep_plan import (
     joint_plan,
     pooled,
     tuned_plan,
-    watched,
 )
 from signsvar.samplers.target import Batch, Chain, Target
-from signsvar.samplers.thinning import autocorrelation_time, enough_thinning
+from signsvar.samplers.thinning import SHORTEST, autocorrelation_time, enough_thinning
+from signsvar.samplers.watched import watched
 from signsvar.samplers.workers import Pace, Watch, Workers
 
 #: Sweeps from whose tallies the plan is tuned.
@@ -35,6 +38,8 @@ SMALL_MODEL = 10
 PILOT_STRIDES = (1, 3, 9, 27)
 #: A pilot is long enough when each chain has run for this many autocorrelation times.
 PILOT_LENGTHS = 30
+#: In a shorter one than this, the chains have not covered even their own part of the set.
+COVERING_LENGTHS = 10
 
 
 @dataclass(frozen=True)
@@ -62,36 +67,49 @@ class Gibbs(Sampler):
     def prepare(
         self, target: Target, positions: list[Tree], workers: Workers
     ) -> tuple[Tree, list[Tree]]:
+        with blaming_stability(target, positions[0], workers.watch):
+            return self._warm_up(target, positions, workers)
+
+    def _warm_up(
+        self, target: Target, positions: list[Tree], workers: Workers
+    ) -> tuple[Tree, list[Tree]]:
+        watch = workers.watch
         sweeps = TUNING_SWEEPS if self.warmup == "auto" else min(int(self.warmup), TUNING_SWEEPS)
-        begun = workers.map(partial(self._begin, target, sweeps, workers.watch), positions)
-        positions = [position for position, _ in begun]
+        begun = workers.map(partial(self._begin, target, sweeps, len(positions), watch), positions)
+        positions, tallies, found = map(list, zip(*begun, strict=True))
+        scouts = Scouts(target, positions[0], [point for points in found for point in points])
         chain = Chain(target, positions[0])
         if self.blocks == "joint":
             plan = joint_plan(chain)
         else:
-            plan = tuned_plan(chain, pooled([t for _, t in begun])) if sweeps else first_plan(chain)
+            plan = tuned_plan(chain, pooled(tallies)) if sweeps else first_plan(chain)
 
-        time = 1.0
+        time, unreached = 1.0, 0.0
         for length, stride in self._pilots(target, len(positions)):
-            job = partial(_pilot, target, plan, length, stride, workers.watch)
+            job = partial(_pilot, target, plan, length, stride, watch)
             pilots = workers.map(job, positions)
             positions = [position for position, _ in pilots]
             sweeps += length
-            time = stride * autocorrelation_time(np.array([trace for _, trace in pilots]))
-            hurried = workers.watch.elapsed() > workers.watch.max_time / 10
-            if length >= PILOT_LENGTHS * time or hurried:
+            trace = np.array([trace for _, trace in pilots])
+            time = stride * autocorrelation_time(trace)
+            covered = trace.shape[1] >= SHORTEST and length >= COVERING_LENGTHS * time
+            # A longer pilot may yet cross to another part, and then shows how seldom that happens.
+            unreached = scouts.unreached(trace, stride, plan, watch) if covered else 0.0
+            hurried = watch.elapsed() > watch.max_time / 10
+            if (length >= PILOT_LENGTHS * time and not unreached) or hurried:
                 break
         thin = enough_thinning(time) if self.thin == "auto" else int(self.thin)
-        return {"plan": plan, "warmup": sweeps, "thin": thin}, positions
+        return {"plan": plan, "warmup": sweeps, "thin": thin, "unreached": unreached}, positions
 
     def _begin(
-        self, target: Target, sweeps: int, watch: Watch, position: Tree
-    ) -> tuple[Tree, dict[str, Tally]]:
+        self, target: Target, sweeps: int, chains: int, watch: Watch, position: Tree
+    ) -> tuple[Tree, dict[str, Tally], list[Point]]:
         chain = Chain(target, position)
-        Start(chain, self.start_time, watch).find(self.start)
+        start = Start(chain, self.start_time, watch)
+        start.find(self.start, chains)
         sweeper = Sweeper(chain, first_plan(chain))
         Pace(watch).run(sweeper.run, sweeps)
-        return chain.position(), sweeper.tallies()
+        return chain.position(), sweeper.tallies(), start.scouts
 
     def _pilots(self, target: Target, chains: int) -> list[tuple[int, int]]:
         """Return the sweeps and the stride of each pilot run that may be needed."""
@@ -113,6 +131,8 @@ class Gibbs(Sampler):
         sweeps = total(positions, "sweeps")
         info = {"blocks": self.blocks, "warmup": tuning["warmup"], "thin": tuning["thin"]}
         report = Report({**info, "stalled_moves": stalls + undone})
+        if tuning.get("unreached"):
+            report.info["unreached_share"] = tuning["unreached"]
         if undone > 0.01 * sweeps:
             report.warnings.append(
                 f"{undone / sweeps:.0%} of the sweeps ended outside the restrictions and were "

@@ -10,7 +10,9 @@ from signsvar._typing import Tree
 from signsvar.exceptions import SamplingError
 from signsvar.record.sample import Probability
 from signsvar.samplers.base import Report, Sampler
-from signsvar.samplers.particles import Particles, climb
+from signsvar.samplers.costly_stability import blaming_stability
+from signsvar.samplers.ladder import climb
+from signsvar.samplers.particles import Particles
 from signsvar.samplers.recorder import Recorder
 from signsvar.samplers.start import no_admissible_draw
 from signsvar.samplers.sweep_plan import Sweeper
@@ -20,6 +22,8 @@ from signsvar.samplers.workers import Watch, Workers
 MIN_PARTICLES = 500
 SURVIVAL = 0.3
 RUNG_SWEEPS = 20
+#: A sticky rung multiplies its particles until it takes this many sweeps for each draw.
+STICKY_SWEEPS = 6
 
 
 @dataclass(frozen=True)
@@ -37,8 +41,9 @@ class SequentialMonteCarlo(Sampler):
         self, target: Target, positions: list[Tree], workers: Workers
     ) -> tuple[Tree, list[Tree]]:
         chain = Chain(target, positions[0])
-        particles = Particles(chain, MIN_PARTICLES, workers.watch)
-        ladder = list(climb(particles, SURVIVAL, RUNG_SWEEPS))
+        with blaming_stability(target, positions[0], workers.watch):
+            particles = Particles(chain, MIN_PARTICLES, workers.watch)
+            ladder = list(climb(particles, SURVIVAL, RUNG_SWEEPS))
         if not particles.arrived:
             reason = "the particles stopped making progress"
             raise no_admissible_draw(target, particles.closest(), reason)
@@ -50,22 +55,26 @@ class SequentialMonteCarlo(Sampler):
     ) -> Tree:
         chain = Chain(target, {"rng": position["rng"], "counts": position.get("counts", {})})
         draws = len(batch.weights)
-        stride = math.ceil(MIN_PARTICLES / draws)
-        particles = Particles(chain, draws * stride, watch)
+        count = draws * math.ceil(MIN_PARTICLES / draws)
+        particles = Particles(chain, count, watch)
         log_probability = 0.0
         for rung in tuning["ladder"]:
+            crowd = count * (math.ceil(STICKY_SWEEPS / rung["sweeps"]) if rung.get("sticky") else 1)
             if "temper" in rung:
-                particles.reweigh(rung["temper"], particles.log_factors())
-            elif share := particles.select(rung["thresholds"]):
+                particles.reweigh(rung["temper"], particles.log_factors(), crowd)
+            elif share := particles.select(rung["thresholds"], crowd):
                 log_probability += math.log(share)
             else:
                 raise SamplingError(
                     f"All {particles.count:,} particles of one run fell below a rung of the "
                     "ladder. Use more draws, or method='gibbs'."
                 )
-            # The copies made on the last rung are given longer to part.
-            sweeps = rung["sweeps"] * (2 if rung is tuning["ladder"][-1] else 1)
+            particles.move(Sweeper(chain, rung["plan"]), rung["sweeps"])
+        for rung in tuning["ladder"][-1:]:  # those to be stored part further from their copies
+            particles.select(particles.thresholds, draws)
+            sweeps = STICKY_SWEEPS if rung.get("sticky") else rung["sweeps"]
             particles.move(Sweeper(chain, rung["plan"]), sweeps)
+        stride = particles.count // draws
         recorder = Recorder(chain, batch, complete=True)
         for index in range(draws):
             watch.check()

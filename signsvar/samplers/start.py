@@ -13,7 +13,8 @@ import numpy as np
 
 from signsvar._typing import Array
 from signsvar.exceptions import SamplingError
-from signsvar.samplers.particles import Particles, climb, has_factor, set_temper
+from signsvar.samplers.ladder import climb
+from signsvar.samplers.particles import Particles, Point, has_factor, set_temper
 from signsvar.samplers.sweep_plan import Sweeper, first_plan
 from signsvar.samplers.target import Chain, Target
 from signsvar.samplers.workers import Watch
@@ -29,7 +30,8 @@ TEMPERS = np.geomspace(1e-3, 1, 30)
 
 #: Models with up to this many variables send a few particles ahead, with one sweep a rung.
 SCOUTED_VARIABLES = 12
-SCOUTS = 60
+#: The scouts of each chain, and of all chains together, number at least this.
+SCOUTS, ALL_SCOUTS = 60, 240
 
 PARTICLES = 500
 SURVIVAL = 0.2
@@ -54,20 +56,22 @@ class _Budget(Watch):
 
 
 class Start:
-    """One chain's search for the admissible set."""
+    """One chain's search for the admissible set. It keeps the `scouts` that arrive, if any."""
 
     def __init__(self, chain: Chain, seconds: float, watch: Watch) -> None:
         self._chain = chain
+        self.scouts: list[Point] = []
         self._budget = _Budget(seconds, watch)
         self._closest = np.full(len(chain.target.constraints), np.nan)
 
-    def find(self, method: str) -> None:
-        """Leave the chain at an admissible point, or raise."""
+    def find(self, method: str, chains: int = 1) -> None:
+        """Leave the chain, which is one of so many `chains`, at an admissible point, or raise."""
         searches: list[Callable[[], bool]] = [partial(self._particles, PARTICLES, RUNG_SWEEPS)]
         if method == "auto":
             searches.insert(0, self._ratchet)
             if self._chain.target.n <= SCOUTED_VARIABLES:
-                searches.insert(0, partial(self._particles, SCOUTS, 1))
+                count = max(SCOUTS, ALL_SCOUTS // chains)
+                searches.insert(0, partial(self._particles, count, 1))
         try:
             if any(search() for search in searches):
                 self._chain.constraints.set_thresholds(np.zeros(len(self._closest)))
@@ -116,7 +120,10 @@ class Start:
         # Where no restriction involves B, drawing it again is dear and brings no particle nearer.
         for _ in climb(particles, SURVIVAL, sweeps, skipped="exact_coefs"):
             self._note(particles.closest())
-        return particles.visit_admissible()
+        self.scouts = particles.admissible()
+        if self.scouts:
+            self._chain.restore(self.scouts[self._chain.random.integers(len(self.scouts))])
+        return bool(self.scouts)
 
     def _note(self, margins: Array) -> int:
         """Remember the margins if they come closest so far, and count the violations."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from signsvar._typing import Array
 from signsvar.numerics.chain_statistics import mean_ess
+from signsvar.samplers.watched import varies
 
 SHORTEST = 20
 SUSPECTS = 5
@@ -28,7 +29,7 @@ def autocorrelation_time(trace: Array) -> float:
     the suspects, and the other half measures them.
     """
     length = trace.shape[1]
-    trace = trace[..., np.ptp(trace, axis=(0, 1)) > 0]
+    trace = trace[..., varies(trace)]
     if length < SHORTEST or trace.size == 0:
         return 1.0
     halves = [trace[:, : length // 2], trace[:, length // 2 :]]
