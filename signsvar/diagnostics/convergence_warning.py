@@ -13,12 +13,16 @@ from signsvar.exceptions import ConvergenceWarning
 from signsvar.numerics import chain_statistics
 from signsvar.record import Fit
 from signsvar.restrictions.constraints import Contribution
+from signsvar.restrictions.zero_order import narrow_bounds_as_zeros
 
 _RHAT_RANGE = (1.01, 1.05)
 _ESS_RANGE = (100, 400)
 #: Effective draws below this share of the stored ones mean slow mixing, or collapsed weights.
 _POOR_SHARE = 0.1
 _FALSE_ALARM_RATE = 0.001
+#: The sampler's estimate of the posterior mass that lies apart from all chains.
+_UNREACHED = "unreached_share"
+_MOST_NAMED = 3
 
 
 def check_convergence(fit: Fit, n_jobs: int | None = None) -> None:
@@ -42,7 +46,7 @@ def complaint(fit: Fit, watched: Watched) -> str:
     if draws < chain_statistics.MIN_DRAWS:
         return f"Convergence cannot be judged from chains of length {draws}. Use more draws."
 
-    sentences = []
+    sentences = [_unreached(fit.sample.info)] if _UNREACHED in fit.sample.info else []
     share = effective_share(fit.sample.weights)
     if share < _POOR_SHARE:
         sentences.append(
@@ -50,20 +54,20 @@ def complaint(fit: Fit, watched: Watched) -> str:
             f"effective draws of {chains * draws:,}. {_weights_advice(fit)}"
         )
 
-    count = sum(x[0, 0].size for x in watched.responses.values()) + len(watched.monitored)
+    count = sum(group.draws.shape[2] for group in watched.groups())
     rhat_limit = _rhat_limit(chains, draws, count, share)
     ess_limit = float(np.clip(_POOR_SHARE * chains * draws, *_ESS_RANGE))
-    series = dict(watched.monitored)
-    names, shocks = fit.names, fit.shock_names
-    for horizon, x in watched.responses.items():
-        for row, column in suspects(x, rhat_limit, ess_limit):
-            label = f"the response of {names[row]!r} to {shocks[column]!r} at horizon {horizon}"
-            series[label] = x[:, :, row, column]
+    series = {}
+    for x, label in watched.groups():
+        places = [0] if x.shape[2] == 1 else suspects(x, rhat_limit, ess_limit)
+        series |= {label(at): x[:, :, at] for at in places}
 
     findings, apart = _examine(series, rhat_limit, ess_limit)
     if findings:
         sentences.append(f"The draws may describe the posterior poorly: {'; '.join(findings)}.")
         sentences.append(_advice(fit.sample.info, draws, apart))
+    if findings or _UNREACHED in fit.sample.info:
+        sentences += _zero_advice(fit)
     return " ".join(sentences)
 
 
@@ -112,9 +116,9 @@ def _rhat_limit(chains: int, draws: int, series: int, share: float) -> float:
 
 
 def _sit_apart(x: Array) -> bool:
-    """Tell whether chains disagree with each other although each mixes well on its own."""
+    """Tell whether chains disagree with each other although most mix well on their own."""
     alone = [chain_statistics.bulk_ess(chain[None, :, None])[0] for chain in x]
-    mixing = min(alone) > max(_POOR_SHARE * x.shape[1], _ESS_RANGE[0] / 2)
+    mixing = np.median(alone) > max(_POOR_SHARE * x.shape[1], _ESS_RANGE[0] / 2)
     return bool(len(x) > 1 and mixing and chain_statistics.rhat(x[:, :, None])[0] > _RHAT_RANGE[1])
 
 
@@ -128,11 +132,33 @@ def _advice(info: Tree, draws: int, apart: bool) -> str:
         advice += ' Or use blocks="fine", which mixes far faster.'
     if apart:
         advice += (
-            " The chains seem to sit in different parts of the admissible set, which longer runs "
+            " The chains seem to sit in separate parts of the admissible set, which longer runs "
             'may not mend: method="smc" weighs such parts properly, and start="smc" avoids those '
             "of no weight."
         )
     return advice
+
+
+def _unreached(info: Tree) -> str:
+    share = float(info[_UNREACHED])
+    amount = "nearly all" if share > 0.9 else f"roughly {share:.0%}"
+    return (
+        f"The admissible set has separate parts, and the draws leave out {amount} of the "
+        "posterior: it lies in a part that no chain has reached, which R-hat cannot show. More "
+        'draws will not help. Use method="smc", which weighs the parts, or add a restriction that '
+        "tells them apart."
+    )
+
+
+def _zero_advice(fit: Fit) -> list[str]:
+    labels = narrow_bounds_as_zeros(fit.restrictions._constraints(fit.design), fit.design)
+    if not labels:
+        return []
+    more = [f"{len(labels) - _MOST_NAMED} more"] if len(labels) > _MOST_NAMED else []
+    return [
+        f"Narrow bounds around 0 slow the chains ({'; '.join(labels[:_MOST_NAMED] + more)}). If "
+        "they stand for zeros, use zero() in their place, which is exact and far faster."
+    ]
 
 
 def _weights_advice(fit: Fit) -> str:

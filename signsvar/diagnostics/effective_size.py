@@ -9,10 +9,11 @@ import pandas as pd
 
 from signsvar._checks import MAX_HORIZON, require_memory, whole_number
 from signsvar._typing import Array
-from signsvar.diagnostics.monitored_quantities import response_draws
+from signsvar.diagnostics.monitored_quantities import Run, by_runs, response_draws, zero_responses
 from signsvar.exceptions import InputError
 from signsvar.numerics import chain_statistics
 from signsvar.record import Fit
+from signsvar.restrictions.constraints import Zero
 
 _CHUNK_BYTES = 2**27
 #: The default set of parameters fills at most this share of the batches. The determinant of a
@@ -31,10 +32,12 @@ def ess_table(fit: Fit, periods: int) -> pd.DataFrame:
     figures = np.empty(
         (len(shocks), len(names), periods + 1, len(chain_statistics.Statistics._fields))
     )
+    zero = zero_responses(fit, periods)
     step = max(1, _CHUNK_BYTES // shock_bytes)
     for start in range(0, len(shocks), step):
         chunk = slice(start, min(start + step, len(shocks)))
         responses = response_draws(fit, chunk, 0, periods)
+        responses[:, :, zero[..., chunk]] = 0
         found = np.array(chain_statistics.statistics(responses.reshape(chains, draws, -1)))
         figures[chunk] = found.reshape(-1, *responses.shape[2:]).T
 
@@ -55,6 +58,7 @@ def multivariate_ess(
     horizons 0 to `periods` and, once those reach the number of lags, the structural coefficients
     of the deterministic and exogenous terms. By default `periods` is the number of lags, or
     else the last horizon that leaves three batches for every two parameters, and at least 0.
+    Parameters that zero restrictions determine are left out.
     """
     chains, draws, variables = fit.draws.impact.shape[:3]
     if batch_size is None:
@@ -78,17 +82,25 @@ def multivariate_ess(
     require_memory(
         4 * 8.0 * chains * draws * dimensions[periods], "multivariate_ess()", "Use fewer periods."
     )
-    return _batch_means_ess(_response_parameters(fit, periods), batch_size)
+    x = _response_parameters(fit, periods)
+    zeros = sum(isinstance(item, Zero) for item in fit.restrictions._constraints(fit.design))
+    if zeros:  # one on a combination makes a response a linear function of others
+        x = np.delete(x, np.flatnonzero(_pivots(x) == 0)[:zeros], axis=2)
+    return _batch_means_ess(x, batch_size)
 
 
 def _response_parameters(fit: Fit, periods: int) -> Array:
     """Return the named columns of (L₀, L₊) up to a horizon, shaped (chain, draw, parameter)."""
     params, _, impact = fit.draws
     shocks, fixed = len(fit.shock_names), fit.design.n_fixed
-    parts = [response_draws(fit, slice(shocks), 0, periods)]
+    parts = [response_draws(fit, slice(shocks), 0, periods)[:, :, ~zero_responses(fit, periods)]]
     if periods == fit.k_ar and fixed:
-        structural = np.linalg.solve(impact, params[:, :, :fixed].swapaxes(2, 3))
-        parts.append(np.asarray(structural[:, :, :shocks], dtype=np.float64))
+
+        def structural(run: Run) -> Array:
+            solved = np.linalg.solve(impact[run], params[run][:, :fixed].swapaxes(1, 2))
+            return np.asarray(solved[:, :shocks], dtype=np.float64)
+
+        parts.append(by_runs(fit, (shocks, fixed), structural, fit.neqs**2, 1))
     return np.concatenate([part.reshape(*impact.shape[:2], -1) for part in parts], axis=2)
 
 
@@ -101,13 +113,21 @@ def _batch_means_ess(x: Array, batch_size: int) -> float:
 
 
 def _log_spread(x: Array) -> float:
-    """Return log det / p of the sample covariance, from a QR, which ill-scaled series survive."""
-    rows = x.reshape(-1, x.shape[2])
-    centred = rows - rows.mean(axis=0)
-    pivots = np.abs(np.diagonal(np.linalg.qr(centred, mode="r")))
-    if not np.all(pivots > 1e-13 * np.linalg.norm(rows, axis=0)):
+    """Return log det / p of the sample covariance."""
+    pivots = _pivots(x)
+    if not pivots.all():
         raise InputError(
             f"The draws do not vary in all {x.shape[2]:,} directions, so they have no multivariate "
             "effective sample size. Too few of them differ: use more draws, or read ess() instead."
         )
-    return float(2 * np.log(pivots).mean() - np.log(len(rows) - 1))
+    return float(2 * np.log(pivots).mean() - np.log(x[..., 0].size - 1))
+
+
+def _pivots(x: Array) -> Array:
+    """Return how far each parameter varies beyond those before it, or 0 if only by rounding.
+
+    They come from a QR, which ill-scaled series survive.
+    """
+    rows = x.reshape(-1, x.shape[2])
+    pivots = np.abs(np.diagonal(np.linalg.qr(rows - rows.mean(axis=0), mode="r")))
+    return np.where(pivots > 1e-13 * np.linalg.norm(rows, axis=0), pivots, 0)

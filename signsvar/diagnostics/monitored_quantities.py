@@ -10,50 +10,134 @@ import joblib
 import numpy as np
 
 from signsvar._typing import Array
+from signsvar.data.dates import show
 from signsvar.numerics.var_recursion import impulse_responses
-from signsvar.record import Fit
+from signsvar.record import Fit, mapped
+from signsvar.record.sample import MISSING, SCALES
+from signsvar.restrictions.constraints import Zero
+from signsvar.restrictions.zero_order import exactly_zero
 
 ORIENTATION = "sign of det Q"
 
 _RUN_BYTES = 2**22
+_ROUNDING = 1e-10
+#: What is 0 in this many draws is 0 in all.
+_FEW = 3
+_TITLES = {SCALES: "Volatility by date", MISSING: "Missing values", "scale": "The prior's scales"}
+
+#: A chain, and some of its consecutive draws.
+Run = tuple[int, slice]
+
+
+class Group(NamedTuple):
+    """Series that can vary, shaped (chain, draw, series), and what names the one at a position."""
+
+    draws: Array
+    label: Callable[[int], str]
 
 
 class Watched(NamedTuple):
-    """Responses to the named shocks by horizon, and the monitored quantities by label.
+    """The responses by horizon and all other series by title, each (chain, draw, series).
 
-    The former are shaped (chain, draw, response, shock), the latter (chain, draw).
+    `labels` has the keys of both, and names the series at a position.
     """
 
     responses: dict[int, Array]
     monitored: dict[str, Array]
+    labels: dict[int | str, Callable[[int], str]]
+
+    def groups(self) -> list[Group]:
+        pairs = [*self.responses.items(), *self.monitored.items()]
+        return [Group(x, self.labels[key]) for key, x in pairs]
 
 
 def watch(fit: Fit, n_jobs: int | None = None) -> Watched:
-    """Gather the impact responses, those at one later horizon and the monitored quantities."""
-    named = slice(len(fit.shock_names))
-    responses = {0: fit.draws.impact[..., named]}
-    if fit.k_ar:
-        # In a large model each further horizon would add noticeably to the time of the fit.
-        later = 4 if fit.neqs <= 10 else 1
-        responses[later] = response_draws(fit, named, later, later, n_jobs)[:, :, 0]
-    return Watched(responses, monitored(fit, n_jobs))
+    """Gather the responses on impact and at one later horizon, and all else that is judged."""
+    watched = Watched({}, {}, {})
+    # In a large model each further horizon would add noticeably to the time of the fit.
+    for horizon in [0, 4 if fit.neqs <= 10 else 1] if fit.k_ar else [0]:
+        if (group := _responses(fit, horizon, n_jobs)).draws.size:
+            watched.responses[horizon], watched.labels[horizon] = group
+    for title, x in monitored(fit, n_jobs).items():
+        watched.monitored[title], watched.labels[title] = x[:, :, None], [title].__getitem__
+    for title, group in unknowns(fit).items():
+        watched.monitored[title], watched.labels[title] = group
+    return watched
+
+
+def _responses(fit: Fit, horizon: int, n_jobs: int | None) -> Group:
+    names, shocks = fit.names, fit.shock_names
+    if horizon:
+        x = response_draws(fit, slice(len(shocks)), horizon, horizon, n_jobs)[:, :, 0]
+    else:
+        x = mapped.in_memory(fit.draws.impact[..., : len(shocks)])
+    free = ~zero_responses(fit, horizon)[horizon]
+    rows, columns = np.nonzero(free)
+    return Group(
+        x.reshape(*x.shape[:2], -1) if free.all() else x[:, :, free],
+        lambda at: (
+            f"the response of {names[rows[at]]!r} to {shocks[columns[at]]!r} at horizon {horizon}"
+        ),
+    )
+
+
+def zero_responses(fit: Fit, last: int) -> np.ndarray:
+    """Tell which responses to named shocks are 0 but for rounding: (horizon, response, shock)."""
+    k, constraints = len(fit.shock_names), fit.restrictions._constraints(fit.design)
+    zero = exactly_zero(constraints, fit.design, k, last)
+    if any(isinstance(constraint, Zero) for constraint in constraints):
+        # Zeros on combinations can imply others, which only the draws show.
+        params, impact = fit.draws.params[0, :_FEW], fit.draws.impact[0, :_FEW]
+        with np.errstate(over="ignore", invalid="ignore"):
+            sizes = np.abs(impulse_responses(params, impact, fit.k_ar, last))
+        zero |= (sizes[..., :k] <= _ROUNDING * sizes.max(axis=3, keepdims=True)).all(axis=0)
+    return zero
+
+
+def unknowns(fit: Fit) -> dict[str, Group]:
+    """Return the sampled hyperparameters, scales and missing values."""
+    groups = {}
+    for name, values in fit.unknowns.items():
+        x = values.reshape(*values.shape[:2], -1)
+        places = np.arange(x.shape[2])
+        if name == SCALES:  # some are fixed, and may be infinite
+            low, high = x.min(axis=(0, 1)), x.max(axis=(0, 1))
+            places = np.flatnonzero(~(low >= (1 - _ROUNDING) * high))
+        if len(places):
+            labels = [_unknown_label(fit, name, at, x.shape[2]) for at in places]
+            title = _TITLES.get(name, name.replace("_", " "))
+            groups[title] = Group(x[:, :, places], labels.__getitem__)
+    return groups
+
+
+def _unknown_label(fit: Fit, name: str, at: int, count: int) -> str:
+    design = fit.design
+    if name == SCALES:
+        return f"the volatility in {show(design.sample_index[at])}"
+    if name == MISSING:
+        row, column = design.gaps[at]
+        return f"the missing value of {design.names[column]!r} in {show(design.index[row])}"
+    if name == "scale":
+        return f"the prior's scale of {design.names[at]!r}"
+    return name.replace("_", " ") + (f" {at + 1}" if count > 1 else "")
 
 
 def monitored(fit: Fit, n_jobs: int | None = None) -> dict[str, Array]:
     """Return the (chain, draw) arrays that can be stuck while the responses look fine."""
     params, _, impact = fit.draws
     fixed, n = fit.design.n_fixed, fit.neqs
-    # L = chol(Σ)·Q, so one determinant of L gives both det Σ and the sign of det Q.
-    determinants = np.empty((*impact.shape[:2], 2))
+
+    def compute(run: Run) -> Array:
+        # L = chol(Σ)·Q, so one determinant of L gives both det Σ and the sign of det Q.
+        trace = np.trace(params[run][:, fixed : fixed + n], axis1=1, axis2=2)
+        return np.column_stack([trace, *np.linalg.slogdet(impact[run])])
+
     # Long runs need no more memory here, and NumPy frees the GIL only for over 500 matrices.
-    size = 1 + n * n // 4
-    _fill(determinants, lambda run: np.column_stack(np.linalg.slogdet(impact[run])), size, n_jobs)
-    series = {}
-    if fit.k_ar:
-        series["tr(B1)"] = np.trace(params[:, :, fixed : fixed + n], axis1=2, axis2=3)
-    series["log det Sigma"] = 2 * determinants[:, :, 1]
+    found = by_runs(fit, (3,), compute, 1 + n * n // 4, n_jobs)
+    series = {"tr(B1)": found[:, :, 0]} if fit.k_ar else {}
+    series["log det Sigma"] = 2 * found[:, :, 2]
     if len(fit.shock_names) == n:
-        series[ORIENTATION] = determinants[:, :, 0]
+        series[ORIENTATION] = found[:, :, 1]
     return series
 
 
@@ -62,27 +146,32 @@ def response_draws(fit: Fit, shocks: slice, first: int, last: int, n_jobs: int |
     n, lags = fit.neqs, min(fit.k_ar, last)
     params = fit.draws.params[:, :, : fit.design.n_fixed + n * lags]
     impact = fit.draws.impact[..., shocks]
-    out = np.empty((*impact.shape[:2], last + 1 - first, *impact.shape[2:]))
-    _fill(
-        out,
+    return by_runs(
+        fit,
+        (last + 1 - first, *impact.shape[2:]),
         lambda run: impulse_responses(params[run], impact[run], lags, last)[:, first:],
         n * (n * lags + impact.shape[3] * (last + 1)),
         n_jobs,
     )
-    return out
 
 
-def _fill(
-    out: Array, compute: Callable[[tuple[int, slice]], Array], size: int, n_jobs: int | None
-) -> None:
-    """Fill `out` by short runs of draws, where each draw takes `size` numbers of work space."""
-    chains, draws = out.shape[:2]
+def by_runs(
+    fit: Fit, shape: tuple[int, ...], compute: Callable[[Run], Array], size: int, n_jobs: int | None
+) -> Array:
+    """Compute an array for each draw by short runs, in which a draw takes `size` numbers of room.
+
+    Draws that live in a file are let go of after each run.
+    """
+    stored = fit.draws
+    chains, draws = stored.impact.shape[:2]
+    out = np.empty((chains, draws, *shape))
     step = max(1, _RUN_BYTES // (8 * size))
     runs = [(c, slice(at, at + step)) for c in range(chains) for at in range(0, draws, step)]
 
-    def fill(run: tuple[int, slice]) -> None:
+    def fill(run: Run) -> None:
         with np.errstate(over="ignore", invalid="ignore"):
             out[run] = compute(run)
+        mapped.release(*stored)
 
     threads = joblib.effective_n_jobs(n_jobs) if step < chains * draws else 1
     if threads == 1:
@@ -91,3 +180,4 @@ def _fill(
     else:
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(fill, runs))
+    return out

@@ -10,8 +10,8 @@ _KEPT = 2
 _VARIANCE_RATIO = 1.4
 
 
-def suspects(x: Array, rhat_limit: float, ess_limit: float) -> list[tuple[int, ...]]:
-    """Return the positions, in the axes after (chain, draw), of the series to examine properly.
+def suspects(x: Array, rhat_limit: float, ess_limit: float) -> list[int]:
+    """Return the positions of the series in (chain, draw, series) to examine properly.
 
     These are the worst by each of three signs of trouble: half chains that differ in mean, half
     chains that differ in spread, and runs of draws that resemble each other. A series that
@@ -43,12 +43,12 @@ def suspects(x: Array, rhat_limit: float, ess_limit: float) -> list[tuple[int, .
     # NaN sorts last, so a series that never moves or is not finite counts as the worst.
     worst = np.argsort(scores, axis=1)[:, -_KEPT:]
     cleared = np.take_along_axis(scores, worst, axis=1) < 1
-    return [tuple(map(int, np.unravel_index(at, x.shape[2:]))) for at in np.unique(worst[~cleared])]
+    return [int(at) for at in np.unique(worst[~cleared])]
 
 
 def _moments(half: Array, origin: Array, batches: int) -> tuple[Array, Array]:
     """Return the batch means about `origin` and the variance of every series in a half chain."""
-    shifted = (half - origin).reshape(len(half), -1)
+    shifted = half - origin
     batch_means = shifted.reshape(batches, -1, shifted.shape[1]).mean(axis=1)
     mean_square = np.einsum("ts,ts->s", shifted, shifted) / len(half)
     return batch_means, np.maximum(mean_square - batch_means.mean(axis=0) ** 2, 0)

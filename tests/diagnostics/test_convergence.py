@@ -9,7 +9,7 @@ from scipy import signal
 
 from signsvar.diagnostics.convergence_warning import check_convergence, effective_share
 from signsvar.exceptions import ConvergenceWarning
-from signsvar.record.sample import Draws
+from signsvar.record.sample import SCALES, Draws
 from tests.synthetic import synthetic_results
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -31,6 +31,7 @@ class Fit:
         self.params = 0.1 * noise(self.rng, (chains, draws, 1 + n * lags, n), root)
         self.impact = 30 * np.eye(n) + noise(self.rng, (chains, draws, n, n), root)
         self.restrictions, self.weights = self.model.restrictions, None
+        self.unknowns = {}
 
     def check(self, **info):
         model = self.model
@@ -38,6 +39,7 @@ class Fit:
             model._fit.sample,
             draws=Draws(self.params, self.impact, self.impact),
             weights=self.weights,
+            unknowns=self.unknowns,
             info=model.sampler_info | info,
         )
         check_convergence(replace(model._fit, restrictions=self.restrictions, sample=sample), 2)
@@ -183,3 +185,58 @@ def test_collapsed_weights():
 def test_effective_share_ignores_the_scale_of_each_chain():
     weights = np.array([[1.0, 1, 1, 1], [3, 1, 0, 0]]) * [[1e300], [1e-300]]
     assert effective_share(weights) == pytest.approx((4 + 16 / 10) / 8)
+
+
+def test_zeros_are_passed_over_but_the_responses_beside_them_are_not():
+    fit = Fit()
+    fit.impact[:, :, 3, 1] = 1e-17 * np.cumsum(fit.rng.standard_normal((4, 1000)), axis=1)
+    assert "'y4' to 's2' at horizon 0" in fit.warning()
+    fit.restrictions = fit.restrictions.zero("s2", "y4")
+    assert fit.passes()
+    fit.impact[1, :, 4, 1] += 0.6
+    assert "'y5' to 's2' at horizon 0" in fit.warning()
+
+
+def test_a_zero_implied_by_zeros_on_combinations_is_passed_over():
+    fit = Fit()
+    fit.impact[:, :, 3:5, 1] = 0
+    fit.restrictions = fit.restrictions.zero("s2", {"y4": 1, "y5": 1}).zero("s2", "y5")
+    assert fit.passes()
+
+
+def sound_unknowns(fit):
+    dates = fit.model.nobs
+    scales = np.exp(noise(fit.rng, (4, 1000, dates)))
+    scales[..., :50], scales[..., 50] = 1, np.inf
+    return {
+        SCALES: scales,
+        "tightness": noise(fit.rng, (4, 1000)),
+        "pandemic_scales": noise(fit.rng, (4, 1000, 3)),
+    }
+
+
+@pytest.mark.parametrize(
+    ("name", "at", "label"),
+    [
+        (SCALES, 58, "the volatility in 2005Q1"),
+        ("tightness", ..., "tightness"),
+        ("pandemic_scales", 1, "pandemic scales 2"),
+    ],
+)
+def test_unknowns_are_watched_but_for_fixed_scales(name, at, label):
+    fit = Fit()
+    fit.unknowns = sound_unknowns(fit)
+    assert fit.passes()
+    fit.unknowns[name][2, :, at] += 1
+    assert f"for {label} (limit" in fit.warning()
+
+
+def test_narrow_bounds_that_mix_badly_are_told_of_zero():
+    fit = Fit()
+    plain = fit.restrictions
+    fit.restrictions = plain.bound("s2", "y4", -1e-4, 1e-4)
+    assert fit.passes()
+    fit.impact[:, :, 4, 1] = noise(fit.rng, (4, 1000), 0.95)
+    assert "use zero()" in fit.warning()
+    fit.restrictions = plain.bound("s2", "y4", -1, 1)
+    assert "zero" not in fit.warning()

@@ -1,5 +1,8 @@
 """The table of effective sizes, the multivariate measure and the monitored quantities."""
 
+import tracemalloc
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -7,6 +10,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from signsvar.diagnostics import effective_size, monitored_quantities
 from signsvar.exceptions import InputError
 from signsvar.numerics import chain_statistics
+from signsvar.record import mapped
+from signsvar.record.sample import SCALES, Draws
+from signsvar.results.trace_series import chain_series
 from tests.synthetic import results_from_draws, synthetic_results
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -139,3 +145,62 @@ def test_monitored_quantities(n_jobs, monkeypatch):
 def test_monitored_leaves_out_what_the_model_lacks():
     fit = synthetic_results(lags=0)._fit
     assert list(monitored_quantities.monitored(fit)) == ["log det Sigma"]
+
+
+def with_zeros(restrict, impose):
+    """Synthetic results whose impact responses to s1 meet a zero up to rounding."""
+    base = synthetic_results(draws=403, lags=0, trend="n")
+    params, impact = base.draws.params, base.draws.impact.copy()
+    impose(impact[..., 0])
+    impact[..., 0] += 1e-17 * np.random.default_rng(0).normal(size=impact.shape[:3])
+    return results_from_draws(base._fit.design, restrict(base.restrictions), params, impact)
+
+
+@pytest.mark.parametrize(("weights", "ratio"), [("y3", 0), ({"y2": 2, "y3": -1}, 2)])
+def test_multivariate_ess_leaves_out_what_zeros_determine(weights, ratio):
+    def impose(column):
+        column[..., 2] = ratio * column[..., 1]
+
+    results = with_zeros(lambda scheme: scheme.zero("s1", weights), impose)
+    free = np.delete(results.draws.impact[..., :2].reshape(2, 403, -1), 4, axis=2)
+    assert_allclose(results.multivariate_ess(5), plain_multivariate_ess(free, 5))
+
+
+def test_a_zero_has_no_rhat_and_no_trace():
+    results = with_zeros(lambda scheme: scheme.zero("s1", "y3"), lambda x: x[..., 2].fill(0))
+    table = results.ess(0)
+    assert list(table.index[table["rhat"].isna()]) == [("s1", "y3", 0)]
+    series = chain_series(results._fit, None, None, 0)
+    assert "y3 to s2, horizon 0" in series and "y3 to s1, horizon 0" not in series
+    assert not chain_series(results._fit, "s1", "y3", 0)["y3 to s1, horizon 0"].any()
+
+
+def test_traces_show_hyperparameters_and_the_slowest_of_many_scales():
+    fit, rng = synthetic_results(draws=200)._fit, np.random.default_rng(0)
+    scales = rng.uniform(1, 2, (2, 200, fit.nobs))
+    scales[..., 0], scales[..., 6] = 1, np.sort(scales[..., 6])
+    unknowns = {SCALES: scales, "tightness": rng.random((2, 200))}
+    fit = replace(fit, sample=replace(fit.sample, unknowns=unknowns))
+    series = chain_series(fit, None, None, 0)
+    assert [label for label in series if "volatility" in label] == ["volatility in 1992Q1"]
+    assert_array_equal(series["volatility in 1992Q1"], scales[..., 6])
+    assert_array_equal(series["tightness"], unknowns["tightness"])
+
+
+def test_mapped_draws_are_judged_alike_and_without_a_copy(tmp_path, monkeypatch):
+    monkeypatch.setattr(monitored_quantities, "_RUN_BYTES", 2**16)
+    fit = synthetic_results(n=12, lags=4, shocks=1, draws=1000)._fit
+    shapes = {name: array.shape for name, array in fit.draws._asdict().items()}
+    on_disk = Draws(**mapped.allocate(tmp_path / "draws", shapes))
+    for array, values in zip(on_disk, fit.draws, strict=True):
+        array[...] = values
+    other = replace(fit, sample=replace(fit.sample, draws=on_disk))
+    tracemalloc.start()
+    try:
+        found = monitored_quantities.watch(other, 1).groups()
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < on_disk.impact.nbytes / 2
+    for ours, theirs in zip(found, monitored_quantities.watch(fit).groups(), strict=True):
+        assert_array_equal(ours.draws, theirs.draws)
