@@ -25,6 +25,7 @@ _LINE_STYLES: dict[str, dict[str, Any]] = {
 _OPACITY = 0.22
 _LONG = 100
 _MOST_RINGS = 13
+_CARET = 10  # matplotlib's triangle that stands on its point of reference
 # How far a background curve may widen a panel, in heights of the other curves, on either side.
 _BACKGROUND_REACH = 1.5
 
@@ -117,7 +118,7 @@ def _limit_background(axes: Axes, panel: Panel) -> None:
 
 
 def _mark(axes: Axes, horizons: list[int]) -> Artist:
-    """Shade horizons, and put a bar under them whose ends keep a single one visible."""
+    """Shade horizons, and underline each run of them, with a pointer at either end."""
     ends: list[float] = []
     for run in np.split(horizons, np.flatnonzero(np.diff(horizons) > 1) + 1):
         axes.axvspan(run[0] - 0.5, run[-1] + 0.5, color="0.92", linewidth=0, zorder=0)
@@ -127,9 +128,9 @@ def _mark(axes: Axes, horizons: list[int]) -> Artist:
         np.zeros(len(ends) - 1),
         transform=axes.get_xaxis_transform(),
         label="restricted",
-        linewidth=3.5,
-        marker="s",
-        markersize=3.5,
+        linewidth=3,
+        marker=_CARET,
+        markersize=7,
         markeredgewidth=0,
         color="0.15",
         clip_on=False,
