@@ -3,14 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from signsvar._checks import MAX_HORIZON, flag, whole_number
-from signsvar.numerics import roots
-from signsvar.numerics.var_recursion import lag_blocks
 from signsvar.outputs.arguments import Levels, Names, alphas, as_list
 from signsvar.outputs.counterfactual import Counterfactual
 from signsvar.outputs.fevd import VarianceDecomposition
@@ -314,25 +309,3 @@ class Analysis(Estimates):
             if conditions is not None:
                 steps = max(steps, steps_needed(conditions, design, first_row(design, y)))
         return read_origin(design, y, steps, exog_future)
-
-    def is_stable(self, verbose: bool = False) -> bool:
-        """Say whether the VAR is stable at the posterior mean. See also `explosive_share`.
-
-        Parameters
-        ----------
-        verbose : bool
-            Print the moduli of the companion matrix's eigenvalues.
-        """
-        moduli = roots.root_moduli(lag_blocks(self._fit.mean_params, self.k_ar))
-        if flag("verbose", verbose):
-            print("Moduli of the companion matrix's eigenvalues:", moduli, sep="\n")
-        return bool((moduli < 1).all())
-
-    def explosive_share(self) -> float:
-        """Return the share of draws with a root on or outside the unit circle."""
-        return self._explosive_share
-
-    @cached_property
-    def _explosive_share(self) -> float:
-        blocks = lag_blocks(self.draws.params, self.k_ar)
-        return float(np.mean([not roots.is_stable(draw) for chain in blocks for draw in chain]))
