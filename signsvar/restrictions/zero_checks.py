@@ -12,7 +12,7 @@ import numpy as np
 from signsvar._typing import Array, Name
 from signsvar.data.design import Design
 from signsvar.exceptions import RestrictionError
-from signsvar.restrictions.conflicts import first_conflict
+from signsvar.restrictions.conflicts import BLOCK, first_conflict
 from signsvar.restrictions.constraints import (
     Belief,
     Constraint,
@@ -154,42 +154,67 @@ def _check_across_shocks(point: GenericPoint, block: Block, shocks: Sequence[Nam
 def _check_subject(
     item: Constraint, point: GenericPoint, shocks: Sequence[Name], design: Design
 ) -> None:
-    """Refuse a restriction that needs something to move which the zeros hold still."""
+    """Refuse a restriction on something that the zeros have already settled."""
+    if not isinstance(item, Response | Structural | Belief | VarianceShare | Contribution):
+        return
+    if _needs_movement(item, point):
+        fact = f"what it restricts is exactly 0 for the shock {shocks[item.shock]!r}"
+    elif _needs_company(item, point):
+        fact = f"{shocks[item.shock]!r} is the only shock that moves the variable"
+    else:
+        return
+    cause = "zeros and the foreign block" if design.foreign else "zeros"
+    raise RestrictionError(
+        f"'{item.label}' contradicts the {cause}, under which {fact}. Drop it, or drop the zeros "
+        "that imply this." + f" {BLOCK}" * bool(design.foreign)
+    )
 
-    def is_still(weights: Array, shock: int, *timing: int | None) -> bool:
-        horizon, *flags = timing
-        values = point.values(shock, horizon, *map(bool, flags))
+
+def _needs_movement(item: Constraint, point: GenericPoint) -> bool:
+    """Whether the restriction needs something to differ from 0 that the zeros hold at 0."""
+
+    def is_still(weights: Array, values: Array) -> bool:
         return _vanishes(weights @ values / np.linalg.norm(weights))
-
-    def is_absent(weights: Array, shock: int, periods: int) -> bool:
-        return all(is_still(weights, shock, step) for step in range(periods))
 
     if isinstance(item, Response):
         both = [item.shock] if item.rival is None else [item.shock, item.rival]
-        still = item.offset <= 0 and all(
-            is_still(item.weights, shock, item.horizon, item.cumulative) for shock in both
+        columns = (point.values(shock, item.horizon, item.cumulative) for shock in both)
+        return item.offset <= 0 and all(is_still(item.weights, column) for column in columns)
+    if isinstance(item, Structural):
+        return is_still(item.weights, point.values(item.shock, 0, structural=True))
+    if isinstance(item, Belief):
+        column = point.values(item.shock, item.horizon, item.cumulative, item.structural)
+        parts = (part for part in (item.numerator, item.denominator) if part is not None)
+        return any(is_still(part, column) for part in parts)
+    if isinstance(item, VarianceShare | Contribution) and _is_floor(item):
+        return all(is_still(item.weights, point.values(item.shock, h)) for h in _steps(item))
+    return False
+
+
+def _needs_company(item: Constraint, point: GenericPoint) -> bool:
+    """Whether the restriction caps the part of a shock that the zeros make the only one."""
+    if not isinstance(item, VarianceShare | Contribution) or _is_floor(item):
+        return False
+    weights = item.weights / np.linalg.norm(item.weights)
+    return all(
+        _vanishes(
+            np.linalg.norm(weights @ point.matrix(step, False))
+            - abs(weights @ point.values(item.shock, step))
         )
-    elif isinstance(item, Structural):
-        still = is_still(item.weights, item.shock, 0, False, True)
-    elif isinstance(item, Belief):
-        parts = [part for part in (item.numerator, item.denominator) if part is not None]
-        timing = item.horizon, item.cumulative, item.structural
-        still = any(is_still(part, item.shock, *timing) for part in parts)
-    elif isinstance(item, VarianceShare):
-        still = item.sign > 0 and is_absent(item.weights, item.shock, item.periods)
-    elif isinstance(item, Contribution):
-        large = item.kind in ("largest", "overwhelming")
-        still = large and is_absent(item.weights, item.shock, item.last - item.first + 1)
-    else:
-        return
-    if still:
-        cause = "zeros and the foreign block" if design.foreign else "zeros"
-        raise RestrictionError(
-            f"'{item.label}' contradicts the {cause}, under which what it restricts is exactly 0 "
-            f"for the shock {shocks[item.shock]!r}. Drop it, or drop the zeros that imply this."
-            + " A domestic shock never moves a foreign variable: declare the foreign shocks with "
-            "foreign()." * bool(design.foreign)
-        )
+        for step in _steps(item)
+    )
+
+
+def _is_floor(item: VarianceShare | Contribution) -> bool:
+    if isinstance(item, VarianceShare):
+        return item.sign > 0
+    return item.kind in ("largest", "overwhelming")
+
+
+def _steps(item: VarianceShare | Contribution) -> range:
+    """The horizons that matter. No shock has n zeros, so later ones than these tell no more."""
+    periods = item.periods if isinstance(item, VarianceShare) else item.last - item.first + 1
+    return range(min(periods, len(item.weights) + 1))
 
 
 def _first_dependent(rows: Array) -> int | None:

@@ -192,6 +192,14 @@ REFUSED = {
     "a foreign ranking": (OPEN.rank("home", "a", "c"), "a", "contradict the foreign block"),
     "a domestic coefficient": (OPEN.structural("world", {"c": 1}), "a", "the foreign block"),
     "a foreign share": (OPEN.variance_share("home", "a", 40, 0.1), "a", "exactly 0 .*'home'"),
+    "the only foreign shock": (OPEN.variance_share("world", "a", 9999, None, 0.9), "a", "the only"),
+    "the first shock": (
+        Restrictions.recursive(list("abc")).narrative_contribution(
+            "a", "a", "2003-01", kind="smallest"
+        ),
+        "",
+        "'a' is the only shock that moves",
+    ),
     "a foreign episode": (OPEN.narrative_contribution("home", "a", "2003-01"), "a", "exactly 0"),
 }
 
@@ -229,6 +237,13 @@ SOUND = {
     ),
     "a bound around a zero": (
         Restrictions({"s": {"a": 0, "b": 1}}).bound("s", "a", -1, 1),
+        "ab",
+        None,
+    ),
+    "shares after impact": (
+        Restrictions.recursive(list("ab"))
+        .variance_share("a", "a", 2, None, 0.9)
+        .variance_share("b", "a", 2, 0.01),
         "ab",
         None,
     ),
@@ -301,6 +316,7 @@ def test_narrow_bounds_are_suggested_as_zeros_if_those_would_be_accepted():
     assert suggested(narrow(two, "u", "c")) == []
 
 
+@pytest.mark.slow
 def test_redundancy_agrees_with_the_jacobian_in_a_real_var():
     """The zeros are independent if their derivatives along the rotations have full rank."""
     rng, n, verdicts = np.random.default_rng(0), 4, []
