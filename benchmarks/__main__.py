@@ -9,6 +9,7 @@ PARTS = [
     "large",
     "threads",
     "outputs",
+    "mapped",
     "identified_set",
 ]
 #: These take long, and run only when named.

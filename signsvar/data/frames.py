@@ -175,7 +175,7 @@ def _diagnose(cells: list[tuple[Any, Any]], name: Name) -> str:
         label, word = words[0]
         return (
             f"holds numbers as text, and {word!r} at {show(label)}. If that marks a missing value, "
-            f"read the file with na_values={word!r}. {advice}"
+            f"read the file with na_values={word!r}, and otherwise correct the cell. {advice}"
         )
     example = next((cell for _, cell in cells if "," in str(cell)), first)
     return f"holds numbers as text, such as {example!r}. {advice}"

@@ -20,6 +20,12 @@ def kept_rows(endog: Table, exog: Table, index: pd.Index, lags: int, missing: st
     if missing == "sample":
         seen = ~np.isnan(endog.values).all(axis=1) & ~np.isnan(exog.values).any(axis=1)
         rows = slice(_first_lags(complete, lags, index), int(np.flatnonzero(seen)[-1]) + 1)
+    blank = index.to_frame().isna().all(axis=1).to_numpy() & np.isnan(endog.values).all(axis=1)
+    if blank[slice(None) if missing == "raise" else rows].any():
+        raise InputError(
+            f"endog has {blank.sum()} blank row(s), with no date and no values. Remove them with "
+            "dropna(how='all')."
+        )
     check_values(
         endog.rows(rows),
         index[rows],

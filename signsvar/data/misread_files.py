@@ -60,14 +60,7 @@ def _check_headings(top: pd.DataFrame, what: str) -> None:
     rows = top.astype(object).to_numpy().tolist()
     first = next((row for row, cells in enumerate(rows) if any(map(_is_number, cells))), 0)
     numeric = [column for column, cell in enumerate(rows[first]) if _is_number(cell)]
-    headings = [
-        row
-        for row in range(first)
-        if all(
-            isinstance(rows[row][j], str) and not _NO_VALUE.fullmatch(rows[row][j]) for j in numeric
-        )
-        and not any(parse_date(str(cell)) is not None for cell in (top.index[row], *rows[row]))
-    ]
+    headings = [row for row in range(first) if _is_heading(top.index[row], rows[row], numeric)]
     if not headings:
         return
     row = headings[-1]
@@ -79,6 +72,14 @@ def _check_headings(top: pd.DataFrame, what: str) -> None:
         f"Row {row + 1} of {what} is text in every column ({shown}), like a second header row. "
         f"Read the file with {remedy}."
     )
+
+
+def _is_heading(label: Any, cells: list[Any], numeric: list[int]) -> bool:
+    """Whether an undated row has text wherever later rows have numbers."""
+    texts = [cells[column] for column in numeric if isinstance(cells[column], str)]
+    if len(texts) < len(numeric) or any(parse_date(str(x)) is not None for x in (label, *cells)):
+        return False
+    return pd.isna(label) is True or not all(map(_NO_VALUE.fullmatch, texts))
 
 
 def _is_number(cell: Any) -> bool:

@@ -196,6 +196,7 @@ class SignSVARResults(Stability, Analysis, PriorContribution):
             For each restriction, its ``median_margin``; that margin in posterior standard
             deviations, ``distance``; the share of draws ``near_boundary``, within a quarter of a
             standard deviation; and with `omit`, the share in which it ``holds_if_omitted``.
+            Zeros, foreign shocks, instruments and beliefs have no boundary, and hold NaN.
         """
         return restriction_report(
             self._fit, omit=omit, draws=draws, rng=rng, functions=functions, n_jobs=n_jobs
@@ -209,6 +210,7 @@ class SignSVARResults(Stability, Analysis, PriorContribution):
         n_jobs: int | None = None,
         progress: bool | str = "auto",
         max_time: float | None = None,
+        store: str | os.PathLike[str] | None = None,
     ) -> SignSVARResults:
         """Return longer results that continue the same chains.
 
@@ -220,10 +222,11 @@ class SignSVARResults(Stability, Analysis, PriorContribution):
             The functions of custom restrictions by name, for results that were loaded.
         n_jobs, progress, max_time
             As in `SignSVAR.fit`.
+        store : path, optional
+            As in `SignSVAR.fit`. By default, draws that are in a file go on in the same place.
         """
-        return extend(
-            self._fit, draws, functions, Execution(n_jobs, progress, max_time), type(self)
-        )
+        execution = Execution(n_jobs, progress, max_time, store)
+        return extend(self._fit, draws, functions, execution, type(self))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the results to a file of arrays and JSON, which `load` opens.

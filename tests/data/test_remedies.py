@@ -204,6 +204,7 @@ def test_semicolons_with_decimal_commas():
         (",Output,Prices,Rate\n", r"header=\d", "a b c"),
         (",Output,Prices,Rate\n", r"skiprows=\[.*?\]", "Output Prices Rate"),
         (",Output,Prices,Rate\nunit,%,%,%\n", r"header=\d", "a b c"),
+        ("date,x,y,z\n,-,%,-\n", r"header=\d", "a b c"),
         ("Table 1,,,\n,,,\nSource: us,,,\n", r"header=\d", "a b c"),
     ],
 )
@@ -211,6 +212,13 @@ def test_more_than_one_header_row(top, pattern, names):
     data = reread(top + CLEAN.to_csv(), pattern, index_col=0)
     assert list(data) == names.split()
     assert_clean(data)
+
+
+@pytest.mark.parametrize("missing", ["raise", "drop", "sample"])
+def test_blank_rows_between_years(missing):
+    data = read(CLEAN.to_csv().replace("\n1974-01", "\n,,,\n1974-01"), index_col=0)
+    assert "blank row" in told(data, missing=missing)
+    assert_clean(obeyed(data, r"dropna\(.*?\)"), missing=missing)
 
 
 def test_a_first_row_without_values_is_no_header():

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from signsvar import SignSVARResults
+from signsvar import Restrictions, SignSVAR, SignSVARResults
 from signsvar.exceptions import InputError, StorageError
 from signsvar.record import mapped
 from signsvar.storage import file_format
-from tests.synthetic import synthetic_results
+from tests.synthetic import synthetic_data, synthetic_results
 
 VALUES = np.random.default_rng(0).normal(size=(2, 50, 4, 3))
 STATUS = Path("/proc/self/status")
@@ -91,3 +91,28 @@ def test_saved_results_are_used_where_they_lie(tmp_path, monkeypatch, weighted):
     assert_array_equal(pickle.loads(pickle.dumps(loaded)).draws.params, results.draws.params)
     with pytest.raises(InputError, match="option for mmap"):
         SignSVARResults.load(path, mmap="r")
+
+
+@pytest.mark.filterwarnings("ignore::signsvar.exceptions.ConvergenceWarning")
+@pytest.mark.parametrize("method", ["gibbs", "accept-reject"])
+def test_a_fit_in_a_file_equals_one_in_memory(tmp_path, monkeypatch, method):
+    monkeypatch.setattr(mapped, "BLOCK_SIZE", 5000)
+    data = synthetic_data()
+    signs = Restrictions({"s": {"y1": "+"}}).narrative_contribution("s", "y1", data.index[30])
+    model, options = SignSVAR(data, 2), {"draws": 30, "chains": 2, "rng": 0, "n_jobs": 1}
+    plain = model.fit("flat", signs, method, **options)
+    stored = model.fit("flat", signs, method, store=tmp_path / "draws", **options)
+    stored.save(tmp_path / "fit")
+    loaded, longer = SignSVARResults.load(tmp_path / "fit", mmap=True), plain.extend(7)
+    for ours, theirs in [
+        (stored, plain),
+        (loaded, plain),
+        (stored.extend(7), longer),
+        (loaded.extend(7), longer),
+        (plain.extend(7, store=tmp_path), longer),
+    ]:
+        assert mapped.place_of(ours.draws.params) is not None
+        np.testing.assert_equal(ours.draws, theirs.draws)
+        assert_allclose(ours.resid, theirs.resid, atol=1e-12)
+        assert_allclose(ours.fevd(3).decomp, theirs.fevd(3).decomp)
+    assert {path.name for path in tmp_path.iterdir()} == {"draws", "fit"}

@@ -12,6 +12,7 @@ import pytest
 from signsvar import SignSVARResults
 from tests import oracle
 from tests.posterior_cases import CASES
+from tests.stored import make_fixtures
 
 pytestmark = pytest.mark.filterwarnings("ignore::signsvar.exceptions.ConvergenceWarning")
 
@@ -44,3 +45,49 @@ def test_a_released_file_opens_whole_and_continues(file):
     longer = results.extend(5, functions=functions if name == "custom mix" else None)
     assert longer.draws.impact.shape[:2] == (2, 15)
     assert case.admits(oracle.Draws(case.model, *map(np.concatenate, longer.draws))).all()
+
+
+def test_version_1_gains_empty_parts_and_is_saved_as_the_current_one(tmp_path):
+    results = SignSVARResults.load(STORED / "v1-gibbs.signsvar", mmap=True)
+    design = results._fit.design
+    assert (design.foreign, len(design.gaps), results._fit.volatility) == ((), 0, None)
+    assert results.hyperparameter_draws == {}
+    results.save(tmp_path / "again")
+    again = SignSVARResults.load(tmp_path / "again")
+    np.testing.assert_array_equal(again.extend(3).draws.params, results.extend(3).draws.params)
+
+
+def continued(results, name):
+    """Extend results of version 2, and check that they are still those of the case `name`."""
+    restrictions, model, _ = make_fixtures.CASES[name]
+    assert str(results.restrictions) == str(restrictions)
+    assert (results._fit.volatility is not None) == ("volatility" in model)
+    longer = results.extend(5)
+    impact = longer.draws.impact[..., 0]
+    assert impact.shape == (2, make_fixtures.DRAWS + 5, 3) and (impact[..., :2] > 0).all()
+    assert (impact[..., 2] == 0).all() == (name in ("zeros", "foreign"))
+    assert longer._fit.unknowns.keys() == results._fit.unknowns.keys()
+    assert bool(longer._fit.unknowns) == (
+        name == "hyperparameters" or bool(model.keys() - {"foreign"})
+    )
+    for key, earlier in results._fit.sample.unknowns.items():
+        np.testing.assert_array_equal(longer._fit.sample.unknowns[key][:, :-5], earlier)
+    assert "Impact responses" in str(longer.summary())
+    return longer
+
+
+@pytest.mark.parametrize("name", make_fixtures.CASES)
+def test_each_feature_continues_alike_after_saving(name, tmp_path):
+    results = make_fixtures.fit(name)
+    results.save(tmp_path / "fit")
+    ours, direct = continued(SignSVARResults.load(tmp_path / "fit"), name), results.extend(5)
+    np.testing.assert_equal(ours.draws, direct.draws)
+    np.testing.assert_equal(ours._fit.unknowns, direct._fit.unknowns)
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("v2-*.signsvar")), ids=lambda path: path.name)
+def test_a_released_file_of_version_2_opens_whole_and_continues(path):
+    results = SignSVARResults.load(path)
+    expected = json.loads((STORED / "medians.json").read_text())[path.name]
+    np.testing.assert_allclose(results.irf(2).irfs, expected, rtol=1e-10)
+    continued(results, path.stem.removeprefix("v2-"))

@@ -1,0 +1,87 @@
+"""Write the files of version 2 that are not yet here: python -m tests.stored.make_fixtures
+
+A file that exists is never written again, since it stands for those that users have saved.
+"""
+
+import json
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from signsvar import Restrictions, SignSVAR, priors, volatility
+from signsvar.exceptions import ConvergenceWarning
+from tests.synthetic import synthetic_data
+
+FOLDER = Path(__file__).parent
+MEDIANS = FOLDER / "medians.json"
+DRAWS = 10
+
+DATA = synthetic_data(3, rows=48)
+GAPS = DATA.copy()
+GAPS.iloc[20, 0] = GAPS.iloc[47, 2] = np.nan
+_NOISE = np.random.default_rng(1).normal(size=len(DATA))
+INSTRUMENT = (DATA["y1"].diff() + _NOISE).iloc[10:].drop(DATA.index[30]).rename("z")
+#: Every case has these, so one check serves them all.
+SIGNS = Restrictions({"a": {"y1": "+", "y2": "+"}})
+BELIEF = priors.StudentT(0.5, 1.0, 3)
+
+#: For each file: the restrictions, and the options of the model and of the fit.
+CASES = {
+    "zeros": (SIGNS.zero("a", "y3"), {}, {}),
+    "zero-weights": (SIGNS.zero("a", "y3", "long-run"), {}, {"zero_weights": True}),
+    "foreign": (SIGNS, {"foreign": ["y3"]}, {}),
+    "instrument": (SIGNS.instrument(INSTRUMENT, {"a": "+"}), {}, {}),
+    "belief": (SIGNS.bound("a", "y3", belief=BELIEF), {}, {}),
+    "narrative": (
+        SIGNS.narrative_contribution("a", "y1", DATA.index[25], kind="largest").narrative_bound(
+            "a", DATA.index[25], upper=5
+        ),
+        {},
+        {},
+    ),
+    "pandemic": (SIGNS, {"volatility": volatility.Pandemic(DATA.index[40])}, {}),
+    "stochastic": (SIGNS, {"volatility": volatility.Stochastic()}, {}),
+    "fixed": (
+        SIGNS,
+        {"volatility": volatility.Fixed(pd.Series([3, np.inf], DATA.index[40:42]))},
+        {},
+    ),
+    "gaps": (SIGNS, {"endog": GAPS, "missing": "sample"}, {}),
+    "hyperparameters": (SIGNS, {}, {"prior": priors.Minnesota(tightness="sample")}),
+}
+
+
+def fit(name):
+    restrictions, model, options = CASES[name]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        return SignSVAR(**{"endog": DATA, "lags": 1} | model).fit(
+            identification=restrictions,
+            draws=DRAWS,
+            chains=2,
+            warmup=20,
+            thin=1,
+            rng=0,
+            n_jobs=1,
+            **options,
+        )
+
+
+def main():
+    medians = json.loads(MEDIANS.read_text())
+    for name in CASES:
+        if not (path := FOLDER / f"v2-{name}.signsvar").exists():
+            results = fit(name)
+            results.save(path)
+            medians[path.name] = results.irf(2).irfs.tolist()
+            lines = (
+                f" {json.dumps(file)}: {json.dumps(values)}" for file, values in medians.items()
+            )
+            MEDIANS.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+            print("Wrote", path.name)
+
+
+if __name__ == "__main__":
+    main()
