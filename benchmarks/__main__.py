@@ -11,6 +11,7 @@ PARTS = [
     "outputs",
     "mapped",
     "identified_set",
+    "particles",
 ]
 #: These take long, and run only when named.
 ON_REQUEST = ["study"]

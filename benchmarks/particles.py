@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.datasets import macrodata
 
+from benchmarks.tables import header, rounded, row
 from signsvar import Restrictions, SignSVAR
 from signsvar.exceptions import ConvergenceWarning
 
@@ -37,9 +38,8 @@ def cycle_of_bounds(width: float = 0.01) -> tuple[SignSVAR, Restrictions]:
 
 def main() -> None:
     model, restrictions = cycle_of_bounds()
-    print("Three narrow bounds in a cycle, at the defaults. Each part holds half the posterior.")
-    print("| Method | Seed | Seconds | Share in the first part | Least bulk ESS | Warning |")
-    print("|---|--:|--:|--:|--:|---|")
+    print("Three narrow bounds in a cycle, at the defaults. Each part holds half the posterior.\n")
+    header("Method", "Seed", "Seconds", "Share in the first part", "Least bulk ESS", "Warning")
     for method in ("smc", "gibbs"):
         for seed in range(3):
             with warnings.catch_warnings(record=True) as caught:
@@ -51,7 +51,7 @@ def main() -> None:
             warning = "separate parts" if "separate parts" in said else "other" if said else "none"
             share = np.mean(results.draws.impact[..., 0, 0] > DIVIDE)
             least = results.ess(0)["bulk"].min()
-            print(f"| {method} | {seed} | {seconds:.1f} | {share:.2f} | {least:,.0f} | {warning} |")
+            row(method, seed, rounded(seconds), f"{share:.2f}", f"{least:,.0f}", warning)
 
 
 if __name__ == "__main__":
