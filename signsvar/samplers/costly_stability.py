@@ -1,7 +1,7 @@
 """Telling early that `stable()` will make a fit very slow."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 import numpy as np
 
@@ -17,12 +17,16 @@ MANY_ROOTS = 100
 PROBES = 40
 
 
-@contextmanager
-def blaming_stability(target: Target, position: Tree, watch: Watch) -> Iterator[None]:
+def blaming_stability(target: Target, position: Tree, watch: Watch) -> AbstractContextManager[None]:
     """Warn at once if stability is costly, and name it if time runs out before the first draw."""
     complaint = _complaint(target, position, watch)
     if complaint:
         warn(complaint, SignSVARWarning)
+    return _blaming(complaint, watch)
+
+
+@contextmanager
+def _blaming(complaint: str, watch: Watch) -> Iterator[None]:
     try:
         yield
     except OutOfTime:
@@ -46,7 +50,7 @@ def _complaint(target: Target, position: Tree, watch: Watch) -> str:
         if roots[-1] < 1:
             return ""
     return (
-        f"stable() makes this fit hundreds of times slower. None of {PROBES} unrestricted draws "
+        f"stable() makes this fit very slow. None of {PROBES} unrestricted draws "
         f"is stable (the median largest root is {np.median(roots):.3f}), so the coefficients can "
         f"move only by small steps, each with a check of {count} roots. Leave stable() out: roots "
         "just above 1 are usual for data in levels, and matter little at short horizons. If the "
