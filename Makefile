@@ -55,6 +55,7 @@ bench: .venv/built
 
 bench-long: .venv/built
 	$(RUN) -m benchmarks.joint
+	$(RUN) -m benchmarks study
 
 bench-others: .venv/built .venv-others/ready
 	$(RUN) benchmarks/others.py --python .venv-others/bin/python

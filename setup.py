@@ -42,9 +42,11 @@ DIRECTIVES = {
 if __name__ == "__main__":  # Cython's worker processes may import this file
     cores = os.cpu_count() or 1
     folder = "build/checked" if CHECKED else "build/plain"
-    setup(
-        ext_modules=cythonize(
+    # The sdist and the metadata need no C files, which take a while to generate.
+    if {"sdist", "egg_info", "dist_info"} & set(sys.argv):
+        modules = []
+    else:
+        modules = cythonize(
             [kernels], build_dir=folder, compiler_directives=DIRECTIVES, nthreads=cores
-        ),
-        options={"build_ext": {"parallel": cores}},
-    )
+        )
+    setup(ext_modules=modules, options={"build_ext": {"parallel": cores}})
