@@ -3,6 +3,7 @@
 import os
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from signsvar.fitting.job import Execution, Job, choose_sampler, presenting_inte
 from signsvar.fitting.preparation import check_prior_only, fit_prior
 from signsvar.outputs.lag_order import LagOrderResults, select_order
 from signsvar.priors import Prior
+from signsvar.priors.foreign_block import with_foreign_block
 from signsvar.priors.registry import resolve_prior
 from signsvar.restrictions import Restrictions
 from signsvar.restrictions.checks import check_scheme
@@ -241,9 +243,10 @@ class SignSVAR:
             check_scheme(constraints, restrictions.shocks, design)
             if prior_only:
                 check_prior_only(chosen, volatility, constraints)
-            fitted = fit_prior(chosen, design, volatility)
+            meet = partial(fit_prior, volatility=volatility)
+            fitted = with_foreign_block(chosen, design, meet, prior_only)
             if prior_only:
-                fitted, volatility = fitted.without_data(), None
+                volatility = None
                 design = replace(design, gaps=design.gaps[:0])
             job = Job(
                 design,

@@ -16,6 +16,8 @@ from tests.oracle import Draws, Posterior
 FALSE_ALARM = 1e-4
 #: Below this many effective draws of any quantity, agreement would prove too little.
 MIN_EFFECTIVE = 400
+#: What is smaller than this counts as zero, so that a restriction's rounding is not compared.
+ROUNDING = 1e-6
 QUANTILES = (0.1, 0.5, 0.9)
 
 
@@ -37,7 +39,7 @@ def quantities(draws):
     if draws.model.lags:
         arrays |= {"response1": draws.response(1), "response3": draws.response(3)}
     found = {
-        f"{name}[{i},{j}]": array[:, i, j]
+        f"{name}[{i},{j}]": np.where(abs(array[:, i, j]) < ROUNDING, 0, array[:, i, j])
         for name, array in arrays.items()
         for i, j in np.ndindex(array.shape[1:])
         if name != "Sigma" or j <= i
@@ -61,7 +63,7 @@ def _features(values, cuts):
     """Bounded functions of a quantity, so that heavy tails cannot spoil the standard errors."""
     low, middle, high = cuts
     # The small terms keep rounding out of it when a quantity takes only the values ±1.
-    scaled = np.clip((values - middle) / max(high - low, 1e-6 * abs(middle)), -1.5, 1.5)
+    scaled = np.clip((values - middle) / max(high - low, 1e-6 * abs(middle), 1e-300), -1.5, 1.5)
     return np.vstack([scaled, scaled**2, values < cuts[:, None] + 1e-9 * abs(middle)])
 
 
@@ -107,12 +109,14 @@ class Comparison:
         assert self.effective > MIN_EFFECTIVE, f"only {self.effective:.0f} effective draws"
 
 
-def compare(found, expected):
+def compare(found, expected, skip_constants=False):
     """Compare the means, second moments and quantiles of all `quantities` of two posteriors."""
     kinds = ["mean", "second moment", *(f"{level:.0%} quantile" for level in QUANTILES)]
     ours = quantities(found.draws)
     labels, columns, effective = [], [], np.inf
     for name, (cuts, other_mean, other_error, other_df) in _summary(expected).items():
+        if skip_constants and cuts[0] == cuts[-1]:
+            continue
         features = _features(ours[name], cuts)
         mean, error, df = group_means(features, found.groups, found.weights)
         labels += [f"{name} {kind}" for kind in kinds]

@@ -423,10 +423,14 @@ def expected(name, prior, target="truncated"):
     return simulate_posterior(name, prior, target, seed_of("oracle", name, prior, target))
 
 
-def fit(name, prior, method, *, data=None, restrictions=None, **options):
+def fit(name, prior, method, **options):
+    return fit_case(CASES[name], prior, method, seed_of(name, prior, method), **options)
+
+
+def fit_case(case, prior, method, seed, *, data=None, restrictions=None, foreign=None, **options):
     """Fit a case through the public interface, with other `data` or `restrictions` if given."""
-    case = CASES[name]
-    model = signsvar.SignSVAR(case.data if data is None else data, case.lags, exog=case.exog)
+    data = case.data if data is None else data
+    model = signsvar.SignSVAR(data, case.lags, exog=case.exog, foreign=foreign)
     options = {"draws": 2_000, "n_jobs": 1, "progress": False, **METHODS[method], **options}
     with warnings.catch_warnings():
         # The cases identify loosely on purpose, so that rejection sampling can reach them.
@@ -434,7 +438,7 @@ def fit(name, prior, method, *, data=None, restrictions=None, **options):
         return model.fit(
             prior=PRIORS[prior](case.model)[0],
             identification=case.restrictions if restrictions is None else restrictions,
-            rng=seed_of(name, prior, method),
+            rng=seed,
             **options,
         )
 

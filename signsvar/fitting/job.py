@@ -29,8 +29,8 @@ from signsvar.restrictions import Restrictions
 from signsvar.restrictions.constraints import Contribution, Custom, DatedShock
 from signsvar.samplers import METHODS
 from signsvar.samplers.base import Sampler, total
-from signsvar.samplers.compiled_constraints import Data
-from signsvar.samplers.narrative_weights import MAX_SIMULATIONS
+from signsvar.samplers.linear_table import Data
+from signsvar.samplers.narrative_weights import DRAWS
 from signsvar.samplers.rounds import Run
 from signsvar.samplers.target import Batch, Target
 from signsvar.samplers.unknowns import MovingModel
@@ -116,6 +116,7 @@ class Job:
         whole_coefs: bool = False,
         zero_weights: bool = False,
         volatility: FittedVolatility | None = None,
+        narrative_place: str | None = None,
     ) -> None:
         self._volatility, self._prior_only = volatility, prior_only
         nobs = len(design.y)
@@ -132,13 +133,18 @@ class Job:
             prior.posterior,
             on_counted_dates(restrictions._constraints(design), scales),
             len(restrictions.shocks),
-            narrative_weights,
+            (narrative_place or sampler.narrative_place) if narrative_weights else None,
             sampler.whole_coefs or whole_coefs,
             scales=scales,
             moving=moving,
             zero_weights=zero_weights,
+            foreign=design.foreign,
         )
-        self._weighted = sampler.weighted or self.target.weighted
+        scheme = self.target.scheme
+        factors = scheme.any_factor or (scheme.zeros is not None and not scheme.zeros.nested)
+        self._weighted = (
+            sampler.weighted or bool(scheme.narrative) or (factors and not sampler.takes_factors)
+        )
 
     @classmethod
     def behind(cls, fit: Fit, functions: Functions | None, *, whole_coefs: bool = False) -> "Job":
@@ -154,6 +160,7 @@ class Job:
             whole_coefs=whole_coefs,
             zero_weights=checkpoint.get("zero_weights", False),
             volatility=fit.volatility,
+            narrative_place=checkpoint.get("narrative_place", DRAWS),
         )
 
     def begin(self, draws: int, chains: int, rng: Any, execution: Execution) -> Fit:
@@ -244,9 +251,9 @@ class Job:
         report = self.sampler.report(tuning, positions)
         if capped := total(positions, "capped_weights"):
             report.warnings.append(
-                f"The narrative weights of {capped:,.0f} draws reached the cap of "
-                f"{MAX_SIMULATIONS:,} simulations and may be too small. Loosen the narrative "
-                "contributions, or pass narrative_weights=False."
+                f"The simulation of a narrative weight reached its cap {capped:,.0f} times, so "
+                "some weights are too small. Loosen the narrative contributions, or pass "
+                "narrative_weights=False."
             )
         sample = Sample(
             draws=Draws(*draws),
@@ -262,7 +269,8 @@ class Job:
             checkpoint={
                 "method": method,
                 "options": asdict(self.sampler),
-                "narrative_weights": self.target.narrative_weights,
+                "narrative_weights": self.target.narrative_place is not None,
+                "narrative_place": self.target.narrative_place,
                 "zero_weights": self.target.zero_weights,
                 "tuning": tuning,
                 "chains": positions,
@@ -288,9 +296,10 @@ class Job:
     def _narrative_notes(self) -> list[str]:
         if not any(isinstance(c, DatedShock | Contribution) for c in self.target.constraints):
             return []
-        if not self.target.narrative_weights:
+        if self.target.narrative_place is None:
             return ["Narrative restrictions truncate the posterior, with no narrative weights."]
-        constant = "" if self.target.weighted else " For signs of shocks alone they are constant."
+        alone = " For signs and bounds of shocks alone they are constant."
+        constant = "" if self.target.scheme.narrative else alone
         return [f"Draws have the narrative weights of Antolín-Díaz and Rubio-Ramírez.{constant}"]
 
 

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from signsvar._typing import Tree
 from signsvar.record.sample import Probability
+from signsvar.samplers.narrative_weights import FACTORS
 from signsvar.samplers.target import Batch, Target
 from signsvar.samplers.workers import Watch, Workers
 
@@ -30,6 +31,10 @@ class Sampler(ABC):
 
     #: Whether a chain's draws may be made in instalments with the same outcome.
     divisible: ClassVar[bool] = True
+    #: Whether smooth factors act on the method's draws, and not on their weights.
+    takes_factors: ClassVar[bool] = True
+    #: Where it takes in the weights of narrative restrictions.
+    narrative_place: ClassVar[str] = FACTORS
 
     @property
     def weighted(self) -> bool:

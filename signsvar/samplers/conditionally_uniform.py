@@ -15,6 +15,8 @@ from signsvar.samplers.workers import Watch, Workers
 
 @dataclass(frozen=True)
 class ConditionallyUniform(Sampler):
+    """Zeros are imposed one shock after another and without their weight, as other packages do."""
+
     max_tries: int = 100_000
 
     def __post_init__(self) -> None:
@@ -23,11 +25,17 @@ class ConditionallyUniform(Sampler):
     def prepare(
         self, target: Target, positions: list[Tree], workers: Workers
     ) -> tuple[Tree, list[Tree]]:
-        if target.weighted:
+        if target.scheme.narrative:
             raise InputError(
                 "Narrative weights are defined for the jointly truncated posterior, which "
                 "method='conditionally-uniform' does not draw from. Pass "
                 "narrative_weights=False, or use another method."
+            )
+        if target.scheme.any_factor:
+            raise InputError(
+                "Instruments, beliefs and zero_weights=True weigh the jointly truncated "
+                "posterior, which method='conditionally-uniform' does not draw from. Use "
+                "method='gibbs'."
             )
         return {}, positions
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from signsvar._ext.moves.rotation import RotationSlice
 from signsvar._typing import Array, Tree
 from signsvar.samplers.base import Report, Sampler, total
 from signsvar.samplers.costly_stability import blaming_stability
+from signsvar.samplers.narrative_weights import CHAIN
 from signsvar.samplers.particles import Point
 from signsvar.samplers.recorder import Recorder
 from signsvar.samplers.separate_parts import Scouts
@@ -44,6 +46,8 @@ COVERING_LENGTHS = 10
 
 @dataclass(frozen=True)
 class Gibbs(Sampler):
+    narrative_place: ClassVar[str] = CHAIN
+
     blocks: str = "fine"
     start: str = "auto"
     start_time: float = 120.0

@@ -4,7 +4,7 @@ from signsvar._ext.moves.coefs import CoefDraw
 from signsvar._ext.moves.move import Move, Sequence, Thinned
 from signsvar._ext.moves.record import Record
 from signsvar._ext.moves.rotation import FreeColumns
-from signsvar.samplers.narrative_weights import NarrativeWeight
+from signsvar.samplers.narrative_weights import estimated_weight
 from signsvar.samplers.target import Batch, Chain
 from signsvar.samplers.workers import Pace
 
@@ -19,7 +19,7 @@ class Recorder:
     def __init__(self, chain: Chain, batch: Batch, *, complete: bool = False) -> None:
         target, constraints = chain.target, chain.constraints
         self._chain, self._batch, self._weights = chain, batch, batch.weights
-        self._narrative = NarrativeWeight(target.constraints, chain.state, target.data)
+        self._episodes = target.scheme.narrative.weighers(chain.state)
         self._record = Record(constraints, *batch[:3], target.kept.start, target.remainder)
         moves: list[Move] = []
         if complete and not chain.carries_coefs:
@@ -35,6 +35,7 @@ class Recorder:
             self._batch.unknowns[int(self._record.steps)] = unknowns.packed()
         self._closing.run(1)
         self._weigh(weight)
+        self._finish(slice(int(self._record.steps) - 1, int(self._record.steps)))
 
     def follow(self, sweep: Move, thin: int, pace: Pace) -> None:
         """Fill the whole batch with the state after every `thin`-th sweep."""
@@ -52,10 +53,17 @@ class Recorder:
         else:
             pace.run(thinned.run, thin * len(self._weights))
             self._weights[:] = 1
+        self._finish(slice(None))
+
+    def _finish(self, draws: slice) -> None:
+        self._chain.target.scheme.finish(*(array[draws] for array in self._batch[:3]))
+        for episode in self._chain.constraints.auxiliary:
+            self._chain.count(capped_weights=episode.capped)
+            episode.capped = 0
 
     def _weigh(self, weight: float) -> None:
         if self._chain.target.weighted:
-            narrative, capped = self._narrative.estimate()
+            narrative, capped = estimated_weight(self._episodes)
             weight *= narrative
             self._chain.count(capped_weights=capped)
         self._weights[int(self._record.steps) - 1] = weight

@@ -25,7 +25,8 @@ from signsvar._ext.moves.rows import Rows
 from signsvar._ext.posteriors.posterior import Wishart
 from signsvar._ext.posteriors.recursive import Recursive
 from signsvar._typing import Array, Tree
-from signsvar.samplers.compiled_constraints import DATED, DYNAMIC, LONG_RUN, STRUCTURAL
+from signsvar.samplers import plan_adaptation
+from signsvar.samplers.linear_table import DATED, DYNAMIC, LONG_RUN, STRUCTURAL
 from signsvar.samplers.target import Chain
 
 #: A run of pairs is as long as this many passes over them.
@@ -50,6 +51,7 @@ MOVES: dict[str, Callable[[Chain, Frame], Move]] = {
     "exact_coefs": lambda chain, frame: CoefDraw(chain.constraints, chain.posterior),
     "coefs": lambda chain, frame: CoefSlice(chain.constraints, chain.posterior),
     "directions": lambda chain, frame: Directions(chain.constraints, chain.posterior),
+    **plan_adaptation.MOVES,
 }
 
 #: Up to this many variables, a restart costs next to nothing.
@@ -80,7 +82,8 @@ class Sweeper:
 
     def __init__(self, chain: Chain, plan: Tree) -> None:
         frame = Frame(chain.constraints)
-        self.moves = {name: MOVES[name](chain, frame) for name in MOVES if name in plan["rates"]}
+        makers = MOVES if chain.constraints.zeros is None else MOVES | plan_adaptation.UNDER_ZEROS
+        self.moves = {name: makers[name](chain, frame) for name in MOVES if name in plan["rates"]}
         for name, move in self.moves.items():
             move.rate, move.cautious = plan["rates"][name], name in plan["cautious"]
         self.sweep = Sweep(chain.constraints, list(self.moves.values()))
@@ -114,6 +117,10 @@ def on_named_columns(chain: Chain) -> bool:
 
 def first_plan(chain: Chain) -> Tree:
     """Take every fine move that may help, to find out which do."""
+    return plan_adaptation.adapted(chain, _full_plan(chain))
+
+
+def _full_plan(chain: Chain) -> Tree:
     target, constraints = chain.target, chain.constraints
     rates = {"restarts": 20.0 if target.n <= CHEAP_RESTARTS else 1.0}
     if on_named_columns(chain):
@@ -136,7 +143,7 @@ def first_plan(chain: Chain) -> Tree:
 
 def tuned_plan(chain: Chain, tallies: dict[str, Tally]) -> Tree:
     """Set the rates from the tallies of some sweeps."""
-    plan = first_plan(chain)
+    plan = _full_plan(chain)
     rates = plan["rates"]
     gains = {name: tallies.get(name, Tally()).mean_gain for name in MOVES}
     if "pairs" in rates:
@@ -151,7 +158,7 @@ def tuned_plan(chain: Chain, tallies: dict[str, Tally]) -> Tree:
             rates.pop("directions", None)
             rates["coefs"] = float(np.clip(0.5 / gains["coefs"], 1, 4))
     plan["cautious"] = [name for name in plan["cautious"] if gains[name] < SAFE_ACCEPTANCE]
-    return plan
+    return plan_adaptation.adapted(chain, plan, gains)
 
 
 def _tune_rotation(chain: Chain, rates: dict[str, float], gains: dict[str, float]) -> None:

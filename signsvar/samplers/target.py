@@ -7,22 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from signsvar._ext.constraints.constraints import Constraints
 from signsvar._ext.moves.move import Move
 from signsvar._ext.state import State
 from signsvar._typing import Array, Tree
 from signsvar.priors.posterior import ConjugatePosterior, Posterior
-from signsvar.restrictions.constraints import Constraint, Contribution
-from signsvar.samplers.compiled_constraints import (
-    NONLINEAR,
-    Data,
-    compile_nonlinear,
-    kind,
-    linear_table,
-)
+from signsvar.restrictions.constraints import Constraint, Margin
+from signsvar.samplers.compiled_constraints import KernelScheme
 from signsvar.samplers.compiled_posteriors import posterior_builder
+from signsvar.samplers.linear_table import Data
 from signsvar.samplers.unknowns import Approximation, MovingModel, Unknowns, approximate
 from signsvar.samplers.unrestricted_lags import Remainder, reach
+from signsvar.samplers.variable_order import VariableOrder
 
 # Where Σ has no closed-form marginal, or there are further unknowns, an unrestricted Gibbs sampler
 # stands in for exact draws.
@@ -52,8 +47,10 @@ class Batch(NamedTuple):
 class Target:
     """A posterior and the restrictions that truncate it. Chains share it and never change it.
 
-    `constraints` are in the order of the kernels' margins. Of the m rows of B, the kernels see
+    `constraints` are the margins, in the kernels' order. Of the m rows of B, the kernels see
     those `kept`, and `data` has only their regressors. With `whole_coefs` that is all of them.
+    The kernels take `foreign` variables first, and the posterior must have them there already.
+    Without a `narrative_place`, narrative restrictions only truncate.
     """
 
     def __init__(
@@ -62,13 +59,16 @@ class Target:
         posterior: Posterior,
         constraints: Sequence[Constraint],
         shocks: int,
-        narrative_weights: bool,
+        narrative_place: str | None,
         whole_coefs: bool,
         *,
         scales: Array | None = None,
         moving: MovingModel | None = None,
         zero_weights: bool = False,
+        foreign: Sequence[int] = (),
     ) -> None:
+        self.order = VariableOrder(data, foreign)
+        data, constraints = self.order.data(data), list(map(self.order.constraint, constraints))
         self.n, self.m, self.k = data.y.shape[1], data.x.shape[1], shocks
         self.kept, self.remainder = slice(0, self.m), None
         lags = math.inf if whole_coefs or moving else reach(constraints)
@@ -82,16 +82,25 @@ class Target:
         self.build_posterior = posterior_builder(posterior, data.x.shape[1])
         #: The unknowns, if any, with which the posterior changes between sweeps.
         self.moving = moving
-        self.narrative_weights = narrative_weights
-        self.zero_weights = zero_weights
-        self.restrict(constraints)
+        self.narrative_place, self.zero_weights = narrative_place, zero_weights
+        self._others = [c for c in constraints if not isinstance(c, Margin)]
+        self.restrict([c for c in constraints if isinstance(c, Margin)])
 
-    def restrict(self, constraints: Sequence[Constraint]) -> None:
-        self.constraints = sorted(constraints, key=kind)
-        self.table = linear_table(self.constraints, self.data)
-        self.weighted = self.narrative_weights and any(
-            isinstance(constraint, Contribution) for constraint in constraints
+    def restrict(self, margins: Sequence[Margin]) -> None:
+        """Set the margins, beside which the zeros and factors stay as they are."""
+        self.scheme = KernelScheme(
+            [*margins, *self._others],
+            self.data,
+            self.k,
+            self.order,
+            self.narrative_place,
+            self.zero_weights,
         )
+        self.constraints, self.table = self.scheme.margins, self.scheme.table
+        #: Whether stored draws get narrative weights.
+        self.weighted = self.scheme.narrative.weigh_draws
+        #: Whether the restrictions are an event, with a probability under the unrestricted model.
+        self.has_probability = not self._others and not self.order.foreign
 
     @cached_property
     def approximation(self) -> Approximation:
@@ -123,12 +132,7 @@ class Chain:
             self.unknowns.go_to(position["unknowns"])
         self.posterior = self.unknowns.posterior if self.unknowns else target.build_posterior(state)
         self.posterior.take_up(position)
-        nonlinear = [
-            compile_nonlinear(constraint, state, target.data)
-            for constraint in target.constraints
-            if kind(constraint) >= NONLINEAR
-        ]
-        self.constraints = Constraints(state, target.table, nonlinear)
+        self.constraints = target.scheme.compile(state)
         #: Whether B moves with the chain. If not, it is drawn afresh for each stored draw.
         self.carries_coefs = self.constraints.involve_coefs or not self.posterior.has_marginal
         self.counts: dict[str, float] = dict(position.get("counts", {}))
@@ -192,10 +196,11 @@ class Chain:
 
     def draw_unrestricted(self) -> None:
         self.draw_reduced_form()
-        self.state.draw_rotation()
+        self.constraints.draw_rotation()
 
     def margins_of(self, params: Array, impact: Array, unknowns: Array | None = None) -> Array:
         """Move to a stored draw and return its margins."""
+        params, impact = self.target.order.draw(params, impact)
         rotation, upper = np.linalg.qr(impact.T)
         signs = np.sign(np.diag(upper))
         if self.unknowns and unknowns is not None:

@@ -12,7 +12,15 @@ from scipy.linalg import solve_triangular
 
 from signsvar.priors.factors import triangle
 from signsvar.priors.posterior import ConjugatePosterior
-from signsvar.restrictions.constraints import Constraint, Response, Structural, VarianceShare
+from signsvar.restrictions.constraints import (
+    Belief,
+    Constraint,
+    ForeignShock,
+    Response,
+    Structural,
+    VarianceShare,
+    Zero,
+)
 
 
 def reach(constraints: Sequence[Constraint]) -> float:
@@ -22,12 +30,12 @@ def reach(constraints: Sequence[Constraint]) -> float:
 
 def _reach(constraint: Constraint) -> float:
     match constraint:
-        case Response() if constraint.horizon is not None:
+        case Structural() | ForeignShock() | Zero(structural=True) | Belief(structural=True):
+            return 0
+        case Response() | Zero() | Belief() if constraint.horizon is not None:
             return constraint.horizon
         case VarianceShare():
             return constraint.periods - 1
-        case Structural():
-            return 0
     return math.inf
 
 

@@ -24,15 +24,16 @@ cdef class Linear(Workspace):
     # Of the dynamic responses and the dated shocks.
     cdef double* signs
     cdef Matrix dated_x
-    cdef Matrix _dated_y
+    cdef Matrix _dated_y, _dates
 
     cdef Matrix _long_run_weights
     cdef Matrix _long_run
     cdef int* _pivots
     cdef Matrix _columns
-    cdef int64_t _seen
+    cdef int64_t _seen, _seen_data
 
     cdef void refresh(self) noexcept nogil
+    cdef void _refresh_dated(self) noexcept nogil
     cdef void _refresh_long_run(self) noexcept nogil
     cdef void project(self, int start, int stop, Matrix out) noexcept nogil
     cdef void margins(self, int start, int stop, double* out) noexcept nogil

@@ -16,6 +16,8 @@ cdef class Linear(Workspace):
     They are sorted by kind: long-run, dynamic and impact responses, for which v is a column of
     L = PQ; then structural signs and dated shocks, for which it is a column of A₀ = P⁻ᵀQ. Each f
     is a row of `normals`. Only the impact and structural ones do not depend on B.
+
+    A dated shock may be any weighted sum of a shock over the sample, as in a covariance.
     """
 
     def __init__(self, State state, table):
@@ -31,13 +33,14 @@ cdef class Linear(Workspace):
         self.horizons = self.integers(table.horizons)
         self.cumulative = self.integers(table.cumulative)
         self.signs = self.numbers(table.signs)
-        self.dated_x = self.wrap(table.dated_x)
-        self._dated_y = self.wrap(table.dated_y)
+        self._dates = self.wrap(table.dates)
+        self.dated_x = self.matrix(self._dates.rows, state.m)
+        self._dated_y = self.matrix(self._dates.rows, state.n)
         self._long_run_weights = self.wrap(table.weights[:self.dynamic])
         self._long_run = self.matrix(state.n, state.n)
         self._pivots = self.integers(np.zeros(state.n))
         self._columns = self.matrix(state.k, state.n)
-        self._seen = -1
+        self._seen = self._seen_data = -1
 
     cdef void refresh(self) noexcept nogil:
         """Bring `normals` up to date with B."""
@@ -54,10 +57,26 @@ cdef class Linear(Workspace):
             for h in range(0 if self.cumulative[r] else self.horizons[r], self.horizons[r] + 1):
                 add(n, self.signs[r], row(at_horizon(self.probes.paths, n, h), self.probe[r]),
                     row(self.normals, r))
+        if self._seen_data != self.state.stamp.data:
+            self._refresh_dated()
         multiply(self.dated_x, self.state.coefs, residuals)
         for r in range(residuals.rows):
             add(n, -1, row(self._dated_y, r), row(residuals, r))
             scale(n, -self.signs[self.dated + r], row(residuals, r))
+
+    cdef void _refresh_dated(self) noexcept nogil:
+        """Sum the data, each date over its scale, into `dated_x` and `_dated_y`."""
+        cdef int r, t
+        cdef double weight
+        self._seen_data = self.state.stamp.data
+        clear(self.dated_x)
+        clear(self._dated_y)
+        for r in range(self._dates.rows):
+            for t in range(self._dates.cols):
+                if row(self._dates, r)[t]:
+                    weight = row(self._dates, r)[t] / self.state.scales[t]
+                    add(self.state.m, weight, row(self.state.x, t), row(self.dated_x, r))
+                    add(self.state.n, weight, row(self.state.y, t), row(self._dated_y, r))
 
     cdef void _refresh_long_run(self) noexcept nogil:
         """Solve (I - ΣBₗ) f = w."""

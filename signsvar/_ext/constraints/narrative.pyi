@@ -1,17 +1,37 @@
 from collections.abc import Sequence
+from typing import Any
 
-from signsvar._ext.algebra.workspace import Workspace
 from signsvar._ext.constraints.nonlinear import ForecastError, Nonlinear
 from signsvar._ext.state import State
 from signsvar._typing import Array
 
 class Contribution(ForecastError):
     def __init__(
-        self, state: State, shock: int, weights: Array, x: Array, y: Array, kind: str
+        self, state: State, shock: int, weights: Array, first: int, periods: int, kind: str
     ) -> None: ...
 
-class Episode(Workspace):
+class RankWeight(Contribution):
     def __init__(
-        self, state: State, windows: Sequence[tuple[Nonlinear, int]], signs: Array
+        self,
+        state: State,
+        shock: int,
+        weights: Array,
+        first: int,
+        periods: int,
+        kind: str,
+        grid: Any,
+        repeats: int,
+    ) -> None: ...
+
+class Episode(Nonlinear):
+    capped: int
+    def __init__(
+        self,
+        state: State,
+        parts: Sequence[Contribution],
+        first: int,
+        lows: Array,
+        highs: Array,
+        room: int,
     ) -> None: ...
     def simulate(self, successes: int, cap: int) -> tuple[int, int]: ...

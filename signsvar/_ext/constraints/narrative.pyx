@@ -1,55 +1,61 @@
 """Restrictions on shocks' contributions to history, and the weights that they call for."""
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, exp, expm1, fabs, floor, log, log1p, sqrt
+from numpy.random cimport bitgen_t
 
-from ..algebra.blas cimport accumulate, multiply, solve_right
-from ..algebra.matrix cimport Matrix, T, band, clear_vector, copy, lower, row
-from ..algebra.variates cimport normal_matrix
-from ..algebra.workspace cimport Workspace
+from ..algebra.blas cimport accumulate, multiply, scale, solve_right
+from ..algebra.gaussian cimport normals
+from ..algebra.matrix cimport Matrix, T, band, clear_vector, copy, lower, row, view
+from ..algebra.variates cimport uniform
 from ..state cimport State
-from .nonlinear cimport ForecastError
+from .nonlinear cimport ForecastError, Nonlinear
 
 
 cdef class Contribution(ForecastError):
     """The gap between one shock's absolute contribution and the others', over the total."""
 
-    cdef Matrix x, y, innovations, shocks, responses
+    cdef Matrix innovations, shocks, responses
     cdef double* sizes
+    cdef int first
     cdef bint dominant, against_sum
-    # In a simulation: where the window starts, and the next restriction.
-    cdef int start
-    cdef Contribution sibling
+    cdef Contribution sibling  # the next restriction in a simulation
 
-    def __init__(self, State state, int shock, weights, x, y, str kind):
-        cdef int periods = len(y)
+    def __init__(self, State state, int shock, weights, int first, int periods, str kind):
         super().__init__(state, shock, weights, periods)
+        self.first = first
         self.involves_coefs = state.m > 0
-        self.involves_free = True
+        self.involves_free = self.involves_data = True
         self.dominant = kind in ("largest", "overwhelming")
         self.against_sum = kind in ("overwhelming", "negligible")
-        self.x, self.y = self.wrap(x), self.wrap(y)
         self.innovations = self.matrix(periods, state.n)
         self.shocks = self.matrix(periods, state.n)
         self.responses = self.matrix(periods, state.n)
         self.sizes = self.vector(state.n)
 
     cdef double margin(self) noexcept nogil:
+        cdef int stop = self.first + self.shocks.rows
         if self.refresh():
-            copy(self.y, self.innovations)
-            accumulate(-1, self.x, self.state.coefs, 1, self.innovations)
+            copy(band(self.state.y, self.first, stop), self.innovations)
+            accumulate(-1, band(self.state.x, self.first, stop), self.state.coefs, 1,
+                       self.innovations)
             solve_right(self.innovations, T(lower(self.state.chol)))
         multiply(self.innovations, T(self.state.rotation), self.shocks)
         multiply(self.loadings, T(self.state.rotation), self.responses)
         return self.gap(self.shocks)
 
+    cdef void respond(self) noexcept nogil:
+        """Set `responses` to the effects of unit shocks, at the scale of each date."""
+        cdef int t
+        self.refresh()
+        multiply(self.loadings, T(self.state.rotation), self.responses)
+        for t in range(self.responses.rows):
+            scale(self.state.n, self.state.scales[self.first + t], row(self.responses, t))
+
     cdef double gap(self, Matrix shocks) noexcept nogil:
-        cdef int t, j, n = self.state.n
+        cdef int j
         cdef double own, size, rival, others = 0, largest = 0, smallest = INFINITY
-        clear_vector(n, self.sizes)
-        for t in range(shocks.rows):
-            for j in range(n):
-                self.sizes[j] += row(self.responses, t)[j] * row(shocks, t)[j]
-        for j in range(n):
+        self.add_up(shocks)
+        for j in range(self.state.n):
             if j != self.shock:
                 size = fabs(self.sizes[j])
                 others += size
@@ -58,53 +64,169 @@ cdef class Contribution(ForecastError):
         rival = others if self.against_sum else largest if self.dominant else smallest
         return (own - rival if self.dominant else rival - own) / (own + others)
 
+    cdef void add_up(self, Matrix shocks) noexcept nogil:
+        cdef int t, j, n = self.state.n
+        clear_vector(n, self.sizes)
+        for t in range(shocks.rows):
+            for j in range(n):
+                self.sizes[j] += row(self.responses, t)[j] * row(shocks, t)[j]
 
-cdef class Episode(Workspace):
-    """Contributions whose windows overlap, with the signs of shocks that fall inside them.
 
-    `windows` pairs each contribution with its first period, and `signs` is periods × n.
+cdef class RankWeight(Contribution):
+    """Minus the log probability that a shock is the largest or smallest under fresh shocks.
+
+    The contributions are then independent normals, so the probability is one integral over the
+    log of the shock's own size. The trapezoidal rule takes it, from a `grid` that tabulates the
+    density of that log and the chance that a rival is passed. `repeats` episodes share the weight.
     """
 
-    cdef State state
-    cdef Contribution first
-    cdef Matrix signs, shocks
+    cdef Matrix density, passing
+    cdef double step, reach
+    cdef int nodes, repeats
+    cdef double* terms
 
-    def __init__(self, State state, windows, signs):
-        cdef Contribution contribution
-        self.state = state
-        self.signs = self.wrap(signs)
-        self.shocks = self.matrix(self.signs.rows, state.n)
-        for contribution, start in windows:
-            contribution.start, contribution.sibling = start, self.first
-            self.first = contribution
+    def __init__(self, State state, int shock, weights, int first, int periods, str kind, grid,
+                 int repeats):
+        super().__init__(state, shock, weights, first, periods, kind)
+        self.involves_coefs = periods > 1 and state.lags > 0
+        self.involves_data = periods > 1
+        self.density = self.wrap(grid.density)
+        self.passing = self.wrap(grid.below if self.dominant else grid.above)
+        self.step, self.reach, self.nodes, self.repeats = grid.step, grid.reach, grid.nodes, repeats
+        self.terms = self.vector(self.nodes)
+
+    cdef double margin(self) noexcept nogil:
+        cdef int j, n = self.state.n
+        cdef double total = 0, unit
+        self.respond()
+        self.add_up(self.responses)
+        unit = self.sizes[self.shock]
+        if not self.dominant:  # the integrand then lies at the scale of the least variance
+            for j in range(n):
+                unit = min(unit, self.sizes[j])
+        for j in range(self.nodes):
+            self.terms[j] = self.step
+        for j in range(n):
+            self.multiply_by(self.density if j == self.shock else self.passing,
+                             log(unit / self.sizes[j]) / 2)
+        for j in range(self.nodes):
+            total += self.terms[j]
+        return -self.repeats * log(max(total, 1e-300))
+
+    cdef void multiply_by(self, Matrix table, double shift) noexcept nogil:
+        """Row p of a table holds the function at every step, p / (rows - 1) of a step along."""
+        cdef int i
+        if not fabs(shift) < self.reach:
+            shift = -self.reach if shift < 0 else self.reach
+        cdef double steps = (shift + self.reach) / self.step
+        cdef double phase = (steps - floor(steps)) * (table.rows - 1), part = phase - floor(phase)
+        cdef double* before = row(table, <int>phase) + <int>steps
+        cdef double* after = before + table.stride
+        cdef double* terms = self.terms
+        for i in range(self.nodes):
+            terms[i] *= before[i] + part * (after[i] - before[i])
+
+
+cdef class Episode(Nonlinear):
+    """Contributions whose windows overlap, with the bounds on shocks that fall inside them.
+
+    `lows` and `highs` are periods × n, from row `first` of the sample. Fresh shocks are drawn
+    within those bounds, whose probability is the same for all parameters.
+
+    If the contributions then hold with probability p, their weight 1/p is the sum of (1 - p)ᴷ over
+    all K. So a chain takes in the weight exactly if it keeps the K draws that failed before a
+    first success, and moves only to parameters under which they all still fail. `capped` counts
+    the renewals that met no success in `room` draws.
+    """
+
+    cdef Contribution parts
+    cdef Matrix lows, highs, draws
+    cdef int first, failures
+    cdef public int capped
+
+    def __init__(self, State state, parts, int first, lows, highs, int room):
+        cdef Contribution part
+        self.state, self.first = state, first
+        self.involves_coefs = state.m > 0
+        self.involves_free = self.involves_data = True
+        self.lows, self.highs = self.wrap(lows), self.wrap(highs)
+        self.draws = self.matrix(room, lows.size)
+        for part in parts:
+            part.sibling, self.parts = self.parts, part
 
     def simulate(self, int successes, int cap):
         """Draw fresh shocks until the contributions have held `successes` times, or `cap` draws.
 
-        Returns the numbers of draws and of successes. The shocks are drawn with their restricted
-        signs, whose probability is the same for all parameters.
+        Returns the numbers of draws and of successes.
         """
-        cdef int i, tries = 0, found = 0
+        cdef int tries = 0, found = 0
         with nogil:
-            refresh_all(self.first)
+            respond_all(self.parts)
             while found < successes and tries < cap:
-                normal_matrix(self.state.rng, self.shocks)
-                for i in range(self.shocks.rows * self.shocks.cols):
-                    if self.signs.data[i] * self.shocks.data[i] < 0:
-                        self.shocks.data[i] *= -1
-                found += all_hold(self.first, self.shocks)
+                self.draw(0)
+                found += self.succeeds(0)
                 tries += 1
         return tries, found
 
+    cdef void renew(self) noexcept nogil:
+        respond_all(self.parts)
+        self.failures = 0
+        while self.failures < self.draws.rows:
+            self.draw(self.failures)
+            if self.succeeds(self.failures):
+                return
+            self.failures += 1
+        self.capped += 1
 
-cdef void refresh_all(Contribution one) noexcept nogil:
+    cdef bint holds(self) noexcept nogil:
+        cdef int i
+        if self.failures:
+            respond_all(self.parts)
+        for i in range(self.failures):
+            if self.succeeds(i):
+                return False
+        return True
+
+    cdef void draw(self, int index) noexcept nogil:
+        cdef int i
+        cdef double* shocks = row(self.draws, index)
+        normals(self.state.rng, self.draws.cols, shocks)
+        for i in range(self.draws.cols):
+            if not self.lows.data[i] < shocks[i] < self.highs.data[i]:
+                shocks[i] = truncated_normal(self.state.rng, self.lows.data[i], self.highs.data[i])
+
+    cdef bint succeeds(self, int index) noexcept nogil:
+        return all_hold(self.parts, view(row(self.draws, index), self.lows.rows, self.state.n),
+                        self.first)
+
+
+cdef void respond_all(Contribution one) noexcept nogil:
     if one is not None:
-        one.margin()
-        refresh_all(one.sibling)
+        one.respond()
+        respond_all(one.sibling)
 
 
-cdef bint all_hold(Contribution one, Matrix shocks) noexcept nogil:
+cdef bint all_hold(Contribution one, Matrix shocks, int first) noexcept nogil:
     return one is None or (
-        one.gap(band(shocks, one.start, one.start + one.shocks.rows)) > 0
-        and all_hold(one.sibling, shocks)
+        one.gap(band(shocks, one.first - first, one.first - first + one.shocks.rows)) > 0
+        and all_hold(one.sibling, shocks, first)
     )
+
+
+cdef double truncated_normal(bitgen_t* rng, double low, double high) noexcept nogil:
+    """Draw by rejection, from a normal, uniform or exponential proposal (Robert 1995)."""
+    cdef double x, centre
+    if high <= 0:
+        return -truncated_normal(rng, -high, -low)
+    while low < 0 and high - low > 2:
+        normals(rng, 1, &x)
+        if low < x < high:
+            return x
+    centre = 0 if low < 0 else (low + sqrt(low * low + 4)) / 2
+    while True:
+        if low < 0:
+            x = low + (high - low) * uniform(rng)
+        else:
+            x = low - log1p(uniform(rng) * expm1(-centre * (high - low))) / centre
+        if uniform(rng) < exp(-(x - centre) ** 2 / 2):
+            return x

@@ -8,10 +8,11 @@ cdef class Nonlinear(Workspace):
     cdef State state
     cdef Nonlinear following
     cdef double threshold
-    cdef readonly bint involves_coefs, involves_free
+    cdef readonly bint involves_coefs, involves_free, involves_data
 
     cdef double margin(self) noexcept nogil
     cdef bint holds(self) noexcept nogil
+    cdef void renew(self) noexcept nogil
 
 
 cdef class ForecastError(Nonlinear):

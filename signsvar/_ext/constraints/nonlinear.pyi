@@ -7,13 +7,21 @@ from signsvar._typing import Array
 class Nonlinear(Workspace):
     involves_coefs: bool
     involves_free: bool
+    involves_data: bool
 
 class ForecastError(Nonlinear):
     def __init__(self, state: State, shock: int, weights: Array, periods: int) -> None: ...
 
 class Share(ForecastError):
     def __init__(
-        self, state: State, shock: int, weights: Array, periods: int, sign: float, bound: float
+        self,
+        state: State,
+        shock: int,
+        weights: Array,
+        periods: int,
+        sign: float,
+        bound: float,
+        cumulative: bool,
     ) -> None: ...
 
 class Callback(Nonlinear):

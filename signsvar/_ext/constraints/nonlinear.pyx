@@ -2,7 +2,7 @@
 
 from libc.math cimport NAN
 
-from ..algebra.blas cimport dot, multiply
+from ..algebra.blas cimport add, dot, multiply
 from ..algebra.matrix cimport row, view
 from ..state cimport never
 
@@ -15,6 +15,9 @@ cdef class Nonlinear(Workspace):
 
     cdef bint holds(self) noexcept nogil:
         return self.margin() > self.threshold
+
+    cdef void renew(self) noexcept nogil:
+        """Draw any auxiliary random numbers afresh, given the state."""
 
 
 cdef class ForecastError(Nonlinear):
@@ -44,19 +47,26 @@ cdef class ForecastError(Nonlinear):
 
 
 cdef class Share(ForecastError):
-    """sign (the shock's share of the forecast error variance - bound)."""
+    """sign (the shock's share of the forecast error variance - bound).
+
+    With `cumulative`, the error is that in the sum of w'y over the periods.
+    """
 
     cdef double sign, bound, total
+    cdef bint cumulative
 
-    def __init__(self, State state, int shock, weights, int periods, double sign, double bound):
+    def __init__(self, State state, int shock, weights, int periods, double sign, double bound,
+                 bint cumulative):
         super().__init__(state, shock, weights, periods)
-        self.sign, self.bound = sign, bound
+        self.sign, self.bound, self.cumulative = sign, bound, cumulative
         self.involves_coefs = periods > 1 and state.lags > 0
 
     cdef double margin(self) noexcept nogil:
         cdef int t, n = self.state.n
         cdef double response, explained = 0
         if self.refresh():
+            for t in range(self.loadings.rows - 1 if self.cumulative else 0, 0, -1):
+                add(n, 1, row(self.loadings, t), row(self.loadings, t - 1))
             self.total = dot(self.loadings.rows * n, self.loadings.data, self.loadings.data)
         for t in range(self.loadings.rows):
             response = dot(n, row(self.loadings, t), row(self.state.rotation, self.shock))
@@ -75,7 +85,7 @@ cdef class Callback(Nonlinear):
 
     def __init__(self, function):
         self.function = function
-        self.involves_coefs = self.involves_free = True
+        self.involves_coefs = self.involves_free = self.involves_data = True
 
     cdef double margin(self) noexcept nogil:
         with gil:

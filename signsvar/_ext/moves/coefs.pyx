@@ -52,12 +52,14 @@ cdef class CoefSlice(Move):
             self.seen = self.state.stamp.chol
             self.posterior.coef_mean(self.mean)
         self.posterior.coef_noise(self.velocity)
+        self.constraints.anchor_coefs()
         copy(self.state.coefs, self.saved)
         multiply(band(self.state.rotation, 0, self.state.k), T(self.state.chol),
                  at_horizon(self.paths, self.state.n, 0))
         if not self.shrink_ellipse():
             copy(self.saved, self.state.coefs)
             self.state.stamp.coefs += 1
+            self.constraints.retreat()
 
     cdef bint admits(self, double point) noexcept nogil:
         cdef int i
@@ -69,6 +71,8 @@ cdef class CoefSlice(Move):
         for i in range(self.state.m * self.state.n):
             out[i] = mean[i] + c * (saved[i] - mean[i]) + s * velocity[i]
         self.state.stamp.coefs += 1
+        if self.constraints.carrying:
+            return self.constraints.hold()
         return not self.constraints.involve_coefs or (
             self.responses_hold()
             and self.constraints.linear_hold(0, self.linear.dynamic)

@@ -6,17 +6,24 @@ from ..algebra.blas cimport add, add_outer, apply, normalize
 from ..algebra.gaussian cimport normals
 from ..algebra.matrix cimport Matrix, T, band, clear_vector, copy_vector, entry, row
 from ..algebra.variates cimport uniform
+from ..constraints.zeros cimport extend_basis, strip
 from .frame cimport Frame, RotationMove
 from .reflect cimport Billiard
 
 
 cdef class Columns(RotationMove):
-    """Reflect within the column's walls. `point` is its end, in the basis (column, free ones)."""
+    """Reflect within the column's walls. `point` is its end, in the basis (column, free ones).
+
+    The sphere leaves out the free columns of another block, and the `forbidden` directions, along
+    which the column would lose its zeros.
+    """
 
     cdef Billiard billiard
     cdef int column
     cdef double* point
     cdef double* moved
+    cdef double* work
+    cdef Matrix forbidden
 
     def __init__(self, Frame frame):
         super().__init__(frame)
@@ -24,15 +31,48 @@ cdef class Columns(RotationMove):
         self.billiard = Billiard(frame.most_walls, size)
         self.point = self.vector(size)
         self.moved = self.vector(max(self.state.n, frame.table.cols))
+        self.forbidden, self.work = self.matrix(size, size - 1), self.vector(2 * size)
 
     cdef void step(self) noexcept nogil:
         cdef int j
         if self.state.k == self.state.n:
             return
-        self.frame.refresh()
+        self.begin()
         for j in range(self.state.k):
             self.column = j
-            self.tally(self.propose() and self.attempt(), self.billiard.bounces)
+            if self.constraints.zeros is None or self.finds_room():
+                self.constraints.redraw_level()
+                self.tally(self.propose() and self.attempt(), self.billiard.bounces)
+
+    cdef bint finds_room(self) noexcept nogil:
+        """Set `forbidden`, and tell whether it leaves the column any freedom."""
+        cdef int i, room = 0, j = self.column, k = self.state.k, n = self.state.n
+        for i in range(k, n):
+            room += self.constraints.zeros.lows[i] == self.constraints.zeros.lows[j]
+        if room <= self.constraints.zeros.count(j):
+            return False
+        self.constraints.zeros.refresh()
+        self.forbidden.rows = 0
+        for i in range(self.constraints.zeros.starts[j], self.constraints.zeros.starts[j + 1]):
+            self.forbidden.rows += 1
+            apply(band(self.state.rotation, k, n),
+                  row(self.constraints.zeros.normals, self.constraints.zeros.members[i]),
+                  row(self.forbidden, self.forbidden.rows - 1))
+            self.mask(row(self.forbidden, self.forbidden.rows - 1))
+            extend_basis(self.forbidden, self.work)
+        return True
+
+    cdef void mask(self, double* free) noexcept nogil:
+        cdef int i
+        cdef int* blocks = self.constraints.zeros.lows
+        for i in range(self.state.k, self.state.n):
+            if blocks[i] != blocks[self.column]:
+                free[i - self.state.k] = 0
+
+    cdef inline void confine(self, double* free) noexcept nogil:
+        if self.constraints.zeros is not None:
+            self.mask(free)
+            strip(self.forbidden, free, self.work)
 
     cdef bint propose(self) noexcept nogil:
         cdef int i, wall, r, j = self.column, k = self.state.k, free = self.state.n - k
@@ -47,14 +87,17 @@ cdef class Columns(RotationMove):
             normal[0] = sign * entry(table, j, r)
             for i in range(free):
                 normal[1 + i] = sign * entry(table, k + i, r)
+            self.confine(normal + 1)
             self.billiard.gaps[wall] = self.frame.margin(r)
         self.point[0], self.billiard.velocity[0] = 1, 0
         clear_vector(free, self.point + 1)
         normals(self.rng, free, self.billiard.velocity + 1)
+        self.confine(self.billiard.velocity + 1)
         normalize(free, self.billiard.velocity + 1)
         if not self.billiard.glide(count, free + 1, self.point, angle, True):
             self.stalls += 1
             return False
+        self.confine(self.point + 1)
         normalize(free + 1, self.point)
         # Next to the antipode the free columns could not be carried accurately.
         return self.point[0] > -1 + 1e-6

@@ -101,6 +101,7 @@ cdef class Directions(Move):
         multiply(band(self.state.rotation, 0, k), T(self.state.chol),
                  band(at_horizon(self.paths, n, 0), 0, k))
         for i in range(n):
+            self.constraints.draw_level()
             copy_column(self.state.chol, i, self.impulse)
             copy(self.state.coefs, self.saved)
             self.root = self.posterior.direction(i, self.impulse, row(self.inverse, i), self.origin)

@@ -30,5 +30,6 @@ cdef class RotationMove(Move):
     cdef Frame frame
     cdef Matrix _saved
 
+    cdef void begin(self) noexcept nogil
     cdef void transform(self, Matrix rows) noexcept nogil
     cdef bint attempt(self) noexcept nogil

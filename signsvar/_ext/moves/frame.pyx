@@ -50,6 +50,10 @@ cdef class RotationMove(Move):
         self.frame = frame
         self._saved = self.matrix(self.state.n, self.state.n)
 
+    cdef void begin(self) noexcept nogil:
+        self.frame.refresh()
+        self.constraints.draw_level()
+
     cdef void transform(self, Matrix rows) noexcept nogil:
         """Apply the proposed combination to a matrix with one row for each column of Q."""
 

@@ -36,12 +36,14 @@ cdef class CholSlice(Move):
         pass
 
     cdef void step(self) noexcept nogil:
+        self.constraints.anchor()
         copy(self.state.chol, self.saved)
         invert_lower(self.saved, self.inverse)
         self.open_ellipse()
         if not self.shrink_ellipse():
             copy(self.saved, self.state.chol)
             self.state.stamp.chol += 1
+            self.constraints.retreat()
 
 
 cdef class WishartSlice(CholSlice):

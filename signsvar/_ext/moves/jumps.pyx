@@ -23,10 +23,14 @@ cdef class Swaps(RotationMove):
         self.first = pick(self.rng, self.state.k)
         self.second = self.first if pick(self.rng, 3) == 0 else pick(self.rng, self.state.n)
         self.first_sign, self.second_sign = random_sign(self.rng), random_sign(self.rng)
-        if self.first == self.second and self.first_sign > 0:
+        if self.constraints.kin[self.first] != self.constraints.kin[self.second]:
+            self.second = self.first
+        if (self.first == self.second and self.first_sign > 0) or not (
+                self.fits(self.first) and self.fits(self.second)):
             self.tally(0, 1)
         else:
-            self.tally(self.fits(self.first) and self.fits(self.second) and self.attempt(), 1)
+            self.constraints.draw_level()
+            self.tally(self.attempt(), 1)
 
     cdef double proposed(self, int j, int r) noexcept nogil:
         if j == self.first:
@@ -53,7 +57,7 @@ cdef class Swaps(RotationMove):
 
 
 cdef class Mirrors(RotationMove):
-    """Reflect all columns in a random hyperplane, which changes the sign of det Q."""
+    """Reflect all columns of one kin in a random hyperplane, which changes the sign of det Q."""
 
     cdef double* normal
     cdef double* along
@@ -64,10 +68,17 @@ cdef class Mirrors(RotationMove):
         self.along = self.vector(max(self.state.n, frame.table.cols))
 
     cdef void step(self) noexcept nogil:
+        cdef int j, kin = self.constraints.kin[pick(self.rng, self.state.k)]
+        cdef bint fits
         self.frame.refresh()
         normals(self.rng, self.state.n, self.normal)
+        for j in range(self.state.n):
+            self.normal[j] *= self.constraints.kin[j] == kin
         normalize(self.state.n, self.normal)
-        self.tally(self.fits() and self.attempt(), 1)
+        fits = self.fits()
+        if fits:
+            self.constraints.draw_level()
+        self.tally(fits and self.attempt(), 1)
 
     cdef bint fits(self) noexcept nogil:
         cdef int r, j, rival

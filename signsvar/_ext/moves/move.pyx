@@ -122,7 +122,7 @@ cdef class Sweep(Sequence):
         if pick(self.rng, POLISH_EVERY) == 0:
             self.polish()
         self.steps += 1
-        if not self.constraints.hold():
+        if not self.constraints.margins_hold():
             self.stalls += 1
             copy(self.coefs, self.state.coefs)
             copy(self.chol, self.state.chol)

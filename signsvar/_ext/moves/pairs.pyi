@@ -1,6 +1,11 @@
+from collections.abc import Sequence
+
 from signsvar._ext.moves.frame import Frame, RotationMove
 
 class Pairs(RotationMove): ...
+
+class Spokes(Pairs):
+    def __init__(self, frame: Frame, hubs: Sequence[int]) -> None: ...
 
 class PairRuns(Pairs):
     def __init__(self, frame: Frame, passes: int) -> None: ...

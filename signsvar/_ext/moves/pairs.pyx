@@ -30,7 +30,7 @@ cdef class Pairs(RotationMove):
 
     cdef void step(self) noexcept nogil:
         cdef int i, j, k = self.state.k, free = self.state.n - k
-        self.frame.refresh()
+        self.begin()
         for i in range(k):
             for j in range(i + 1, k):
                 self.turn(i, j)
@@ -43,6 +43,9 @@ cdef class Pairs(RotationMove):
     cdef void turn(self, int i, int j) noexcept nogil:
         cdef int gap
         cdef Bracket bracket
+        if self.constraints.kin[i] != self.constraints.kin[j]:
+            return
+        self.constraints.redraw_level()
         self.first, self.second, self.gaps = i, j, 0
         self.ahead = self.behind = -INFINITY
         self.forbid_all(i, j, 1)
@@ -120,6 +123,25 @@ cdef class Pairs(RotationMove):
         rotate(rows.cols, self.cosine, self.sine, row(rows, self.first), row(rows, self.second))
 
 
+cdef class Spokes(Pairs):
+    """Turn each of some columns with every other, for when a factor pins them down."""
+
+    cdef int* hubs
+    cdef int count
+
+    def __init__(self, Frame frame, hubs):
+        super().__init__(frame)
+        self.hubs, self.count = self.integers(hubs), len(hubs)
+
+    cdef void step(self) noexcept nogil:
+        cdef int i, j
+        self.begin()
+        for i in range(self.count):
+            for j in range(self.state.n):
+                if j != self.hubs[i]:
+                    self.turn(self.hubs[i], j)
+
+
 cdef class PairRuns(Pairs):
     """Turn many random pairs within the linear restrictions, and check the others only at the end.
 
@@ -135,7 +157,7 @@ cdef class PairRuns(Pairs):
 
     cdef void step(self) noexcept nogil:
         cdef int i, n = self.state.n
-        self.frame.refresh()
+        self.begin()
         copy(self.state.rotation, self._saved)
         for _ in range(self.turns):
             i = pick(self.rng, self.state.k)

@@ -62,19 +62,22 @@ cdef class Search(Workspace):
 
     cdef double attempt(self) noexcept nogil:
         cdef double weight
-        if self.posterior.has_marginal:
-            self.posterior.draw_chol()
-        else:
-            for _ in range(self.rounds):
-                self.posterior.draw_chol()
-                self.posterior.draw_coefs()
+        self.draw_chol()
         self.linear.project(self.start, self.stop, self.projected)
         weight = self.draw_rotation()
         if not (weight and self.constraints.linear_hold(self.start, self.stop)):
             return 0
         if self.posterior.has_marginal:
             self.posterior.draw_coefs()
-        return weight if self.constraints.hold() else 0
+        return weight if self.constraints.margins_hold() else 0
+
+    cdef void draw_chol(self) noexcept nogil:
+        if self.posterior.has_marginal:
+            self.posterior.draw_chol()
+        else:
+            for _ in range(self.rounds):
+                self.posterior.draw_chol()
+                self.posterior.draw_coefs()
 
     cdef double draw_rotation(self) noexcept nogil:
         """Draw Q a column at a time, giving up at the first that fails the screen."""
@@ -149,6 +152,28 @@ cdef class AssignmentSearch(Search):
         return True
 
 
+cdef class ZeroSearch(Search):
+    """Draw Q through the zeros. With `orient`, flip the columns that fail their first sign."""
+
+    cdef bint orient
+
+    def __init__(self, Constraints constraints, Posterior posterior, int rounds, bint orient):
+        super().__init__(constraints, posterior, rounds)
+        self.orient = orient
+
+    cdef double attempt(self) noexcept nogil:
+        cdef bint early = self.constraints.involve_coefs
+        self.draw_chol()
+        if self.posterior.has_marginal and early:
+            self.posterior.draw_coefs()
+        self.constraints.propose_rotation(self.orient)
+        if not self.constraints.margins_hold():
+            return 0
+        if self.posterior.has_marginal and not early:
+            self.posterior.draw_coefs()
+        return 1
+
+
 cdef class RotationSearch(Search):
     """Draw Q alone, at the current B and Σ."""
 
@@ -160,4 +185,7 @@ cdef class RotationSearch(Search):
         return Search.run(self, tries)
 
     cdef double attempt(self) noexcept nogil:
-        return self.draw_rotation() and self.constraints.hold()
+        if self.constraints.zeros is None:
+            return self.draw_rotation() and self.constraints.margins_hold()
+        self.constraints.propose_rotation(True)
+        return self.constraints.margins_hold()

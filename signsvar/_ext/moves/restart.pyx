@@ -26,6 +26,7 @@ cdef class Restart(Move):
 
     cdef void step(self) noexcept nogil:
         cdef bint moved
+        self.constraints.draw_level()
         copy(self.state.chol, self.chol)
         copy(self.state.rotation, self.rotation)
         if self.posterior.has_marginal:

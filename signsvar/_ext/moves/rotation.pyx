@@ -6,7 +6,7 @@ from libc.math cimport cos, sin, sqrt
 
 from ..algebra.blas cimport combine, multiply, orthonormalize
 from ..algebra.gaussian cimport normals
-from ..algebra.matrix cimport Matrix, T, band, clear_vector, copy, row
+from ..algebra.matrix cimport Matrix, T, band, block, clear_vector, copy, row
 from ..algebra.variates cimport chi_square, haar, normal_matrix
 from ..constraints.constraints cimport Constraints
 from .move cimport Move
@@ -41,6 +41,7 @@ cdef class RotationSlice(Move):
             for i in range(n):
                 normals(self.rng, i, row(self.factor, i))
                 row(self.factor, i)[i] = sqrt(chi_square(self.rng, n - i))
+        self.constraints.draw_level()
         copy(self.state.rotation, self.saved)
         multiply(self.factor, self.saved, self.position)
         normal_matrix(self.rng, self.velocity)
@@ -71,20 +72,30 @@ cdef class RotationSlice(Move):
 
 
 cdef class FreeColumns(Move):
-    """Rotate the free columns uniformly among themselves, if the restrictions allow it."""
+    """Rotate the free columns uniformly among themselves, if the restrictions allow it.
+
+    Those of the foreign block come first, and stay apart from the others.
+    """
 
     cdef Matrix turn, saved
+    cdef int leading
 
     def __init__(self, Constraints constraints):
         super().__init__(constraints)
-        cdef int free = self.state.n - self.state.k
+        cdef int j, free = self.state.n - self.state.k
         self.turn, self.saved = self.matrix(free, free), self.matrix(free, self.state.n)
+        for j in range(self.state.k, self.state.n):
+            self.leading += constraints.kin[j] == constraints.kin[self.state.k]
 
     cdef void step(self) noexcept nogil:
         cdef Matrix free = band(self.state.rotation, self.state.k, self.state.n)
+        cdef int rest = free.rows - self.leading
         cdef bint moved
+        if self.constraints.involve_free:
+            self.constraints.draw_level()
         copy(free, self.saved)
-        haar(self.rng, self.turn)
+        haar(self.rng, block(self.turn, 0, 0, self.leading, self.leading))
+        haar(self.rng, block(self.turn, self.leading, self.leading, rest, rest))
         multiply(self.turn, self.saved, free)
         moved = not self.constraints.involve_free or self.constraints.nonlinear_hold()
         if not moved:

@@ -21,6 +21,7 @@ cdef class Rows(Move):
     number, its channel: entry i of a column of L (or of the difference of two), or entry i of
     P⁻¹f for a restriction f on A₀. So the restrictions come down to an interval for each channel.
     Taken from the top, a row changes neither the rows before it nor its effect on the later ones.
+    The rows that zeros depend on are passed over.
     """
 
     cdef Posterior posterior
@@ -84,17 +85,24 @@ cdef class Rows(Move):
         self.open_sweep()
         for i in range(self.state.n):
             self.open_row(i)
-            if i:
-                self.reflect()
-                if self.cautious:
-                    self.shrink_z()
-            self.move_sigma()
+            if self.constraints.zeros is None or self.constraints.zeros.steady_rows[i]:
+                self.move_row()
             self.close_row()
         self.publish()
+
+    cdef void move_row(self) noexcept nogil:
+        if self.i:
+            self.constraints.redraw_level()
+            self.reflect()
+            if self.cautious:
+                self.shrink_z()
+        self.constraints.redraw_level()
+        self.move_sigma()
 
     cdef void open_sweep(self) noexcept nogil:
         cdef int i, r, n = self.state.n, split = self.linear.structural, count = self.linear.count
         cdef Matrix chol = self.state.chol
+        self.constraints.draw_level()
         self.posterior.open_rows(self.given_coefs)
         self.linear.margins(0, count, self.margins)
         invert_lower(chol, self.inverse)

@@ -1,0 +1,167 @@
+"""What outside series and beliefs say about shocks."""
+
+import numpy as np
+
+from libc.math cimport INFINITY, log1p, sqrt
+from libc.stdint cimport int64_t
+from scipy.linalg.cython_lapack cimport dsyev
+
+from ..algebra.blas cimport accumulate, cholesky, multiply, solve_right
+from ..algebra.matrix cimport Matrix, T, band, copy_vector, entry, lower, row
+from ..state cimport State
+from .linear cimport Linear
+from .nonlinear cimport Nonlinear
+
+
+cdef class Moments(Nonlinear):
+    """A function of the cross-products of some shocks E and outside series M, over some dates.
+
+    Both are demeaned, and the rows of `series` are an orthonormal basis of M. `measure` leaves E'E
+    in `gram` and M'E in `cross`. While B stands still, the same products of the residuals give
+    those without a pass over the data.
+    """
+
+    cdef int* shocks
+    cdef int* dates  # counted from the `first`
+    cdef int first, span, uses
+    cdef int64_t seen
+    cdef Matrix series, equations, gram, cross
+    cdef Matrix identity, all_gram, all_cross, slopes, errors, gathered, halfway
+
+    def __init__(self, State state, shocks, rows, series):
+        cdef int n = state.n, count = len(shocks)
+        self.state = state
+        self.involves_coefs, self.involves_data = state.m > 0, True
+        self.shocks, self.dates = self.integers(shocks), self.integers(rows - rows.min())
+        self.first, self.span = rows.min(), rows.max() - rows.min() + 1
+        self.series = self.wrap(series)
+        self.equations, self.halfway = self.matrix(count, n), self.matrix(count, n)
+        self.gram, self.cross = self.matrix(count, count), self.matrix(len(series), count)
+        self.all_gram, self.all_cross = self.matrix(n, n), self.matrix(len(series), n)
+        self.identity, self.slopes = self.wrap(np.eye(n)), self.matrix(n, state.m)
+        self.errors, self.gathered = self.matrix(n, self.span), self.matrix(n, len(rows))
+        self.seen = -1
+
+    cdef void measure(self) noexcept nogil:
+        cdef int i, patience = 2 + self.state.n // 4
+        for i in range(self.equations.rows):
+            copy_vector(self.state.n, row(self.state.rotation, self.shocks[i]),
+                        row(self.equations, i))
+        solve_right(self.equations, lower(self.state.chol))
+        if self.seen != self.state.stamp.coefs:
+            self.seen, self.uses = self.state.stamp.coefs, 0
+        self.uses = min(self.uses + 1, patience + 1)
+        if self.uses < patience:
+            self.from_data(self.equations, self.gram, self.cross)
+            return
+        if self.uses == patience:
+            self.from_data(self.identity, self.all_gram, self.all_cross)
+        multiply(self.equations, self.all_gram, self.halfway)
+        multiply(self.halfway, T(self.equations), self.gram)
+        multiply(self.all_cross, T(self.equations), self.cross)
+
+    cdef void from_data(self, Matrix equations, Matrix gram, Matrix cross) noexcept nogil:
+        cdef int i, t, count = equations.rows, length = self.gathered.cols
+        cdef Matrix slopes = band(self.slopes, 0, count), errors = band(self.errors, 0, count)
+        cdef Matrix gathered = band(self.gathered, 0, count)
+        cdef double* scales = self.state.scales + self.first
+        cdef double* shock
+        cdef double mean
+        multiply(equations, T(self.state.coefs), slopes)
+        multiply(equations, T(band(self.state.y, self.first, self.first + self.span)), errors)
+        accumulate(-1, slopes, T(band(self.state.x, self.first, self.first + self.span)), 1, errors)
+        for i in range(count):
+            shock, mean = row(gathered, i), 0
+            for t in range(length):
+                shock[t] = entry(errors, i, self.dates[t]) / scales[self.dates[t]]
+                mean += shock[t]
+            mean /= length
+            for t in range(length):
+                shock[t] -= mean
+        multiply(gathered, T(gathered), gram)
+        multiply(self.series, T(gathered), cross)
+
+
+cdef class Correlation(Moments):
+    """sign (the correlation of one shock with one series - bound)."""
+
+    cdef double sign, bound
+
+    def __init__(self, State state, int shock, rows, series, double sign, double bound):
+        super().__init__(state, [shock], rows, series)
+        self.sign, self.bound = sign, bound
+
+    cdef double margin(self) noexcept nogil:
+        self.measure()
+        return self.sign * (self.cross.data[0] / sqrt(self.gram.data[0]) - self.bound)
+
+
+cdef class Canonical(Moments):
+    """A function of the squared canonical correlations."""
+
+    cdef Matrix product
+    cdef double* squares
+    cdef double* work
+
+    def __init__(self, State state, shocks, rows, series):
+        super().__init__(state, shocks, rows, series)
+        self.product = self.matrix(len(shocks), len(shocks))
+        self.squares, self.work = self.vector(len(shocks)), self.vector(3 * len(shocks))
+
+    cdef void correlate(self) noexcept nogil:
+        """Leave them in `squares` in rising order, led by zeros if series are fewer than shocks."""
+        cdef int i, info, count = self.gram.rows, size = 3 * count
+        self.measure()
+        if count == 1:
+            self.squares[0] = 0
+            for i in range(self.cross.rows):
+                self.squares[0] += self.cross.data[i] ** 2 / self.gram.data[0]
+            return
+        cholesky(self.gram)
+        solve_right(self.cross, self.gram)
+        multiply(T(self.cross), self.cross, self.product)
+        dsyev("N", "L", &count, self.product.data, &count, self.squares, self.work, &size, &info)
+
+
+cdef class Relevance(Canonical):
+    """The smallest squared canonical correlation, less a floor."""
+
+    cdef double floor
+
+    def __init__(self, State state, shocks, rows, series, double floor):
+        super().__init__(state, shocks, rows, series)
+        self.floor = floor
+
+    cdef double margin(self) noexcept nogil:
+        self.correlate()
+        return self.squares[max(self.gram.rows - self.series.rows, 0)] - self.floor
+
+
+cdef class FirstStage(Canonical):
+    """The log marginal likelihood of regressing instruments on their shocks, under a g-prior."""
+
+    cdef double margin(self) noexcept nogil:
+        cdef int i
+        cdef double total = 0, length = self.series.cols
+        self.correlate()
+        for i in range(self.gram.rows):
+            total += log1p(-length / (length + 1) * self.squares[i])
+        return -(length - 1) / 2 * total
+
+
+cdef class Belief(Nonlinear):
+    """The log of a Student-t density at one linear form, or at the ratio of two."""
+
+    cdef Linear forms
+    cdef double location, spread, df
+
+    def __init__(self, State state, table, double location, double spread, double df):
+        self.state, self.forms = state, Linear(state, table)
+        self.location, self.spread, self.df = location, spread, df
+        self.involves_coefs = self.forms.impact > 0
+
+    cdef double margin(self) noexcept nogil:
+        cdef double[2] values = [0, 1]
+        self.forms.margins(0, self.forms.count, values)
+        cdef double square = ((values[0] / values[1] - self.location) / self.spread) ** 2
+        return -square / 2 if self.df == INFINITY else -(self.df + 1) / 2 * log1p(square / self.df)
