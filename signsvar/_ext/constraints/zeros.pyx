@@ -31,7 +31,6 @@ cdef class Zeros(Workspace):
         self.starts, self.members = self.integers(table.starts), self.integers(table.members)
         self.lows, self.highs = self.integers(table.lows), self.integers(table.highs)
         self.steady_rows = self.integers(table.steady_rows)
-        self.most = table.most
         self.weighted = not table.nested
         self.involve_coefs = self.forms.impact > 0
         self._order = self.integers(table.order)
