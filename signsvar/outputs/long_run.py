@@ -43,7 +43,7 @@ class LongRunResponses(Output):
         self._responses, self._weights = responses, responses._series.all_summed().summed
         self._zeros = responses._of_impulses(long_run_zeros(fit, self._weights))[:, None]
         explosive = [
-            not roots.is_stable(blocks)
+            roots.largest_modulus(blocks) >= 1
             for batch in self._source.thinned(_TESTED).batches(0)
             for blocks in lag_blocks(batch.params, fit.k_ar)
         ]
