@@ -138,9 +138,8 @@ class Decomposition(Output):
     def _shown_means(self) -> tuple[Array, np.ndarray]:
         """Return the means (variable, part, time), and for each variable if they are robust."""
         means = self._means()
-        return self._by_variable(means.shown), means.failed.any(
-            axis=0 if self._variable_axis else 1
-        )
+        failed = means.failed if self._variable_axis else means.failed.T
+        return self._by_variable(means.shown), failed[0]
 
     def _stacked_values(self, stack: str, variables: list[int]) -> tuple[Array, np.ndarray]:
         """Return the shocks' parts of these variables, and for each if they are robust means."""

@@ -149,8 +149,10 @@ class ImpulseResponses(Responses):
         matplotlib.figure.Figure
         """
         options = bands, simultaneous, compare, labels, ax, figsize
-        marks = joint, median_target, mark_restricted
-        return response_figure(self, impulse, self._labels(response), *marks, *options)
+        chosen = self._labels(response)
+        return response_figure(
+            self, impulse, chosen, joint, median_target, mark_restricted, *options
+        )
 
     def _labels(self, response: Any) -> Names:
         """Return the labels of responses, which may be given as weights."""

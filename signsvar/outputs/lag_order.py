@@ -15,6 +15,7 @@ from signsvar.priors.base import Prior
 from signsvar.priors.factors import data_triangle
 from signsvar.priors.flat import first_collinear
 from signsvar.priors.registry import resolve_prior
+from signsvar.priors.weighting import Weighting
 
 __all__ = ["LagOrderResults"]
 
@@ -168,7 +169,7 @@ def _orders(design: Design, maxlags: int | None) -> range:
 def _log_criteria(design: Design) -> tuple[float, float, float, float]:
     """Return AIC, BIC, log FPE and HQIC as Lütkepohl defines them, or NaN without least squares."""
     (nobs, m), n = design.x.shape, len(design.names)
-    factor = data_triangle(design)
+    factor = data_triangle(design, Weighting.even(design))
     if nobs < m + n or first_collinear(factor) is not None:
         return np.nan, np.nan, np.nan, np.nan
     log_det = 2 * np.log(np.diag(factor)[m:]).sum() - n * np.log(nobs)

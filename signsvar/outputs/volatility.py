@@ -15,6 +15,9 @@ from signsvar.plotting import Panel
 from signsvar.record import Fit
 from signsvar.record.sample import SCALES
 
+# On a linear axis, a peak this high would flatten all other dates.
+_LOG_SCALE_ABOVE = 5
+
 
 class VolatilityPath(DatedOutput):
     """The factor sₜ on the standard deviation of all errors, with the axes (date, series).
@@ -42,3 +45,6 @@ class VolatilityPath(DatedOutput):
 
     def _decorate(self, panel: Panel, series: Hashable, column: Hashable) -> None:
         panel.row = "Scale of the errors (1 in normal times)"
+        panel.zero_line = False
+        highest = max(np.nanmax(curve.median) for curve in panel.curves)
+        panel.log_scale = bool(highest > _LOG_SCALE_ABOVE)

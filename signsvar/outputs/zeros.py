@@ -41,7 +41,7 @@ def long_run_zeros(fit: Fit, weights: Array) -> np.ndarray:
 
 
 def restricts(
-    weights: Array, horizon: int, cumulative: bool, plain: Array, summed: Array
+    weights: Array, horizon: int | None, cumulative: bool, plain: Array, summed: Array
 ) -> np.ndarray:
     """Say which of the series are, up to a factor, the response that a restriction is about."""
     if horizon == 0:

@@ -51,7 +51,7 @@ def draw_bands(
     for panel, axes in canvas:
         if panel.zero_line:
             axes.axhline(0, color="0.3", linewidth=0.6, zorder=1.5)
-        for curve in panel.curves:
+        for curve in sorted(panel.curves, key=lambda curve: not curve.background):
             fits[curve.fit] = curve.label, _draw_curve(axes, curve, time)
         for line in panel.lines:
             extras[line.label] = draw_line(axes, line, time)
@@ -66,6 +66,8 @@ def draw_bands(
         else:
             axes.margins(x=0.02)
         time.format(axes)
+        if panel.log_scale:
+            _use_log_scale(axes)
 
     legend = [fits[fit] for fit in sorted(fits)]
     coverages = sorted(curves[0].bands)
@@ -85,15 +87,16 @@ def draw_line(axes: Axes, line: Line, time: TimeAxis) -> Artist:
 
 def _draw_curve(axes: Axes, curve: Curve, time: TimeAxis) -> Artist:
     places, shade = time.places(curve.times), colour(curve.fit)
+    opacity = _OPACITY / (1 + curve.background)
     apart = curve.points or len(places) == 1
     if curve.paths is not None and len(curve.paths):
         axes.plot(places, curve.paths.T, color=shade, alpha=0.3, linewidth=0.35)
     for lower, upper in curve.bands.values():
         if apart:
             width = 5 if curve.points else 10
-            axes.vlines(places, lower, upper, color=shade, alpha=_OPACITY, linewidth=width)
+            axes.vlines(places, lower, upper, color=shade, alpha=opacity, linewidth=width)
         else:
-            axes.fill_between(places, lower, upper, color=shade, alpha=_OPACITY, linewidth=0)
+            axes.fill_between(places, lower, upper, color=shade, alpha=opacity, linewidth=0)
     return axes.plot(
         places,
         curve.median,
@@ -104,6 +107,15 @@ def _draw_curve(axes: Axes, curve: Curve, time: TimeAxis) -> Artist:
         marker="o" if apart else "",
         markersize=3,
     )[0]
+
+
+def _use_log_scale(axes: Axes) -> None:
+    from matplotlib import ticker
+
+    axes.set_yscale("log")
+    axes.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_locator(ticker.NullLocator())
 
 
 def _limit_background(axes: Axes, panel: Panel) -> None:

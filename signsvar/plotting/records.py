@@ -50,6 +50,7 @@ class Panel:
     restricted: list[int] = field(default_factory=list)
     zero_line: bool = True
     zeros: list[int] = field(default_factory=list, kw_only=True)
+    log_scale: bool = field(default=False, kw_only=True)
     stack: pd.DataFrame = field(default_factory=pd.DataFrame)
     palette: dict[Hashable, int] = field(default_factory=dict)
 

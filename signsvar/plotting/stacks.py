@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from signsvar.plotting.axis import TimeAxis
 from signsvar.plotting.bands import draw_line
 from signsvar.plotting.canvas import Canvas
 from signsvar.plotting.records import Chart
-from signsvar.plotting.style import GREY, colour
+from signsvar.plotting.style import GREYS, colour
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -26,10 +27,11 @@ def draw_stacks(chart: Chart, ax: Any, figsize: tuple[float, float] | None) -> F
     lines: dict[str, Artist] = {}
     for panel, axes in canvas:
         above, below = np.zeros((2, len(edges)))
+        greys = cycle(GREYS)
         for part, column in panel.stack.items():
             values = np.append(column, column.iloc[-1])
             base = np.where(values >= 0, above, below)
-            shade = colour(panel.palette[part]) if part in panel.palette else GREY
+            shade = colour(panel.palette[part]) if part in panel.palette else next(greys)
             parts[str(part)] = axes.fill_between(
                 edges, base, base + values, step="post", color=shade, linewidth=0, label=str(part)
             )

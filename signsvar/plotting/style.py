@@ -9,7 +9,7 @@ COLOURS = (
     *("#332288", "#882255", "#999933", "#44AA99", "#FFAABB", "#663333", "#BBCC33"),
 )
 DASHES = ("solid", "dashed", "dashdot", "dotted")
-GREY = "#BBBBBB"
+GREYS = "#BBBBBB", "#777777"
 LABEL_SIZE, TICK_SIZE = 9, 8
 
 #: Keeps names as text: a ``$`` starts no formula, and TeX never sees a ``&`` or ``_``.

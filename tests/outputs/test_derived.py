@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from signsvar import Restrictions
+from signsvar import Restrictions, SignSVAR
 from signsvar.exceptions import InputError, SignSVARWarning
 from signsvar.outputs import output
 from tests.outputs.test_outputs import all_responses, plain_responses, with_lags_times
@@ -164,6 +164,22 @@ def test_foreign_variables_never_respond_to_domestic_shocks():
     expected = [[False, False], [False, False], [False, True]]
     assert (np.equal(fit.irf(4).draws, 0) == expected).all()
     assert_array_equal(fit.irf().lr_effects == 0, expected)
+
+
+@pytest.mark.filterwarnings("ignore::signsvar.exceptions.ConvergenceWarning")
+def test_the_zeros_of_a_real_fit_are_where_its_draws_have_rounding():
+    restrictions = (
+        Restrictions({"world": {"y4": "+"}, "home": {"y1": "+"}})
+        .foreign("world")
+        .zero("home", "y2", horizons=[2], cumulative=True)
+    )
+    model = SignSVAR(synthetic_data(4), 2, foreign=["y4"])
+    fit = model.fit("flat", restrictions, draws=10, chains=1, warmup=20, thin=1, rng=0)
+    expected = all_responses(fit, 4)[..., :2].cumsum(axis=2)
+    assert_array_equal(fit.irf(4, cumulative=True).draws == 0, np.abs(expected) < 1e-10)
+    assert (fit.irf(4).cum_effects == 0).sum() == 5 + 1
+    assert not fit.historical_decomposition().table("y4")["home"].any()
+    assert not fit.fevd().table("y4")["home"].any()
 
 
 @pytest.mark.parametrize(
