@@ -31,7 +31,8 @@ def largest_roots(fit: Fit) -> LargestRoots:
 
 def explosive_share(fit: Fit) -> float:
     """Return the share of all draws that are explosive."""
-    params, stable = fit.draws.params, []
+    params = fit.draws.params
+    stable: list[bool] = []
     for block in mapped.blocks(params):
         stable += map(roots.is_stable, lag_blocks(params[block], fit.k_ar))
     return stable.count(False) / len(stable)

@@ -137,7 +137,10 @@ def mean(array: Array) -> Array:
     """Return the mean over the leading axes (chain, draw)."""
     if _map_of(array) is None:
         return array.mean(axis=(0, 1))
-    return sum(array[block].sum(axis=0) for block in blocks(array)) / math.prod(array.shape[:2])
+    total = np.zeros(array.shape[2:])
+    for block in blocks(array):
+        total += array[block].sum(axis=0)
+    return total / math.prod(array.shape[:2])
 
 
 def take(array: Array, picks: np.ndarray) -> Array:
