@@ -11,12 +11,12 @@ from signsvar.diagnostics.explosive_draws import evenly_spaced
 from signsvar.exceptions import OutlierWarning
 from signsvar.record import Fit, mapped, residuals
 
-#: A date is outlying if the root mean square of its standardised errors exceeds this. In postwar
-#: US data 1980 and 2008 stay below 7.
+#: A date is outlying if the root mean square of its standardised errors exceeds this.
 _FAR = 8.0
-#: It is serious if the median error exceeds the first, or one error the second. September 2001,
-#: when bank reserves alone moved by 30 to 40 standard deviations, is not.
-_BROAD, _VAST = 2.5, 50.0
+#: It is serious if it stands as far beyond the recent dates, unlike May 1980, and its median error
+#: is broad, unlike that of September 2001, when bank reserves alone moved by 30 to 40. So is any
+#: date with a vast error.
+_RECENT, _BROAD, _VAST = 12, 2.5, 50.0
 _FEWEST_ROWS = 20
 _MOST_DRAWS = 40
 
@@ -52,16 +52,14 @@ def outliers(fit: Fit) -> list[Outlier]:
     sizes = np.abs(errors - np.median(errors, axis=0))
     usual = np.quantile(sizes, 0.9, axis=0) / ndtri(0.95)
     sizes /= np.where(usual > 0, usual, np.inf)
-    return [
-        Outlier(
-            fit.design.sample_index[row],
-            fit.names[size.argmax()],
-            float(size.max()),
-            bool(np.median(size) > _BROAD or size.max() > _VAST),
-        )
-        for row, size in zip(rows, sizes, strict=True)
-        if np.sqrt(np.mean(size**2)) > _FAR or size.max() > _VAST
-    ]
+    squares, found = np.mean(sizes**2, axis=1), []
+    for at in np.flatnonzero((squares > _FAR**2) | (sizes.max(axis=1) > _VAST)):
+        size, before = sizes[at], squares[: max(at - 1, 0)][-_RECENT:]
+        sudden = squares[at] * len(before) >= _FAR**2 * before.sum()
+        serious = bool((sudden and np.median(size) > _BROAD) or size.max() > _VAST)
+        date = fit.design.sample_index[rows[at]]
+        found.append(Outlier(date, fit.names[size.argmax()], float(size.max()), serious))
+    return found
 
 
 def describe(fit: Fit, found: list[Outlier]) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from signsvar import Restrictions, SignSVAR, SignSVARResults, datasets
+from signsvar import Restrictions, SignSVAR, SignSVARResults, datasets, volatility
 from signsvar.data.design import build_design
 from signsvar.diagnostics.outlying_dates import check_outliers, outliers
 from signsvar.exceptions import OutlierWarning
@@ -16,6 +16,9 @@ from tests.synthetic import results_from_draws, synthetic_data, synthetic_result
 pytestmark = pytest.mark.filterwarnings("ignore::signsvar.exceptions.ConvergenceWarning")
 
 US = datasets.large_us.load_pandas().data
+FRED = datasets.fred_md.log_levels(
+    datasets.fred_md.load_pandas().data[["INDPRO", "CPIAUCSL", "FEDFUNDS"]]
+)
 
 
 def with_own_lags(own):
@@ -63,6 +66,24 @@ def test_the_pandemic_is_named_with_its_remedy(columns):
     assert "2020Q2" in str(results.summary())
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        volatility.Pandemic("2020-03"),
+        volatility.Stochastic(),
+        volatility.Fixed.excluding("2020-03", "2020-09"),
+    ],
+)
+def test_each_remedy_silences_the_warning(model):
+    data, signs = FRED.loc["2005":"2023"], Restrictions({"s": {"INDPRO": "+"}})
+    options = {"draws": 30, "chains": 1, "warmup": 100, "thin": 1, "rng": 0}
+    with pytest.warns(OutlierWarning, match=r"2020-04.*Pandemic\('2020-03'\)"):
+        SignSVAR(data, 2).fit("minnesota", signs, **options)
+    results = SignSVAR(data, 2, volatility=model).fit("minnesota", signs, **options)
+    assert "far beyond" not in str(results.summary())
+    assert model.__class__.__name__.casefold() in str(results.summary()).casefold()
+
+
 @pytest.mark.filterwarnings("ignore::signsvar.exceptions.OutlierWarning")
 def test_a_slip_in_one_variable_is_named():
     data = synthetic_data(5, rows=200)
@@ -80,6 +101,7 @@ def test_a_slip_in_one_variable_is_named():
         (US.loc[:"2019Q4"], 2, "minnesota"),
         (US.loc[:"2019Q4", ["gdp", "cpi", "fed_funds"]], 4, "flat"),
         (datasets.gali.load_pandas().data.loc[:"2019Q4"], 4, "flat"),
+        (FRED.loc[:"2019"], 13, "minnesota"),
     ],
 )
 def test_ordinary_data_have_no_serious_outlier(data, lags, prior):
