@@ -46,10 +46,12 @@ ZERO_CASES = {
         lambda d: [d.impact[:, A, 0], -d.impact[:, C, 0]],
         zeros=[(0, on_impact(B))],
     ),
+    #: The errors of these two variables are only loosely related, so the weight matters.
     "apart": ZeroCase(
-        Restrictions({"s": {"a": 0, "b": "+"}, "t": {"a": "+", "b": 0}}),
-        lambda d: [d.impact[:, B, 0], d.impact[:, A, 1]],
-        zeros=[(0, on_impact(A)), (1, on_impact(B))],
+        Restrictions({"s": {"a": 0, "c": "+"}, "t": {"a": "+", "c": 0}}),
+        lambda d: [d.impact[:, C, 0], d.impact[:, A, 1]],
+        data=LONGER,
+        zeros=[(0, on_impact(A)), (1, on_impact(C))],
     ),
     "recursive": ZeroCase(
         Restrictions.recursive(["c", "a", "b"]),

@@ -80,7 +80,7 @@ def test_zero_weights_are_the_volume_element(name, method):
 @pytest.mark.slow
 def test_the_order_of_shocks_and_variables_and_their_units_change_nothing():
     data = ZERO_CASES["apart"].data
-    swapped = Restrictions({"t": {"a": "+", "b": 0}, "s": {"a": 0, "b": "+"}})
+    swapped = Restrictions({"t": {"a": "+", "c": 0}, "s": {"a": 0, "c": "+"}})
     moved = (data * [1000, 1, 1])[["c", "b", "a"]]
     params, sigma, impact = fit("apart", "flat", "fine", data=moved, restrictions=swapped).draws
     units = np.array([1000, 1, 1])
