@@ -68,11 +68,11 @@ QUICK = [
     ("rows", "linear mix", "asymmetric"),
     ("named_columns", "impact", "flat"),
     ("named_columns", "wide responses", "flat"),
-    ("named_columns", "dynamic", "independent"),
     ("coefs", "dynamic", "flat"),
     ("directions", "dynamic", "flat"),
     ("directions", "linear mix", "asymmetric"),
     ("directions", "cumulated", "independent"),
+    ("directions after tries", "linear mix", "flat"),
     ("exact_coefs", "impact", "independent"),
     ("wishart", "impact", "conjugate, fractional df"),
     ("variances", "linear mix", "asymmetric"),
@@ -94,9 +94,11 @@ LONG = [
     *(("directions", case, "flat") for case in ["distant horizon", "full mix", "rank of shocks"]),
     *(
         ("named_columns", case, "flat")
-        for case in ["all shocks", "bounds", "one variable", "rank of shocks", "long run"]
+        for case in ["all shocks", "bounds", "one variable", "rank of shocks", "dynamic"]
     ),
+    ("named_columns", "short sample", "independent"),
     ("named_columns", "elasticity", "conjugate, fractional df"),
+    *(("directions after tries", case, "flat") for case in ["cumulated", "variance share"]),
     ("directions", "narrative sign", "flat"),
     ("directions", "one variable", "flat"),
     ("rows", "structural", "asymmetric"),
@@ -126,9 +128,12 @@ def chain_for(name, prior):
 )
 def test_a_move_keeps_the_posterior(move, name, prior):
     case, chain = ALL_CASES[name], chain_for(name, prior)
+    move, _, after_tries = move.partition(" ")
     cautious = [move] if chain.constraints.any_nonlinear else []
     rate = {"swaps": 10.0, "mirrors": 10.0, "restarts": 40.0}.get(move, 1.0)
     sweeper = Sweeper(chain, {"rates": {move: rate}, "cautious": cautious})
+    if move == "directions" and not after_tries:  # they would seldom leave a small model to reflect
+        sweeper.moves[move].tries = 0
     before = oracle_draws(name, prior, "before")
     after = Batch.empty(case.model.m, case.model.n, len(before.draws))
     # Where B is outside the chain, it must follow Σ.

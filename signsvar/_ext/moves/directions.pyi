@@ -3,4 +3,5 @@ from signsvar._ext.moves.move import Move
 from signsvar._ext.posteriors.posterior import Posterior
 
 class Directions(Move):
+    tries: int
     def __init__(self, constraints: Constraints, posterior: Posterior) -> None: ...

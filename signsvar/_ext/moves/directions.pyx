@@ -20,6 +20,19 @@ from .move cimport Move
 from .reflect cimport Billiard
 from .shrink cimport Bracket, on_circle
 
+cdef enum:
+    TRIES = 8
+
+
+# A restriction whose margin changes by sign Σ loads[t] (φ[own + t] - φ[rival + t]), over t < length.
+cdef struct Wall:
+    int restriction
+    int length
+    int own
+    int rival
+    double sign
+    double* loads
+
 
 cdef class Directions(Move):
     """Move B to B + δa', for each column a of P.
@@ -33,19 +46,26 @@ cdef class Directions(Move):
     the H - 1 echoes xₛ(a). In an orthonormal basis of the whitened δ, the first coordinates span
     the echoes, and the next the other vectors that margins depend on. So shrink on the first,
     reflect in the next, and redraw the rest.
+
+    That basis costs as much as many checks of δ, so some unrestricted `tries` come first. The
+    chance that all fail does not depend on the current δ, so the mixture is valid.
     """
 
+    cdef public int tries
     cdef Posterior posterior
     cdef Linear linear
     cdef Billiard billiard
     cdef Reflections reflections
 
-    cdef int horizon, echoes, spanned, walls
+    cdef int horizon, echoes, spanned, count
+    cdef Wall* walls
     cdef int* starts  # where each shock's xₜ(Lⱼ) start among the vectors, and then the dates
     cdef Matrix inverse
     cdef Matrix paths  # of the named shocks, and then of a
-    cdef Matrix probed  # [h, probe]: the response to a
-    cdef Matrix loads  # [wall, t - 1]: the effect of φₜ on the margin
+    # The probes' responses to a with the last horizon first, the same cumulated, and then the
+    # effects of δ'x on the named shocks at a date with regressors x.
+    cdef Matrix loads
+    cdef double* probed
     cdef Matrix vectors  # the echoes, the xₜ(Lⱼ) and the dates' regressors
     cdef Matrix basis  # the reflections that triangulate them, once whitened
     cdef Matrix coordinates  # of the vectors in the basis
@@ -60,6 +80,7 @@ cdef class Directions(Move):
     cdef double* velocity
     cdef double* shift
     cdef int shrunk
+    cdef bint written  # whether the state has a δ in it
 
     def __init__(self, Constraints constraints, Posterior posterior):
         cdef int r, n = constraints.state.n, m = constraints.state.m, k = constraints.state.k
@@ -75,13 +96,14 @@ cdef class Directions(Move):
         self.starts = self.integers(np.cumsum([max(self.horizon - 1, 0), *reach]))
         cdef int count = self.starts[k] + dates
         self.echoes, self.spanned = min(self.starts[0], m), min(count, m)
-        self.walls = self.linear.impact - self.linear.dynamic + dates
+        self.tries = TRIES
+        self.count = self.linear.impact - self.linear.dynamic + dates
 
-        self.billiard = Billiard(self.walls, self.spanned)
+        self.billiard = Billiard(self.count, self.spanned)
         self.inverse, self.saved = self.matrix(n, n), self.matrix(m, n)
         self.paths = self.matrix(k + 1, max(self.horizon, 1) * n)
-        self.probed = self.matrix(self.horizon, self.linear.probes.weights.rows)
-        self.loads = self.matrix(self.walls, max(self.horizon, 1))
+        self.probed = self.vector(self.linear.probes.weights.rows)
+        self.loads = self.matrix(2 * self.linear.probes.weights.rows + k, max(self.horizon, 1))
         self.vectors, self.coordinates = self.matrix(count, m), self.matrix(count, self.spanned)
         self.basis = self.matrix(count, m)
         self.reflections = Reflections(count)
@@ -89,10 +111,23 @@ cdef class Directions(Move):
         self.margins, self.changed = self.vector(self.linear.count), self.vector(self.linear.count)
         self.origin, self.position, self.trial = self.vector(m), self.vector(m), self.vector(m)
         self.velocity, self.shift = self.vector(m), self.vector(m)
+        self.walls = <Wall*>self.vector(self.count * sizeof(Wall) // sizeof(double) + 1)
+        for r in range(self.linear.dynamic, self.linear.impact):
+            self.walls[r - self.linear.dynamic] = self.response_wall(r)
+        for r in range(dates):
+            self.walls[self.count - dates + r] = self.dated_wall(r)
 
-    cdef inline int restriction(self, int wall) noexcept nogil:
-        cdef int r = self.linear.dynamic + wall
-        return r if r < self.linear.impact else r - self.linear.impact + self.linear.dated
+    cdef Wall response_wall(self, int r) noexcept:
+        cdef int length = self.linear.horizons[r], rival = self.linear.rivals[r]
+        cdef int line = self.linear.cumulative[r] * self.linear.probes.weights.rows
+        return Wall(r, length, self.starts[self.linear.shocks[r]],
+                    self.starts[rival] if rival >= 0 else -1, self.linear.signs[r],
+                    row(self.loads, line + self.linear.probe[r]) + self.horizon - length)
+
+    cdef Wall dated_wall(self, int date) noexcept:
+        cdef int r = self.linear.dated + date, k = self.state.k
+        return Wall(r, 1, self.starts[k] + date, -1, self.linear.signs[r],
+                    row(self.loads, self.loads.rows - k + self.linear.shocks[r]))
 
     cdef void step(self) noexcept nogil:
         cdef int i, n = self.state.n, k = self.state.k
@@ -103,21 +138,43 @@ cdef class Directions(Move):
         for i in range(n):
             self.constraints.draw_level()
             copy_column(self.state.chol, i, self.impulse)
-            copy(self.state.coefs, self.saved)
             self.root = self.posterior.direction(i, self.impulse, row(self.inverse, i), self.origin)
             self.trace(i)
-            self.find_basis()
-            self.reflect()
-            self.shrink_first(self.echoes)
-            if self.cautious:
-                self.shrink_first(self.state.m)
-            self.evaluate(self.position)
+            self.written = False
+            if self.constraints.nonlinear_in_coefs:
+                copy(self.state.coefs, self.saved)
+            if not self.draw_afresh():
+                self.slide()
             self.margins, self.changed = self.changed, self.margins
-            self.publish(self.position)
+
+    cdef bint draw_afresh(self) noexcept nogil:
+        cdef int m = self.state.m
+        for _ in range(self.tries):
+            normals(self.rng, m, self.shift)
+            add(m, -1, self.origin, self.shift)
+            solve_vector(self.root, self.shift)
+            apply(self.vectors, self.shift, self.feeds)
+            if self.walls_hold(False):
+                self.write()
+                if self.others_hold():
+                    self.tally(1, 0)
+                    return True
+        return False
+
+    cdef void slide(self) noexcept nogil:
+        self.find_basis()
+        self.reflect()
+        self.shrink_first(self.echoes)
+        if self.cautious:
+            self.shrink_first(self.state.m)
+        self.feed(self.position)
+        self.walls_hold(True)
+        self.publish(self.position)
 
     cdef void trace(self, int i) noexcept nogil:
         """Fill `vectors` and `loads` from the responses to the shocks and to the impulse."""
-        cdef int j, t, h, r, wall, n = self.state.n, k = self.state.k
+        cdef int j, t, h, n = self.state.n, k = self.state.k
+        cdef int probes = self.linear.probes.weights.rows
         copy_vector(n, self.impulse, row(at_horizon(self.paths, n, 0), k))
         propagate(self.state.lag_coefs, self.paths)
         for t in range(self.starts[0]):
@@ -128,20 +185,14 @@ cdef class Directions(Move):
         copy(self.linear.dated_x, band(self.vectors, self.starts[k], self.vectors.rows))
 
         for h in range(self.horizon):
-            apply(self.linear.probes.weights, row(at_horizon(self.paths, n, h), k),
-                  row(self.probed, h))
-        for wall in range(self.walls):
-            r = self.restriction(wall)
-            if r >= self.linear.dated:
-                row(self.loads, wall)[0] = -self.linear.signs[r] * entry(
-                    self.state.rotation, self.linear.shocks[r], i)
-                continue
-            for h in range(self.linear.horizons[r]):
-                t = self.linear.horizons[r] - h - 1
-                row(self.loads, wall)[t] = self.linear.signs[r] * entry(
-                    self.probed, h, self.linear.probe[r])
-                if h and self.linear.cumulative[r]:
-                    row(self.loads, wall)[t] += entry(self.loads, wall, t + 1)
+            apply(self.linear.probes.weights, row(at_horizon(self.paths, n, h), k), self.probed)
+            t = self.horizon - 1 - h
+            for j in range(probes):
+                row(self.loads, j)[t] = self.probed[j]
+                row(self.loads, probes + j)[t] = self.probed[j] + (
+                    entry(self.loads, probes + j, t + 1) if h else 0)
+        for j in range(k):
+            row(self.loads, 2 * probes + j)[0] = -entry(self.state.rotation, j, i)
 
     cdef void put_regressors(self, int path, int t, int vector) noexcept nogil:
         cdef int n = self.state.n
@@ -155,35 +206,21 @@ cdef class Directions(Move):
         self.reflections.enter(self.basis, self.origin)
         copy_vector(self.state.m, self.origin, self.position)
 
-    cdef void gather(self, int wall, Matrix source, double* out) noexcept nogil:
-        """Add to `out` the rows of `source`, one for each vector, as they bear on a wall."""
-        cdef int t, r = self.restriction(wall), rival = self.linear.rivals[r]
-        cdef double* loads = row(self.loads, wall)
-        if r >= self.linear.dated:
-            add(source.cols, loads[0],
-                row(source, self.starts[self.state.k] + r - self.linear.dated), out)
-            return
-        for t in range(self.linear.horizons[r]):
-            add(source.cols, loads[t], row(source, self.starts[self.linear.shocks[r]] + t), out)
-            if rival >= 0:
-                add(source.cols, -loads[t], row(source, self.starts[rival] + t), out)
-
     cdef void reflect(self) noexcept nogil:
-        cdef int wall, m = self.state.m, size = self.spanned - self.echoes
+        cdef int w, m = self.state.m, size = self.spanned - self.echoes
         cdef Matrix source = block(self.coordinates, 0, self.echoes, self.coordinates.rows, size)
         cdef bint moved
-        for wall in range(self.walls):
-            clear_vector(size, row(self.billiard.walls, wall))
-            self.gather(wall, source, row(self.billiard.walls, wall))
-            self.billiard.gaps[wall] = self.margins[self.restriction(wall)]
+        for w in range(self.count):
+            gather(&self.walls[w], source, row(self.billiard.walls, w))
+            self.billiard.gaps[w] = self.margins[self.walls[w].restriction]
         copy_vector(self.spanned, self.origin, self.trial)
         normals(self.rng, size, self.billiard.velocity)
         # A quarter turn is a fresh draw wherever there is no wall. So it does not matter which
         # directions complete the basis when the vectors are dependent.
-        moved = self.billiard.glide(self.walls, size, self.trial + self.echoes, M_PI / 2, False)
+        moved = self.billiard.glide(self.count, size, self.trial + self.echoes, M_PI / 2, False)
         self.stalls += not moved
         normals(self.rng, m - self.spanned, self.trial + self.spanned)
-        moved = moved and self.others_hold()
+        moved = moved and self.trial_holds()
         if moved:
             copy_vector(m, self.trial, self.position)
         self.tally(moved, self.billiard.bounces)
@@ -201,47 +238,66 @@ cdef class Directions(Move):
 
     cdef bint admits(self, double point) noexcept nogil:
         combine(self.shrunk, cos(point), self.position, sin(point), self.velocity, self.trial)
-        return self.evaluate(self.trial) and self.others_hold()
+        self.feed(self.trial)
+        return self.walls_hold(False) and self.trial_holds()
 
-    cdef bint evaluate(self, const double* z) noexcept nogil:
-        """Write the walls' margins at z into `changed`, and tell whether all hold."""
-        cdef int j, t, s, r, wall
-        cdef double* feeds
-        cdef bint hold = True
+    cdef void feed(self, const double* z) noexcept nogil:
+        """Write the products of δ with the vectors, from its coordinates."""
         combine(self.spanned, 1, z, -1, self.origin, self.shift)
         apply(self.coordinates, self.shift, self.feeds)
+
+    cdef bint walls_hold(self, bint regardless) noexcept nogil:
+        """Turn `feeds` into φ, and write margins into `changed` until one fails, or `regardless`."""
+        cdef int j, t, s, w
+        cdef double change
+        cdef double* feeds
+        cdef Wall wall
         for j in range(self.state.k):
             feeds = self.feeds + self.starts[j]
             for t in range(self.starts[j + 1] - self.starts[j]):
                 for s in range(t):
                     feeds[t] += feeds[s] * self.feeds[t - s - 1]
-        for wall in range(self.walls):
-            r = self.restriction(wall)
-            self.changed[r] = self.margins[r] + self.effect(wall, r)
-            hold &= self.changed[r] > 0
-        return hold
+        for w in range(self.count):
+            wall = self.walls[w]
+            change = dot(wall.length, wall.loads, self.feeds + wall.own)
+            if wall.rival >= 0:
+                change -= dot(wall.length, wall.loads, self.feeds + wall.rival)
+            self.changed[wall.restriction] = self.margins[wall.restriction] + wall.sign * change
+            if not (self.changed[wall.restriction] > 0 or regardless):
+                return False
+        return True
 
-    cdef inline double effect(self, int wall, int r) noexcept nogil:
-        """What `gather` would make of `feeds`."""
-        cdef int count = self.linear.horizons[r], rival = self.linear.rivals[r]
-        cdef double* loads = row(self.loads, wall)
-        if r >= self.linear.dated:
-            return loads[0] * self.feeds[self.starts[self.state.k] + r - self.linear.dated]
-        return dot(count, loads, self.feeds + self.starts[self.linear.shocks[r]]) - (
-            dot(count, loads, self.feeds + self.starts[rival]) if rival >= 0 else 0)
+    cdef bint trial_holds(self) noexcept nogil:
+        if self.constraints.nonlinear_in_coefs:
+            self.publish(self.trial)
+        return self.others_hold()
 
     cdef bint others_hold(self) noexcept nogil:
-        """Check `trial` against the restrictions on B that are not walls."""
-        if not self.constraints.nonlinear_in_coefs:
-            return True
-        self.publish(self.trial)
-        return (self.constraints.linear_hold(0, self.linear.dynamic)
-                and self.constraints.nonlinear_hold())
+        """Check the state against the restrictions on B that are not walls."""
+        return not self.constraints.nonlinear_in_coefs or (
+            self.constraints.linear_hold(0, self.linear.dynamic)
+            and self.constraints.nonlinear_hold())
 
     cdef void publish(self, const double* z) noexcept nogil:
         combine(self.state.m, 1, z, -1, self.origin, self.shift)
         self.reflections.leave(self.basis, self.shift)
         solve_vector(self.root, self.shift)
-        copy(self.saved, self.state.coefs)
+        self.write()
+
+    cdef void write(self) noexcept nogil:
+        """Put the δ in `shift` into the state. Only nonlinear restrictions call for a second."""
+        if self.written:
+            copy(self.saved, self.state.coefs)
+        self.written = True
         add_outer(self.state.coefs, 1, self.shift, self.impulse)
         self.state.stamp.coefs += 1
+
+
+cdef inline void gather(Wall* wall, Matrix source, double* out) noexcept nogil:
+    """Write a wall's normal from the rows of `source`, one for each vector."""
+    cdef int t
+    clear_vector(source.cols, out)
+    for t in range(wall.length):
+        add(source.cols, wall.sign * wall.loads[t], row(source, wall.own + t), out)
+        if wall.rival >= 0:
+            add(source.cols, -wall.sign * wall.loads[t], row(source, wall.rival + t), out)
