@@ -24,7 +24,7 @@ from signsvar._ext.moves.rotation import FreeColumns, RotationSlice
 from signsvar._ext.moves.rows import Rows
 from signsvar._ext.posteriors.posterior import Wishart
 from signsvar._ext.posteriors.recursive import Recursive
-from signsvar._typing import Array, Tree
+from signsvar._typing import Tree
 from signsvar.samplers import plan_adaptation
 from signsvar.samplers.linear_table import DATED, DYNAMIC, LONG_RUN, STRUCTURAL
 from signsvar.samplers.target import Chain
@@ -153,7 +153,7 @@ def tuned_plan(chain: Chain, tallies: dict[str, Tally]) -> Tree:
     rates["restarts"] = min(0.25 / gains["restarts"], most) if gains["restarts"] else most / 40
     if "coefs" in rates:
         if gains["coefs"] < SMALL_COEF_GAIN:
-            rates["directions"] = 1.0
+            rates["directions"], rates["coefs"] = 1.0, 0.25
         else:
             rates.pop("directions", None)
             rates["coefs"] = float(np.clip(0.5 / gains["coefs"], 1, 4))
@@ -179,19 +179,3 @@ def _tune_rotation(chain: Chain, rates: dict[str, float], gains: dict[str, float
         # Aim at one jump a sweep. One never seen may yet be what links two parts of the set.
         rates[jump] = float(np.clip(1 / gains[jump], 2, most)) if gains[jump] else min(8.0, most)
     rates["rotation"] = float(np.clip(2 * gains["rotation"], 0.05, 1))
-
-
-def watched(chain: Chain) -> Array:
-    """Return the quantities by which mixing is judged."""
-    coefs, chol, rotation = chain.state.arrays
-    target = chain.target
-    scalars = [np.log(chol.diagonal()).sum()]
-    if target.k == target.n:
-        scalars.append(np.linalg.slogdet(rotation)[0])
-    if chain.carries_coefs and target.data.lags:
-        scalars.append(coefs[-target.n * target.data.lags :].trace())
-    parts = [np.array(scalars), (rotation[: target.k] @ chol.T).ravel()]
-    parts.append(chain.watched_unknowns())
-    if chain.constraints.involve_coefs:
-        parts.append(np.clip(chain.constraints.margins(), -1e100, 1e100))
-    return np.concatenate(parts)

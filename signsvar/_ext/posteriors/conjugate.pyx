@@ -53,7 +53,7 @@ cdef class Conjugate(Wishart):
 
     cdef void coef_noise(self, Matrix out) noexcept nogil:
         normal_matrix(self.state.rng, self.first)
-        multiply(self.state.chol, self.first, self.second)
+        multiply(lower(self.state.chol), self.first, self.second)
         multiply_triangle(self.second, self.spread_t, self.first)
         copy(T(self.first), out)
 

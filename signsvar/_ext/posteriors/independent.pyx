@@ -14,6 +14,7 @@ from ..algebra.matrix cimport Matrix, T, clear, copy, entry, row, view
 from ..algebra.variates cimport normal_matrix
 from ..algebra.workspace cimport Workspace
 from ..state cimport State
+from .low_rank cimport LowRank
 from .posterior cimport Wishart
 
 # Conjugate gradients stop at this error, in posterior standard deviations for each coefficient.
@@ -126,6 +127,7 @@ cdef class Diagonal(Independent):
 
     cdef Matrix variances, basis, projected, ratios, axes
     cdef Matrix likelihood, preconditioner, solution, residual, search, image, first, second
+    cdef LowRank exceptions
     cdef double* singular
     cdef double* row_scales
     cdef double* column_scales
@@ -138,7 +140,7 @@ cdef class Diagonal(Independent):
         self.variances = self.wrap(variances)
         self.basis = self.wrap(kronecker.basis)
         self.projected = self.wrap(kronecker.projected)
-        self.ratios = self.wrap(kronecker.ratios)
+        self.ratios, self.exceptions = self.wrap(kronecker.ratios), LowRank(kronecker.ratios)
         self.singular = self.numbers(kronecker.singular)
         self.row_scales = self.numbers(kronecker.row_scales)
         self.column_scales = self.numbers(kronecker.column_scales)
@@ -166,6 +168,7 @@ cdef class Diagonal(Independent):
             for j in range(n):
                 row(self.likelihood, i)[j] = self.singular[i] ** 2 * max(self.eigenvalues[j], 0.0)
                 row(self.preconditioner, i)[j] = 1 / (1 + entry(self.likelihood, i, j))
+        self.exceptions.factor(self.basis, self.axes, self.preconditioner)
 
     cdef void leave_basis(self, Matrix z, Matrix out) noexcept nogil:
         multiply(z, self.axes, self.first)
@@ -205,6 +208,7 @@ cdef class Diagonal(Independent):
         for _ in range(100 + 10 * size):
             for i in range(size):
                 spare[i] = self.preconditioner.data[i] * residual[i]
+            self.exceptions.correct(self.second)
             error = dot(size, spare, residual)
             if not error > size * TOLERANCE ** 2:
                 break
