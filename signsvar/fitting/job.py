@@ -20,6 +20,7 @@ from signsvar._checks import (
 from signsvar._typing import Array, Tree
 from signsvar.data.design import Design
 from signsvar.diagnostics.convergence_warning import check_convergence
+from signsvar.diagnostics.outlying_dates import check_outliers
 from signsvar.exceptions import ConvergenceWarning, FitInterrupted, InputError, SamplingError
 from signsvar.fitting.preparation import check_moving, on_counted_dates
 from signsvar.priors.posterior import FittedPrior
@@ -169,7 +170,9 @@ class Job:
         bits = np.random.PCG64()
         bits.state = first["rng"]
         offsets = np.random.Generator(bits).random(chains)
-        return self._run(Run(self.target, out, 0, positions), None, offsets, execution)
+        fit = self._run(Run(self.target, out, 0, positions), None, offsets, execution)
+        check_outliers(fit)
+        return fit
 
     def resume(self, sample: Sample, draws: int, execution: Execution) -> Fit:
         chains, done = sample.draws.impact.shape[:2]

@@ -1,5 +1,6 @@
 """Positive parameters between bounds, and their prior densities."""
 
+import math
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import NamedTuple
@@ -57,6 +58,11 @@ class Bounded:
         lower, upper = np.log(self.densities[:, :2].T)
         return lower, upper - lower
 
+    @cached_property
+    def _rows(self) -> list[list[float]]:
+        """The densities as plain numbers, on which a few parameters are quicker than on arrays."""
+        return self.densities.tolist()
+
     def coordinates(self, values: Array) -> Array:
         lower, span = self._range
         return logit(np.clip((np.log(values) - lower) / span, 1e-9, 1 - 1e-9))
@@ -67,10 +73,13 @@ class Bounded:
 
     def log_density(self, coordinates: Array, values: Array) -> float:
         """Return the log density of the coordinates, less a constant, given their `values`."""
-        _, _, power, rate, inverse_rate, complement = self.densities.T
-        terms = (power + 1) * np.log(values) - rate * values - inverse_rate / values
-        terms += complement * np.log1p(-values * (complement != 0))
-        return float((terms - coordinates - 2 * np.logaddexp(0, -coordinates)).sum())
+        total = 0.0
+        for x, v, density in zip(coordinates.tolist(), values.tolist(), self._rows, strict=True):
+            _, _, power, rate, inverse_rate, complement_power = density
+            total += (power + 1) * math.log(v) - rate * v - inverse_rate / v
+            total += complement_power and complement_power * math.log1p(-v)
+            total -= abs(x) + 2 * math.log1p(math.exp(-abs(x)))
+        return total
 
     def to_tree(self) -> Tree:
         return {field.name: getattr(self, field.name) for field in fields(self)}

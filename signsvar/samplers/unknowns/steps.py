@@ -1,7 +1,7 @@
 """One chain's unknowns, and the step that moves them."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +16,11 @@ from signsvar.samplers.unknowns.evidence import evidence_for, squared_errors
 from signsvar.samplers.unknowns.model import MovingModel
 
 #: The degrees of freedom of the Student-t distribution round which the parameters move.
-TAILS = 5
-#: One more slice step is taken for every so many parameters.
-PARAMETERS_A_STEP = 4
+TAILS = 6
+#: One more pair of slice steps is taken for every so many parameters.
+PARAMETERS_A_STEP = 8
 #: Given B a step costs next to nothing beside the reloading that follows.
-STEPS_GIVEN_COEFS = 5
+STEPS_GIVEN_COEFS = 3
 MAX_NARROWINGS = 100
 #: The most dates, and the most gaps, by which mixing is judged.
 WATCHED = 20
@@ -192,11 +192,8 @@ class Unknowns:
             state.touch(data=True)
             if gate is None or gate.hold():
                 squares /= factor**2
-                continue
-            for array, before in zip(changed, saved, strict=True):
-                array[...] = before
-            state.touch(data=True)
-            gate.retreat()
+            else:
+                self._take_back(changed, saved, gate)
         values = np.append(self._values()[: model.split], own)
         self._parts.coordinates[model.split :] = model.parameters.coordinates(values)[model.split :]
         self._chosen = False
@@ -222,42 +219,61 @@ class Unknowns:
             evidence.standardize()
         rescales = len(coordinates) > self._model.split and not len(self._parts.latent)
 
-        def put(scales: Array) -> None:
-            if with_coefs:
-                evidence.follow()
-            state.data[2][:] = scales
-            state.touch(data=rescales)
+        changed = [state.data[2], *([state.arrays[0]] if with_coefs else [])]
 
-        density = self.log_prior(coordinates, self._values()) + evidence.log_density()
-        steps = 1 + (len(coordinates) - 1) // PARAMETERS_A_STEP
-        for _ in range(STEPS_GIVEN_COEFS if evidence.given_coefs else steps):
+        def take_step(density: float, persists: bool) -> float:
+            saved = [array.copy() for array in changed]
             if gate:
                 gate.anchor()
-            for trial, level in self._trials(around, density):
+            for trial, level in self._trials(around, density, persists):
                 prior, scales = self.try_out(trial)
                 if (reached := prior + evidence.log_density()) > level:
-                    put(scales)
+                    if with_coefs:
+                        evidence.follow()
+                    state.data[2][:] = scales
+                    state.touch(data=rescales)
                     if gate is None or gate.hold():
-                        coordinates[:], density = trial, reached
-                        break
-            else:
-                put(self.try_out(coordinates)[1])
-                if gate:
-                    gate.retreat()
+                        coordinates[:], self._chosen = trial, True
+                        return reached
+            self._chosen = False
+            if gate:
+                self._take_back(changed, saved, gate)
+            return density
 
-    def _trials(self, around: Approximation, density: float) -> Iterator[tuple[Array, float]]:
-        """Yield the points of a generalised elliptical slice step, and the density each must beat.
+        density = self.log_prior(coordinates, self._values()) + evidence.log_density()
+        pairs = 1 + len(coordinates) // PARAMETERS_A_STEP
+        for persists in [False, True] * (STEPS_GIVEN_COEFS if evidence.given_coefs else pairs):
+            density = take_step(density, persists)
 
-        See Nishihara, Murray and Adams (2014).
+    def _take_back(self, changed: Sequence[Array], saved: Sequence[Array], gate: Gate) -> None:
+        for array, before in zip(changed, saved, strict=True):
+            array[...] = before
+        self._state.touch(data=True)
+        gate.retreat()
+
+    def _trials(
+        self, around: Approximation, density: float, persists: bool
+    ) -> Iterator[tuple[Array, float]]:
+        """Yield the points that a slice step tries, and the density that each must beat.
+
+        The slice is under the posterior's ratio to a Student-t distribution, and the first point
+        is an independent draw from that. Whether it fails does not depend on where in the slice
+        the chain stands. So a step that `persists` may go on along an ellipse, as in Nishihara,
+        Murray and Adams (2014).
         """
+        random = self._random
         here = around.inverse_root @ (self._parts.coordinates - around.mean)
         df, distance = TAILS + len(here), TAILS + here @ here
-        noise = self._random.normal(0, math.sqrt(distance / self._random.chisquare(df)), len(here))
-        level = density - self._random.exponential()
-        for cosine, sine in self._ellipse():
-            there = cosine * here + sine * noise
+        level = density - random.exponential()
+
+        def trial(there: Array) -> tuple[Array, float]:
             change = df / 2 * math.log(distance / (TAILS + there @ there))
-            yield around.mean + around.root @ there, level + change
+            return around.mean + around.root @ there, level + change
+
+        yield trial(random.normal(0, math.sqrt(TAILS / random.chisquare(TAILS)), len(here)))
+        if persists:
+            noise = random.normal(0, math.sqrt(distance / random.chisquare(df)), len(here))
+            yield from (trial(cosine * here + sine * noise) for cosine, sine in self._ellipse())
 
     def _ellipse(self) -> Iterator[tuple[float, float]]:
         """Yield the cosine and the sine of angles from a bracket that shrinks towards 0."""

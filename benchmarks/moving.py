@@ -1,0 +1,46 @@
+"""Models whose posterior moves: sampled volatility, hyperparameters and missing values."""
+
+from dataclasses import replace
+
+from benchmarks import cases, measures, tables
+from signsvar import Restrictions, SignSVAR, datasets, priors, volatility
+
+MONTHLY = ["UNRATE", "PAYEMS", "INDPRO", "DPCERA3M086SBEA", "CPIAUCSL", "PCEPI", "FEDFUNDS"]
+
+
+def monthly() -> cases.Case:
+    """Seven FRED-MD series from 1988 on, 13 lags, the pandemic and the gap of October 2025."""
+    data = datasets.fred_md.log_levels(datasets.fred_md.load_pandas().data.loc["1988-12":, MONTHLY])
+    model = SignSVAR(data, 13, volatility=volatility.Pandemic("2020-03"), missing="sample")
+    signs = {
+        "demand": {"INDPRO": "+", "UNRATE": "-", "CPIAUCSL": "+", "FEDFUNDS": "+"},
+        "supply": {"INDPRO": "+", "CPIAUCSL": "-"},
+    }
+    return cases.Case(model, priors.Minnesota("sample"), Restrictions(signs), 12)
+
+
+def us(model: volatility.Volatility) -> cases.Case:
+    """The ten-shock US model through 2020Q3, with a sampled tightness."""
+    data = datasets.large_us.load_pandas().data.loc[:"2020Q3"]
+    prior = priors.Minnesota("sample")
+    return replace(cases.us(), model=SignSVAR(data, 5, volatility=model), prior=prior)
+
+
+def main() -> None:
+    tables.header(
+        "Model", "Fit (s)", "Sweeps a draw", "Effective draws", "R-hat", "Yardsticks a draw"
+    )
+    for name, case, jobs in [
+        ("Seven monthly series, `Pandemic` and gaps, on all cores", monthly(), None),
+        ("US, ten shocks, `Pandemic`", us(volatility.Pandemic("2020-03")), 1),
+        ("US, ten shocks, `Stochastic`", us(volatility.Stochastic()), 1),
+    ]:
+        cost = measures.cost(case, n_jobs=jobs)
+        tables.row(
+            name,
+            tables.rounded(cost.seconds),
+            cost.info["thin"],
+            f"{cost.effective:,.0f}",
+            f"{cost.rhat:.3f}",
+            tables.rounded(cost.per_draw / measures.yardstick(case)),
+        )
