@@ -25,6 +25,11 @@ cdef class Conjugate(Wishart):
         self.offset = self.matrix(state.m, state.n)
         self.first, self.second = self.matrix(state.n, state.m), self.matrix(state.n, state.m)
 
+    def reload_marginal(self, double[:, ::1] corner):
+        """Change the marginal of Σ alone, to that with this corner of the factor."""
+        copy(view(&corner[0, 0], self.state.n, self.state.n), self.root)
+        multiply(T(self.root), self.root, self.scale)
+
     def reload(self, double[:, ::1] factor):
         """Become the posterior with another factor, by writing over the arrays given at first."""
         cdef int m = self.state.m, n = self.state.n

@@ -5,6 +5,7 @@ from signsvar._typing import Array
 
 class Stack(Workspace):
     factor: Array
+    corner: Array
     def __init__(
         self,
         reference: Array,

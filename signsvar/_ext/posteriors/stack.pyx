@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from libc.math cimport INFINITY, log, sqrt
+from libc.math cimport log, sqrt
 from scipy.linalg.cython_blas cimport dsyrk
-from scipy.linalg.cython_lapack cimport dpotrf
 
-from ..algebra.blas cimport add, apply, combine, dot, premultiply, solve_right
+from ..algebra.blas cimport add, apply, cholesky, combine, dot, premultiply, solve_right
 from ..algebra.matrix cimport Matrix, band, block, copy, copy_vector, entry, row
 from ..algebra.workspace cimport Workspace
 
@@ -22,11 +21,12 @@ cdef class Stack(Workspace):
     `steady` has the cross-products of the data that never change, and there are `dates` other
     rows of data. Of the prior's rows, each large group with one weight is a row of `grams`, and
     the rest are `loose`.
+
+    `corner` is the block of F without the regressors. Densities are NaN if F is singular.
     """
 
-    cdef readonly object factor
+    cdef readonly object factor, corner
     cdef int m, size, responses
-    cdef bint definite
     cdef Matrix reference, steady, grams, loose, dates
     cdef Matrix observed, upper, tail, scaled, _factor
 
@@ -37,7 +37,8 @@ cdef class Stack(Workspace):
         self.grams, self.loose = self.wrap(grams), self.wrap(loose)
         self.dates = self.matrix(dates, size)
         self.observed, self.upper = self.matrix(size, size), self.matrix(size, size)
-        self.tail = self.matrix(size - m, size - m)
+        self.corner = np.zeros((size - m, size - m))
+        self.tail = self.wrap(self.corner)
         self.scaled = self.matrix(max(dates, self.loose.rows, 1), size)
         self.factor = np.zeros((size, size))
         self._factor = self.wrap(self.factor)
@@ -60,14 +61,15 @@ cdef class Stack(Workspace):
 
     def factorize(self, const double[::1] weights):
         """Set the squared weights of the prior's groups and then of its loose rows."""
-        cdef int i, info, m = self.m, rest = self.size - self.m
+        cdef int i, j, m = self.m, rest = self.size - self.m
         with nogil:
-            copy(self.observed, self.upper)
-            for i in range(self.grams.rows):
-                add(self.grams.cols, weights[i], row(self.grams, i), self.upper.data)
+            for i in range(self.size):
+                copy_vector(self.size - i, row(self.observed, i) + i, row(self.upper, i) + i)
+                for j in range(self.grams.rows):
+                    add(self.size - i, weights[j], row(self.grams, j) + i * (self.size + 1),
+                        row(self.upper, i) + i)
             self.add_rows(self.loose, weights, self.grams.rows, self.upper)
-            dpotrf("L", &self.size, self.upper.data, &self.upper.stride, &info)
-            self.definite = info == 0
+            cholesky(self.upper)
             copy(block(self.reference, m, m, rest, rest), self.tail)
             premultiply(block(self.upper, m, m, rest, rest), self.tail)
 
@@ -78,13 +80,11 @@ cdef class Stack(Workspace):
         for i in range(rest - self.responses, rest):
             apply(self.tail, &inverse[i, 0], self.scaled.data)
             total -= dot(rest, self.scaled.data, self.scaled.data) / 2
-        return total if self.definite else -INFINITY
+        return total
 
     def log_mass(self, double df):
         """Return the log kernel with Σ integrated out too, which has `df` degrees of freedom."""
         cdef int split = self.size - self.responses
-        if not self.definite:
-            return -INFINITY
         return (-self.responses * self.log_determinant(0, split)
                 - df * self.log_determinant(split, self.size))
 

@@ -61,7 +61,8 @@ def _maximize(model: MovingModel, unknowns: Unknowns) -> tuple[Array, Callable[[
     level = unknowns.try_out(start)[0] + evidence.log_marginal()
 
     def loss(coordinates: Array) -> float:
-        return min(level - unknowns.try_out(coordinates)[0] - evidence.log_marginal(), 1e100)
+        density = unknowns.try_out(coordinates)[0] + evidence.log_marginal()
+        return float(np.fmin(level - density, 1e100))
 
     options = {"eps": 1e-5, "ftol": 1e-7, "gtol": 1e-2, "maxiter": 100}
     return minimize(loss, start, method="L-BFGS-B", options=options).x, loss

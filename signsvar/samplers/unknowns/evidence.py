@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import solve_triangular
 
+from signsvar._ext.posteriors.named_part import NamedPart
 from signsvar._ext.posteriors.stack import Stack
 from signsvar._ext.state import State
 from signsvar._typing import Array
@@ -36,8 +37,14 @@ class Evidence(ABC):
     def choose(self, hyperparameters: Array, prior_weight: float, scales: Array) -> None: ...
 
     @abstractmethod
-    def condition(self) -> None:
-        """Take the state's Σ, and if `given_coefs` its B, as given for `log_density`."""
+    def condition(self, named_only: bool) -> None:
+        """Take the state's Σ, and if `given_coefs` its B, as given for `log_density`.
+
+        With `named_only`, it is enough to keep the named columns of L, until `release`.
+        """
+
+    def release(self) -> None:  # noqa: B027
+        """Draw afresh whatever part of Σ and Q was integrated out."""
 
     @abstractmethod
     def log_density(self) -> float:
@@ -52,6 +59,10 @@ class Evidence(ABC):
     @abstractmethod
     def reload(self) -> None:
         """Bring `posterior` up to date."""
+
+    def reload_marginal(self) -> bool:
+        """Do so for the marginal of Σ alone, if that is possible and quicker."""
+        return False
 
 
 class Collapsed(Evidence):
@@ -72,6 +83,9 @@ class Collapsed(Evidence):
                 stack.factor[...] = block.reference
             posterior = replace(posterior, factors=[stack.factor for stack in self._stacks])  # type: ignore[call-arg]
         self.posterior = posterior_builder(posterior, state.m)(state)
+        self._named: NamedPart | None = None
+        if isinstance(posterior, ConjugatePosterior) and 0 < state.k < state.n:
+            self._named = NamedPart(state, posterior.df)
         self._reached = np.searchsorted(model.dates, model.reached)
         self._read(model.dates, np.arange(dates))
 
@@ -103,10 +117,20 @@ class Collapsed(Evidence):
             stack.factorize(block.stack_weights(weights))
             self._log_constant += block.log_normalizer(weights)
 
-    def condition(self) -> None:
-        self._inverse = self._state.inverse_chol()
+    def condition(self, named_only: bool) -> None:
+        self._given = self._named if named_only else None
+        if self._given:
+            self._given.hold_fixed()
+        else:
+            self._inverse = self._state.inverse_chol()
+
+    def release(self) -> None:
+        if self._given:
+            self._given.draw_rest(self._stacks[0].corner)
 
     def log_density(self) -> float:
+        if self._given:
+            return self.log_marginal() + self._given.log_density(self._stacks[0].corner)
         return self._log_constant + sum(stack.log_density(self._inverse) for stack in self._stacks)
 
     def log_marginal(self) -> float:
@@ -152,6 +176,11 @@ class Collapsed(Evidence):
         factors = self._factors()
         self.posterior.reload(*(factors if self._single else []))
 
+    def reload_marginal(self) -> bool:
+        if self._single:
+            self.posterior.reload_marginal(self._stacks[0].corner)
+        return self._single
+
 
 class GivenCoefs(Evidence):
     """Under the independent prior, where B cannot be integrated out cheaply."""
@@ -168,7 +197,7 @@ class GivenCoefs(Evidence):
     def choose(self, hyperparameters: Array, prior_weight: float, scales: Array) -> None:
         self._weight, self._scales = prior_weight, scales
 
-    def condition(self) -> None:
+    def condition(self, named_only: bool) -> None:
         inverse = self._state.inverse_chol()
         self._squares = squared_errors(self._state)[self._model.dates]
         self._trace = float(np.sum(inverse @ self._first.scale * inverse))

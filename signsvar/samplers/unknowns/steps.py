@@ -42,7 +42,7 @@ class Approximation(NamedTuple):
 class Unknowns:
     """The unknowns at `point`. The state's data and scales always agree with it.
 
-    The `posterior` kernel does after a `step` or a `refresh`.
+    The `posterior` kernel does after a `refresh`, and as far as a sweep needs it after a `step`.
     """
 
     def __init__(self, model: MovingModel, state: State, random: np.random.Generator) -> None:
@@ -98,6 +98,7 @@ class Unknowns:
         self.posterior.draw_unrestricted(1)
         for _ in range(rounds):
             self.step(approximation, None)
+            self.refresh()
             self.posterior.draw_unrestricted(1)
 
     def step(self, approximation: Approximation, constraints: Constraints | None) -> None:
@@ -120,9 +121,17 @@ class Unknowns:
         if latent:
             self._move_latent(gate)
         if len(self._parts.coordinates):
-            self._move_parameters(approximation, gate if involved or sensitive else None, involved)
+            checked = gate if involved or sensitive else None
+            named_only = constraints is not None and constraints.on_named_responses and not checked
+            self._choose()
+            self.evidence.condition(named_only)
+            self._move_parameters(approximation, checked, involved)
+            self._choose()
+            self.evidence.release()
         self._loaded = False
-        self.refresh()
+        self._choose()
+        if involved or not self.evidence.reload_marginal():
+            self.refresh()
 
     def _values(self) -> Array:
         return self._model.parameters.values(self._parts.coordinates)
@@ -211,10 +220,8 @@ class Unknowns:
         return self.log_prior(coordinates, values), settings[2]
 
     def _move_parameters(self, around: Approximation, gate: Gate | None, with_coefs: bool) -> None:
-        """Take slice steps given Σ. `with_coefs`, B keeps its standardised value and follows."""
+        """Take slice steps. `with_coefs`, B keeps its standardised value and follows."""
         evidence, state, coordinates = self.evidence, self._state, self._parts.coordinates
-        self._choose()
-        evidence.condition()
         if with_coefs:
             evidence.standardize()
         rescales = len(coordinates) > self._model.split and not len(self._parts.latent)
