@@ -45,8 +45,12 @@ def assert_same_draws(first, second):
     ("prior", "scales", "horizons"),
     [
         (priors.Minnesota("sample", initial_observation="optimize"), Pandemic("2020-03"), 0),
-        (priors.AsymmetricConjugate("sample"), Stochastic(), [0, 1]),
-        ("independent", Fixed.excluding("2020-03", "2020-04"), 0),
+        pytest.param(
+            priors.AsymmetricConjugate("sample"), Stochastic(), [0, 1], marks=pytest.mark.slow
+        ),
+        pytest.param(
+            "independent", Fixed.excluding("2020-03", "2020-04"), 0, marks=pytest.mark.slow
+        ),
         ("flat", None, 0),
     ],
 )
@@ -216,3 +220,38 @@ def test_refusals_name_the_remedy(message):
 def test_arguments_of_the_wrong_type(call):
     with pytest.raises(TypeError, match="must be"):
         call()
+
+
+def test_fixed_scales_serve_a_foreign_block_and_an_instrument():
+    """Removing the last dates is the same as leaving them out of the data."""
+    restrictions = SIGNS.instrument(PROXY, {"s": "+"})
+    model = {"foreign": ["c"], "volatility": Fixed.excluding("2020-03", "2020-12")}
+    removed = fit("minnesota", restrictions, DATA, model)
+    shorter = fit("minnesota", restrictions, DATA.loc[:"2020-02"], {"foreign": ["c"]})
+    assert_allclose(removed._fit.draws.impact, shorter._fit.draws.impact, atol=1e-6)
+    assert (removed.params.loc[["L1.a", "L2.b"], "c"] == 0).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("scales", [Pandemic("2020-03"), Stochastic()])
+def test_each_draw_meets_dated_restrictions_on_its_own_data_and_scales(scales):
+    restrictions = (
+        SIGNS.zero("s", "c", horizons="long-run")
+        .narrative_bound("s", "2020-04", upper=-0.5)
+        .narrative_sign("s", "2017-09", "+")
+        .narrative_contribution("s", "b", "2017-10")
+    )
+    results = fit(SAMPLED, restrictions, GAPPY, {"volatility": scales}, draws=20)
+    record = results._fit
+    data = record.design.completed(record.unknowns["missing"][0])
+    params, impact = record.draws.params[0], record.draws.impact[0]
+    errors = data[:, 2:] - record.design.regressors(data) @ params
+    shocks = (
+        np.linalg.solve(impact, oracle.transpose(errors)) / record.unknowns["scales"][0, :, None]
+    )
+    assert (shocks[:, 0, 49] < -0.5).all() and (shocks[:, 0, 18] > 0).all()
+    assert (np.abs(impact[:, 1] * shocks[:, :, 19]).argmax(axis=1) == 0).all()
+    long_run = np.linalg.solve(np.eye(3) - oracle.transpose(params[:, 1:4] + params[:, 4:]), impact)
+    assert_allclose(long_run[:, 2, 0], 0, atol=1e-9)
+    assert results.sampler_info["stalled_moves"] == 0
+    assert (results.restriction_report()["median_margin"].dropna() > 0).all()

@@ -109,9 +109,7 @@ class Unknowns:
         gate = None if constraints is None else Gate(constraints)
         involved = constraints is not None and constraints.involve_coefs
         # Few restrictions can tell where the data, the scales or B are.
-        sensitive = constraints is not None and (
-            constraints.involve_data or getattr(constraints, "any_factor", False)
-        )
+        sensitive = constraints is not None and (constraints.involve_data or constraints.any_factor)
         latent = len(self._parts.latent) > 0
         if gate and (self._gaps or latent) and not (involved or self.evidence.given_coefs):
             self.refresh()
