@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from signsvar import Restrictions, SignSVAR
+from signsvar import Restrictions, SignSVAR, priors, volatility
 
 
 class Shape(NamedTuple):
@@ -20,6 +20,9 @@ class Shape(NamedTuple):
     seasonal: bool = False
     exog_exponents: tuple = ()
     seed: int = 0
+    foreign: int = 0  # this many of the last variables, and of the last of all n shocks
+    volatility: str | None = None
+    gaps: tuple = ()  # pairs of a row and a variable, which wrap around
 
 
 class Wish(NamedTuple):
@@ -36,9 +39,13 @@ class Wish(NamedTuple):
 
 
 class Svar:
-    """Structural parameters with one leading axis, and what restrictions say of them."""
+    """Structural parameters with one leading axis, and what restrictions say of them.
 
-    def __init__(self, params, impact, units, lags):
+    `scales` is by draw and row of the sample, and `missing` by draw and gap.
+    """
+
+    def __init__(self, params, impact, units, lags, scales=None, missing=None):
+        self.scales, self.missing = scales, missing
         self.params, self.impact, self.units = params, impact, units
         count, m, n = params.shape
         blocks = params[:, m - n * lags :].reshape(count, lags, n, n).swapaxes(2, 3)
@@ -64,8 +71,8 @@ class Svar:
     def a0(self):
         return np.linalg.inv(self.plain_impact).swapaxes(1, 2) / self.units[:, None]
 
-    def shares(self, weights, periods):
-        squares = (self.responses(weights, range(periods), False) ** 2).sum(axis=1)
+    def shares(self, weights, periods, cumulative):
+        squares = (self.responses(weights, range(periods), cumulative) ** 2).sum(axis=1)
         return squares / squares.sum(axis=1, keepdims=True)
 
     def largest_root(self):
@@ -86,6 +93,9 @@ class World:
         self.n = len(self.units)
         self.names = [f"v{i}" for i in range(self.n)]
         self.dates = pd.period_range("1990Q1", periods=shape.nobs + shape.lags, freq="Q")
+        self.domestic = self.n - min(shape.foreign, self.n - 1)
+        places = {(1 + row % (shape.nobs - 1), column % self.n) for row, column in shape.gaps}
+        self.gaps = [(shape.lags + row, column) for row, column in sorted(places)]
         self._simulate(np.random.default_rng(shape.seed))
         self.wishes = wishes
 
@@ -94,6 +104,8 @@ class World:
         coefs = rng.normal(size=(n * lags, n)) * 0.2 / np.sqrt(n * max(lags, 1))
         coefs += 0.5 * np.eye(n * lags, n)
         impact = np.linalg.qr(rng.normal(size=(n, n)))[0] + 0.2 * rng.normal(size=(n, n))
+        impact[self.domestic :, : self.domestic] = 0
+        coefs[np.arange(n * lags) % n < self.domestic, self.domestic :] = 0
         values = rng.normal(size=(rows, n)) @ impact.T
         for row in range(lags, rows):
             values[row] += values[row - lags : row][::-1].ravel() @ coefs
@@ -101,13 +113,13 @@ class World:
         exog_units = 10.0 ** np.array(self.shape.exog_exponents)
         self.exog = rng.normal(size=(rows, len(exog_units))) * exog_units
 
-        self.x, self.y = self._regressors(), self.endog.to_numpy()[lags:]
+        self.x, self.y = self._regressors(self.endog.to_numpy()), self.endog.to_numpy()[lags:]
         coefs = coefs * self.units / np.tile(self.units, lags)[:, None]
         params = np.vstack([np.zeros((self.x.shape[1] - n * lags, n)), coefs])
         self.truth = Svar(params[None], (self.units[:, None] * impact)[None], self.units, lags)
 
-    def _regressors(self):
-        shape, values = self.shape, self.endog.to_numpy()
+    def _regressors(self, values):
+        shape = self.shape
         time = np.arange(1.0, len(values) + 1)[:, None]
         fixed = [time ** np.arange(0 if shape.trend == "n" else len(shape.trend))]
         if shape.seasonal:
@@ -117,13 +129,25 @@ class World:
 
     def model(self):
         shape, exog = self.shape, self.exog if self.exog.size else None
+        endog = self.endog.copy()
+        for place in self.gaps:
+            endog.iloc[place] = np.nan
         return SignSVAR(
-            self.endog, shape.lags, exog=exog, trend=shape.trend, seasonal=shape.seasonal
+            endog,
+            shape.lags,
+            exog=exog,
+            trend=shape.trend,
+            seasonal=shape.seasonal,
+            missing="sample" if self.gaps else "raise",
+            foreign=self.names[self.domestic :] or None,
+            volatility=VOLATILITIES[shape.volatility](self.dates[-1 - shape.nobs // 8 :]),
         )
 
     def scheme(self):
         """Return the restrictions, and for each wish a function from an `Svar` to its margins."""
         restrictions, margins = Restrictions({f"s{j}": {} for j in range(self.k)}), []
+        if self.k > self.domestic:
+            restrictions = restrictions.foreign(*restrictions.shocks[self.domestic :])
         for wish in self.wishes:
             restrictions, margin = KINDS[wish.kind](self, restrictions, wish)
             margins.append(margin)
@@ -142,9 +166,30 @@ class World:
         weights[j] = -0.5 * self.units[i] / self.units[j]
         return {self.names[i]: 1, self.names[j]: weights[j]}, weights
 
+    def impulses(self, svar):
+        """The shocks times their scales, by draw, row of the sample and shock."""
+        values = np.tile(self.endog.to_numpy(), (len(svar.params), 1, 1))
+        if svar.missing is not None:
+            values[(slice(None), *np.transpose(self.gaps))] = svar.missing
+        x = np.array([self._regressors(completed) for completed in values])
+        return (values[:, self.shape.lags :] - x @ svar.params) @ svar.a0()
+
     def shocks(self, svar):
-        """By draw, row of the sample and shock."""
-        return (self.y - self.x @ svar.params) @ svar.a0()
+        return self.impulses(svar) / (1 if svar.scales is None else svar.scales[..., None])
+
+    def proxy(self, wish):
+        """A noisy measure of a true shock, which may start late, and its correlation with draws."""
+        column, nobs = self.shock(wish)[1], self.shape.nobs
+        noise = np.random.default_rng(wish.row).normal(size=nobs)
+        values = (self.shocks(self.truth)[0, :, column] + noise + 3) * self.units[0]
+        covered = np.arange(nobs) >= wish.weighted * nobs // 4
+        series = pd.Series(values, self.dates[self.shape.lags :], name=f"m{wish.row}")
+
+        def correlation(svar):
+            rows = covered if svar.scales is None else covered & np.isfinite(svar.scales[0])
+            return np.corrcoef(values[rows], self.shocks(svar)[:, rows, column])[0, 1:]
+
+        return series[covered], correlation
 
     def true_sign(self, wish, quantity):
         return 1 if (quantity(self.truth).flat[0] > 0) != wish.contrary else -1
@@ -235,11 +280,13 @@ def variance_share(world, restrictions, wish):
     periods, even = 1 + wish.row % 5, 1 / max(world.n, 2)
 
     def excess(svar):
-        return svar.shares(weights, periods)[:, column] - even
+        return svar.shares(weights, periods, wish.cumulative)[:, column] - even
 
     side = world.true_sign(wish, excess)
     limit = {"lower" if side > 0 else "upper": even}
-    restrictions = restrictions.variance_share(shock, variable, periods, **limit)
+    restrictions = restrictions.variance_share(
+        shock, variable, periods, **limit, cumulative=wish.cumulative
+    )
     return restrictions, lambda s: side * excess(s)
 
 
@@ -257,7 +304,7 @@ def narrative_contribution(world, restrictions, wish):
 
     def gaps(svar):
         paths = svar.responses(weights, range(last - first, -1, -1), False)
-        sizes = np.abs((paths * world.shocks(svar)[:, first : last + 1]).sum(axis=1))
+        sizes = np.abs((paths * world.impulses(svar)[:, first : last + 1]).sum(axis=1))
         own, others = sizes[:, column], np.delete(sizes, column, axis=1)
         return {
             "overwhelming": own - others.sum(axis=1),
@@ -272,6 +319,70 @@ def narrative_contribution(world, restrictions, wish):
         shock, variable, dates[first], dates[last], kind
     )
     return restrictions, lambda s: gaps(s)[kind]
+
+
+def vanishing(values, column):
+    """A margin that is positive where one shock's value is zero but for rounding."""
+    return 1e-7 * np.linalg.norm(values, axis=-1) - np.abs(values[..., column]) + 1e-300
+
+
+def zero(world, restrictions, wish):
+    (shock, column), (variable, weights) = world.shock(wish), world.variable(wish)
+    restrictions = restrictions.zero(shock, variable, **when(wish))
+    return restrictions, lambda s: vanishing(s.responses(weights, **when(wish)), column)
+
+
+def structural_zero(world, restrictions, wish):
+    (shock, column), row = world.shock(wish), wish.variable % world.n
+    restrictions = restrictions.structural(shock, {world.names[row]: 0})
+    return restrictions, lambda s: vanishing(s.a0()[:, row], column)
+
+
+def structural_ratio(world, restrictions, wish):
+    (shock, column), n = world.shock(wish), world.n
+    dependent, other = wish.variable % n, (wish.variable + 1) % n
+    restrictions, signed = structural(world, restrictions, wish._replace(contrary=False))
+
+    def ratio(svar):
+        a0 = svar.a0()[:, :, column]
+        return -a0[:, other] / np.where(a0[:, dependent] == 0, 1, a0[:, dependent])
+
+    lower, upper = around(ratio(world.truth)[0], wish)
+    names = world.names[other], world.names[dependent]
+    prior = priors.StudentT(lower, upper - lower, 3) if wish.weighted else None
+    restrictions = restrictions.structural_ratio(shock, *names, lower, upper, belief=prior)
+    return restrictions, lambda s: np.minimum(signed(s), between(lower, ratio(s), upper))
+
+
+def belief(world, restrictions, wish):
+    (shock, column), (variable, weights) = world.shock(wish), world.variable(wish)
+    value = response(weights, column, wish)
+    lower, upper = around(value(world.truth).flat[0], wish)
+    prior = priors.StudentT(upper, upper - lower, [2, np.inf][wish.row % 2])
+    restrictions = restrictions.bound(shock, variable, lower, **when(wish), belief=prior)
+    return restrictions, lambda s: value(s) - lower
+
+
+def narrative_bound(world, restrictions, wish):
+    (shock, column), row = world.shock(wish), wish.row % world.shape.nobs
+    lower, upper = around(world.shocks(world.truth)[0, row, column], wish)
+    date = world.dates[world.shape.lags + row]
+    restrictions = restrictions.narrative_bound(shock, date, lower, upper)
+    return restrictions, lambda s: between(lower, world.shocks(s)[:, row, column], upper)
+
+
+def correlation(world, restrictions, wish):
+    series, value = world.proxy(wish)
+    limit = {"upper" if wish.contrary else "lower": 0.2}
+    restrictions = restrictions.correlation(world.shock(wish)[0], series, **limit)
+    return restrictions, lambda s: (value(s) - 0.2) * (-1 if wish.contrary else 1)
+
+
+def instrument(world, restrictions, wish):
+    series, value = world.proxy(wish)
+    side, floor = world.true_sign(wish, value), 0.04 if wish.cumulative else None
+    restrictions = restrictions.instrument(series, {world.shock(wish)[0]: side}, relevance=floor)
+    return restrictions, lambda s: side * value(s) - np.sqrt(floor or 0)
 
 
 def stable(world, restrictions, wish):
@@ -290,5 +401,22 @@ KINDS = {
     for kind in (
         *(sign, bound, elasticity, rank, rank_shocks, structural, variance_share),
         *(narrative_sign, narrative_contribution, stable, custom),
+        *(
+            zero,
+            structural_zero,
+            structural_ratio,
+            belief,
+            narrative_bound,
+            correlation,
+            instrument,
+        ),
     )
+}
+#: Each takes the last few dates.
+VOLATILITIES = {
+    None: lambda dates: None,
+    "fixed": lambda dates: volatility.Fixed({dates[0]: 5.0, dates[-1]: 0.5}),
+    "excluded": lambda dates: volatility.Fixed.excluding(dates[0], dates[0]),
+    "pandemic": lambda dates: volatility.Pandemic(dates[0]),
+    "stochastic": lambda dates: volatility.Stochastic(),
 }

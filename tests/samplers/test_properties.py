@@ -14,7 +14,8 @@ from numpy.testing import assert_allclose
 
 from signsvar import priors
 from signsvar.exceptions import InputError, SamplingError
-from tests.random_schemes import KINDS, Shape, Svar, Wish, World
+from signsvar.record.sample import MISSING, SCALES
+from tests.random_schemes import KINDS, VOLATILITIES, Shape, Svar, Wish, World
 
 pytestmark = pytest.mark.filterwarnings(
     "error::RuntimeWarning", "ignore::signsvar.exceptions.SignSVARWarning"
@@ -41,6 +42,9 @@ PRIORS = {
         0.3, stationary=["v0"], sum_of_coefficients=1.0, initial_observation=1.0
     ),
     "structural": lambda world: priors.AsymmetricConjugate(0.2, 0.05, elicitation="structural"),
+    "sampled": lambda world: priors.Minnesota("sample"),
+    "sampled dummies": lambda world: priors.Minnesota(0.3, sum_of_coefficients="sample"),
+    "sampled asymmetric": lambda world: priors.AsymmetricConjugate("sample", "sample"),
     "own conjugate": lambda world: priors.NormalInverseWishart(
         world.n + 2, world.units**2, 0.0, loose_variances(world)
     ),
@@ -60,6 +64,15 @@ shapes = st.builds(
     exog_exponents=st.lists(exponents, max_size=2).map(tuple),
     seed=st.integers(0, 1000),
 )
+gaps = st.lists(st.tuples(st.integers(-1, 150), st.integers(0, 5)), min_size=1, max_size=3)
+unknowns = st.fixed_dictionaries(
+    {},
+    optional={"volatility": st.sampled_from(list(VOLATILITIES)), "gaps": gaps.map(tuple)},
+)
+foreign = st.fixed_dictionaries(
+    {"foreign": st.integers(1, 2), "volatility": st.sampled_from([None, "fixed"])}
+)
+extensions = st.one_of(st.just({}), unknowns, foreign)
 wishes = st.builds(
     Wish,
     kind=st.sampled_from(list(KINDS)),
@@ -104,7 +117,11 @@ def fit_and_check(world, prior, method, **options):
     if results.weights is not None:
         assert np.isfinite(results.weights).all()
         assert (results.weights > 0).all()
-    svar = Svar(params, impact, world.units, world.shape.lags)
+    drawn = {name: np.concatenate(values) for name, values in results._fit.unknowns.items()}
+    assert (SCALES in drawn) == bool(world.shape.volatility)
+    assert (MISSING in drawn) == bool(world.gaps)
+    svar = Svar(params, impact, world.units, world.shape.lags, *map(drawn.get, (SCALES, MISSING)))
+    assert not svar.irf(3)[:, :, world.domestic :, : min(world.domestic, world.k)].any()
     for wish, margin in zip(world.wishes, margins, strict=True):
         assert (margin(svar) > 0).all(), wish
     return results
@@ -117,16 +134,22 @@ def fit_and_check(world, prior, method, **options):
     scheme=st.lists(wishes, min_size=1, max_size=5),
     prior=prior_names,
     method=method_names,
-    narrative_weights=st.booleans(),
+    extension=extensions,
+    weights=st.fixed_dictionaries(
+        {"narrative_weights": st.booleans(), "zero_weights": st.booleans()}
+    ),
 )
-def test_any_fit_complies_or_is_refused(shape, unnamed, scheme, prior, method, narrative_weights):
-    n = len(shape.exponents)
+def test_any_fit_complies_or_is_refused(shape, unnamed, scheme, prior, method, extension, weights):
+    shape, n = shape._replace(**extension), len(shape.exponents)
     k = max(n - unnamed, 1)
-    needs_two = {"rank": n, "elasticity": n, "narrative_contribution": n, "rank_shocks": k}
+    needs_two = dict.fromkeys(
+        ["rank", "elasticity", "narrative_contribution", "structural_ratio"], n
+    )
+    needs_two["rank_shocks"] = k
     world = World(shape, k, [wish for wish in scheme if needs_two.get(wish.kind, 2) > 1])
     try:
         # Running out of time is a refusal too, so no assertion depends on the clock.
-        fit_and_check(world, prior, method, narrative_weights=narrative_weights, max_time=0.4)
+        fit_and_check(world, prior, method, **weights, max_time=0.4)
     except (InputError, SamplingError) as error:
         event(type(error).__name__)
     else:
@@ -137,7 +160,7 @@ def test_any_fit_complies_or_is_refused(shape, unnamed, scheme, prior, method, n
 @given(
     shape=shapes.filter(lambda shape: shape.nobs >= 25),
     unnamed=st.integers(0, 3),
-    prior=prior_names.filter(lambda name: name not in ("flat", "adjusted")),
+    prior=prior_names.filter(lambda name: not name.startswith(("flat", "adjusted", "sampled"))),
     method=method_names.filter(lambda name: name != "smc"),
 )
 @example(Shape((0,)), 0, "minnesota", "tuned")  # one variable
@@ -156,18 +179,54 @@ def test_one_sign_for_each_shock_is_never_refused(shape, unnamed, prior, method)
     assert "v0" in str(results.summary())
 
 
+EXTREME = Shape((-8, 12, 0), lags=2)
+
+
+def alone(kind):
+    """A zero leaves its shock's sign open, and so comes with a sign."""
+    wish = Wish(kind, shock=1, horizons=(0, 1), cumulative=True, weighted=True, row=7)
+    return [wish, Wish("sign", shock=1, variable=1)] if "zero" in kind else [wish]
+
+
 @pytest.mark.parametrize(
     "method", ["fine", "joint", "permute", pytest.param("smc", marks=pytest.mark.slow)]
 )
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_kind_alone_is_met_in_extreme_units(kind, method):
-    wish = Wish(kind, shock=1, horizons=(0, 1), cumulative=True, weighted=True, row=7)
-    fit_and_check(World(Shape((-8, 12, 0), lags=2), 2, [wish]), "minnesota", method)
+    fit_and_check(World(EXTREME, 2, alone(kind)), "minnesota", method)
 
 
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "stable"])
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("extension", "prior"),
+    [
+        ({"foreign": 1}, "minnesota"),
+        ({"volatility": "excluded"}, "independent"),
+        ({"volatility": "pandemic", "gaps": ((6, 0), (-1, 2))}, "sampled"),
+        ({"volatility": "stochastic", "gaps": ((5, 1),)}, "sampled asymmetric"),
+    ],
+    ids=["foreign", "excluded", "pandemic", "stochastic"],
+)
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_is_met_with_each_extension(kind, extension, prior):
+    shape = EXTREME._replace(exponents=(-8, 12, 0, 3), **extension)
+    results = fit_and_check(World(shape, 2, alone(kind)), prior, "fine")
+    assert np.isfinite(results.irf(3).irfs).all()
+    assert "v0" in str(results.summary())
+
+
+@pytest.mark.parametrize(
+    "kind", [kind for kind in KINDS if kind != "stable" and "zero" not in kind]
+)
 def test_the_check_tells_a_restriction_from_its_opposite(kind):
     for contrary in (False, True):
-        world = World(Shape((-8, 12, 0), lags=2), 2, [Wish(kind, row=7, contrary=contrary)])
+        world = World(EXTREME, 2, [Wish(kind, row=7, contrary=contrary)])
         _, (margin,) = world.scheme()
         assert (margin(world.truth) > 0).all() != contrary
+
+
+@pytest.mark.parametrize("kind", ["zero", "structural_zero"])
+def test_the_check_finds_no_zero_where_there_is_none(kind):
+    world = World(EXTREME, 2, [Wish(kind)])
+    _, (margin,) = world.scheme()
+    assert (margin(world.truth) < 0).all()
