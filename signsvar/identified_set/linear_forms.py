@@ -19,6 +19,7 @@ from signsvar.restrictions.constraints import (
     Structural,
     Zero,
 )
+from signsvar.samplers.variable_order import VariableOrder
 
 LINEAR = Zero, Response, Structural, DatedShock
 
@@ -58,9 +59,13 @@ class Walls(NamedTuple):
 
 
 class ReducedForm:
-    """What is known at the state's B and Σ = PP', before Q is chosen."""
+    """What is known at the state's B and Σ = PP', before Q is chosen.
 
-    def __init__(self, state: State, periods: int) -> None:
+    Variables are in the kernels' `order`, with the foreign ones first.
+    """
+
+    def __init__(self, state: State, periods: int, order: VariableOrder) -> None:
+        self.order = order
         self._coefs, self.chol, _ = state.arrays
         self._state, self._periods = state, periods
 
@@ -104,7 +109,7 @@ class LinearRestrictions:
     """The linear ones among `constraints`, on the first `columns` columns of Q."""
 
     def __init__(
-        self, constraints: Sequence[Constraint], foreign: Sequence[int], named: int, columns: int
+        self, constraints: Sequence[Constraint], foreign: int, named: int, columns: int
     ) -> None:
         linear = [constraint for constraint in constraints if isinstance(constraint, LINEAR)]
         self._constraints = linear = sorted(linear, key=lambda one: not isinstance(one, Zero))
@@ -114,9 +119,9 @@ class LinearRestrictions:
         rivals = (getattr(one, "rival", None) for one in linear)
         self._rivals = np.array([-1 if rival is None else rival for rival in rivals], dtype=int)
         self._equalities = sum(isinstance(one, Zero) for one in linear)
-        self._columns, self._foreign = columns, list(foreign)
+        self._columns, self._foreign = columns, foreign
         abroad = {one.shock for one in constraints if isinstance(one, ForeignShock)}
-        self._abroad = abroad | set(range(named, named + len(foreign) - len(abroad)))
+        self._abroad = abroad | set(range(named, named + foreign - len(abroad)))
 
     def walls(self, form: ReducedForm) -> Walls:
         normals = np.reshape([form.normal(one) for one in self._constraints], (-1, len(form.chol)))
@@ -124,13 +129,12 @@ class LinearRestrictions:
         offsets = self._offsets / np.where(lengths > 0, lengths, 1)
         walls = Walls(normals, offsets, self._shocks, self._rivals, self._equalities)
         if self._foreign:
-            walls = self._within_blocks(walls, form.chol)
+            walls = self._within_blocks(walls)
         return self._with_implied_zeros(walls) if walls.equalities else walls
 
-    def _within_blocks(self, walls: Walls, chol: Array) -> Walls:
+    def _within_blocks(self, walls: Walls) -> Walls:
         """Keep foreign shocks in the span of the foreign innovations, and the others out of it."""
-        basis = np.linalg.qr(chol[self._foreign].T, mode="complete")[0].T
-        foreign, domestic = np.split(basis, [len(self._foreign)])
+        foreign, domestic = np.split(np.eye(walls.normals.shape[1]), [self._foreign])
         for shock in range(self._columns):
             excluded = domestic if shock in self._abroad else foreign
             walls = walls.with_zeros(excluded, [shock] * len(excluded))

@@ -16,7 +16,6 @@ from signsvar.record import Fit
 from signsvar.restrictions.constraints import (
     Belief,
     Constraint,
-    ForeignShock,
     Instrument,
     Stability,
 )
@@ -100,19 +99,17 @@ class ReducedForms:
     def __init__(
         self, fit: Fit, periods: int, rng: Any, functions: Functions | None = None
     ) -> None:
-        design, named = fit.design, len(fit.shock_names)
-        _refuse_factors(fit.restrictions._constraints(design))
+        stated, named = fit.restrictions._constraints(fit.design), len(fit.shock_names)
+        _refuse_factors(stated)
         target = Job.behind(fit, functions, whole_coefs=True).target
-        constraints = target.constraints
-        target.restrict(
-            [one for one in constraints if not isinstance(one, (*LINEAR, ForeignShock))]
-        )
+        constraints = list(map(target.order.constraint, stated))
+        target.restrict([one for one in target.constraints if not isinstance(one, LINEAR)])
         self.chain = Chain(target, seeds(rng, 1)[0])
         self._stability = np.array([isinstance(one, Stability) for one in target.constraints], bool)
         kernels = zip(self.chain.constraints.nonlinear, self._stability, strict=True)
         self._curved = [kernel for kernel, stability in kernels if not stability]
-        self._columns = fit.neqs if self.chain.constraints.involve_free else named
-        self._linear = LinearRestrictions(constraints, design.foreign, named, self._columns)
+        self._columns = fit.neqs if any(one.involves_free for one in self._curved) else named
+        self._linear = LinearRestrictions(constraints, target.order.foreign, named, self._columns)
         self._periods = max(periods, self._linear.last_horizon)
         self.tried = self.doubtful = 0
 
@@ -123,7 +120,7 @@ class ReducedForms:
         self.tried += 1
         if self._stability.any() and not (chain.constraints.margins()[self._stability] > 0).all():
             return None
-        form = ReducedForm(chain.state, self._periods)
+        form = ReducedForm(chain.state, self._periods, chain.target.order)
         search = Search(chain.state, self._linear.walls(form), self._curved, self._columns)
         if search.certainly_empty():
             return None
@@ -135,7 +132,7 @@ class ReducedForms:
 
 def bound_responses(form: ReducedForm, search: Search, cells: Cells) -> tuple[Array, np.ndarray]:
     """Return one draw's limits, and where both are certain."""
-    paths = np.moveaxis(form.responses[: cells.periods + 1], -1, 0)
+    paths = np.moveaxis(form.order.columns(form.responses[: cells.periods + 1]), -1, 0)
     forms = np.moveaxis(cells.series.of(paths), 0, -1)
     both = np.stack([-forms, forms])
     rows = both.reshape(-1, both.shape[-1])

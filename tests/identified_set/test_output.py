@@ -212,6 +212,26 @@ def test_a_recursive_scheme_is_a_point():
     assert (found.to_frame().query("horizon == 0 and upper == 0").prior_share == 0).all()
 
 
+@pytest.mark.filterwarnings("ignore::signsvar.exceptions.SignSVARWarning")
+@pytest.mark.parametrize("narrative", [False, True])
+def test_a_foreign_block_in_a_late_column(narrative):
+    """The foreign shock is a point, and the domestic one turns in a plane of its own."""
+    scheme = Restrictions({"home": {"y1": "+", "y3": "-"}, "world": {"y2": "+"}}).foreign("world")
+    if narrative:
+        scheme = scheme.narrative_contribution("home", "y1", "2000Q1", kind="negligible")
+    model = SignSVAR(synthetic_data(), 2, foreign=["y2"])
+    results = model.fit("minnesota", scheme, draws=200, chains=2, rng=0)
+    found, irf = results.identified_set(2, draws=100, rng=0), results.irf(2)
+    assert not np.array(found.draws)[:, :, :, 1, 0].any()
+    assert (found.lower[0, 0, 0] >= 0) and (found.upper[0, 2, 0] <= 0)
+    assert (found.lower[:, ::2, 0] < irf.mean[:, ::2, 0]).all()
+    assert (irf.mean[:, ::2, 0] < found.upper[:, ::2, 0]).all()
+    world = found.draws.upper[..., 1]
+    assert_allclose(found.draws.lower[..., 1], world, atol=1e-9)
+    assert (np.abs(world.mean(axis=0) - irf.mean[..., 1]) < 5 * world.std(axis=0) / 10).all()
+    assert found.exact.all() or narrative
+
+
 def test_instruments_and_beliefs_are_refused():
     series = synthetic_data(1, seed=1)["y1"]
     for scheme, reason in [
