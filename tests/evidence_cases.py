@@ -13,7 +13,7 @@ from signsvar import Restrictions, SignSVAR
 from signsvar.exceptions import SignSVARWarning
 from signsvar.priors import StudentT
 from tests import monte_carlo, oracle
-from tests.posterior_cases import METHODS, PRIORS, A, B, C, Case, seed_of, simulate
+from tests.posterior_cases import METHODS, MOVES_A, PRIORS, A, B, C, Case, seed_of, simulate
 
 ORACLE_DRAWS = 40_000
 DATA = simulate(3, 23)
@@ -64,6 +64,10 @@ def evidence(d, shocks, series, rows=ALL):
     errors = m - e @ slopes
     squares = oracle.transpose(errors) @ errors + oracle.transpose(slopes) @ precision @ slopes
     return -(len(rows) - 1) / 2 * np.linalg.slogdet(squares)[1]
+
+
+def largest(parts):
+    return parts[:, 0] - parts[:, 1:].max(axis=1)
 
 
 def cumulated_share(d, periods):
@@ -153,6 +157,19 @@ CASES = {
             0.75 - np.abs(d.shocks(12)[:, 0] - 0.25),
         ],
     ),
+    "narrative bound in a window": Evidence(
+        MOVES_A.narrative_bound("s", DATES[4], upper=-0.6).narrative_contribution(
+            "s", "a", DATES[3], DATES[4]
+        ),
+        lambda d: [d.impact[:, A, 0] - 0.25],
+        lambda d, shocks: [-0.6 - shocks(4)[:, 0], largest(d.contributions(A, 3, 4, shocks))],
+    ),
+    "instrument and a contribution": Evidence(
+        MOVES_A.narrative_contribution("s", "a", DATES[9]).instrument(M, {"s": "+"}),
+        lambda d: [d.impact[:, A, 0] - 0.25, correlation(d, 0, M)],
+        lambda d, shocks: [largest(d.contributions(A, 9, 9, shocks))],
+        log_factor=lambda d: evidence(d, [0], M),
+    ),
     "structural ratio": Evidence(
         Restrictions().structural("s", {"c": "-"}).structural_ratio("s", "a", "c", 0.2, 1.5),
         lambda d: [-d.a0[:, C, 0], 0.65 - np.abs(-d.a0[:, A, 0] / d.a0[:, C, 0] - 0.85)],
@@ -210,6 +227,8 @@ def expected(name, prior, weighted=True):
     draws = meeting_zero(kept.draws)
     logs = case.log_factor(draws) if case.log_factor and weighted else np.zeros(len(draws))
     weights = np.exp(logs - logs.max())
+    if case.narrative:
+        weights *= oracle.narrative_weighted(kept, case.narrative_holds, seed + 1, 300).weights
     assert weights.sum() ** 2 > 2_000 * (weights**2).sum(), "too few effective draws"
     return oracle.Posterior(draws, kept.groups, weights)
 
