@@ -15,23 +15,14 @@ from signsvar.samplers.workers import Pace, Watch
 Point = list[Array]
 
 
-def has_factor(chain: Chain) -> bool:
-    return getattr(chain.constraints, "any_factor", False)
-
-
-def set_temper(chain: Chain, temper: float) -> None:
-    if has_factor(chain):
-        chain.constraints.temper = temper
-
-
 class Particles:
     """A population drawn from the unrestricted posterior, and moved by one chain's kernels."""
 
     def __init__(self, chain: Chain, count: int, watch: Watch) -> None:
         self.chain, self.count = chain, count
         self._watch, self._pace = watch, Pace(watch)
-        self.temper = 0.0 if has_factor(chain) else 1.0
-        set_temper(chain, self.temper)
+        self.temper = 0.0 if chain.constraints.any_factor else 1.0
+        chain.constraints.temper = self.temper
         self._require_memory(count)
         self._arrays = [np.empty((count, *array.shape)) for array in chain.carried()]
         self.thresholds = np.full(len(chain.target.constraints), -np.inf)
@@ -98,8 +89,7 @@ class Particles:
                 "narrative restrictions, and check that the instruments are not shocks themselves."
             )
         self._resample(np.exp((temper - self.temper) * (log_factors - log_factors.max())), count)
-        self.temper = temper
-        set_temper(self.chain, temper)
+        self.temper = self.chain.constraints.temper = temper
 
     def _resample(self, weights: Array, count: int | None) -> None:
         """Keep the particles' order, so that relatives stay side by side."""

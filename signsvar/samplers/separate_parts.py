@@ -12,7 +12,7 @@ from scipy import linalg
 
 from signsvar._typing import Array, Tree
 from signsvar.samplers.ladder import climb
-from signsvar.samplers.particles import Particles, Point, set_temper
+from signsvar.samplers.particles import Particles, Point
 from signsvar.samplers.start import SCOUTED_VARIABLES, SURVIVAL
 from signsvar.samplers.sweep_plan import Sweeper
 from signsvar.samplers.target import Chain, Target
@@ -98,7 +98,7 @@ class Scouts:
         if particles.arrived:
             self._points = particles.admissible()
         chain.constraints.set_thresholds(np.zeros(len(particles.thresholds)))
-        set_temper(chain, 1.0)
+        chain.constraints.temper = 1.0
 
     def _follow(
         self, region: Region, longest: int, stride: int, plan: Tree, watch: Watch, least: float

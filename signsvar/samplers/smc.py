@@ -47,7 +47,7 @@ class SequentialMonteCarlo(Sampler):
         if not particles.arrived:
             reason = "the particles stopped making progress"
             raise no_admissible_draw(target, particles.closest(), reason)
-        tuning = {"ladder": ladder, "has_probability": getattr(target, "has_probability", True)}
+        tuning = {"ladder": ladder, "has_probability": target.has_probability}
         return tuning, [{"rng": chain.position()["rng"]}, *positions[1:]]
 
     def advance(

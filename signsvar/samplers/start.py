@@ -14,7 +14,7 @@ import numpy as np
 from signsvar._typing import Array
 from signsvar.exceptions import SamplingError
 from signsvar.samplers.ladder import climb
-from signsvar.samplers.particles import Particles, Point, has_factor, set_temper
+from signsvar.samplers.particles import Particles, Point
 from signsvar.samplers.sweep_plan import Sweeper, first_plan
 from signsvar.samplers.target import Chain, Target
 from signsvar.samplers.workers import Watch
@@ -75,7 +75,7 @@ class Start:
         try:
             if any(search() for search in searches):
                 self._chain.constraints.set_thresholds(np.zeros(len(self._closest)))
-                set_temper(self._chain, 1.0)
+                self._chain.constraints.temper = 1.0
                 return
             reason = "the search stopped making progress"
         except _OutOfBudget:
@@ -85,7 +85,7 @@ class Start:
     def _ratchet(self) -> bool:
         """From an unrestricted draw, sweep without letting any violated margin fall far back."""
         chain = self._chain
-        set_temper(chain, 0.0)
+        chain.constraints.temper = 0.0
         sweeper = Sweeper(chain, first_plan(chain))
         for _ in range(RATCHET_ATTEMPTS):
             chain.draw_unrestricted()
@@ -108,9 +108,9 @@ class Start:
 
     def _temper_in(self, sweeper: Sweeper) -> None:
         self._chain.constraints.set_thresholds(np.zeros(len(self._closest)))
-        for temper in TEMPERS if has_factor(self._chain) else []:
+        for temper in TEMPERS if self._chain.constraints.any_factor else []:
             self._budget.check()
-            set_temper(self._chain, temper)
+            self._chain.constraints.temper = temper
             sweeper.run(1)
 
     def _particles(self, count: int, sweeps: int) -> bool:

@@ -18,7 +18,7 @@ def watched(chain: Chain) -> Array:
         scalars.append(np.linalg.slogdet(rotation)[0])
     if chain.carries_coefs and target.data.lags:
         scalars.append(coefs[-target.n * target.data.lags :].trace())
-    if getattr(constraints, "any_factor", False):
+    if constraints.any_factor:
         scalars.append(max(constraints.log_factor(), -1e100))
     impact = rotation[: target.k] @ chol.T
     impact[impact**2 < ROUNDING**2 * np.einsum("ij,ij->i", chol, chol)] = 0
