@@ -1,6 +1,6 @@
 """Outputs of fits whose draws have their own scales and their own values in gaps."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,17 +10,14 @@ from signsvar import SignSVARResults
 from signsvar.exceptions import InputError
 from signsvar.record import mapped
 from signsvar.record.sample import MISSING, SCALES, Draws
-from signsvar.volatility.base import FittedVolatility
 from tests.synthetic import synthetic_data, synthetic_results, with_unknowns
 
 GAPS = (30, 1), (78, 2), (79, 0), (79, 2)
 REMOVED = 50
 
 
-@dataclass(frozen=True, eq=False)
-class Halving(FittedVolatility):
-    def describe(self):
-        return "halving"
+class Halving:
+    """All that the outputs ask of a volatility model."""
 
     def future_scales(self, unknowns, steps, rng):
         return unknowns[SCALES][..., -1:] / 2 ** np.arange(1, steps + 1)
