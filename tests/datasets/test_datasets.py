@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
 from statsmodels.tsa.api import VAR
 
+from signsvar import SignSVAR
 from signsvar.data.design import build_design
 from signsvar.datasets import gali, kilian_murphy, large_us, tax, uhlig
 from signsvar.exceptions import InputError
@@ -214,3 +215,21 @@ def test_the_build_script_reproduces_a_bundled_file_from_gretls_format(tmp_path)
     assert (tmp_path / "kilian_murphy.csv").read_text() == bundled
     refused = subprocess.run([*script, "uhlig", source], capture_output=True, text=True)
     assert "lacks values of ['RealGDP'" in refused.stderr
+
+
+def test_galis_scheme_gives_the_long_run_cholesky_factor():
+    data = gali.load_pandas().data.loc[:"1994Q4"]
+    results = SignSVAR(data, 4).fit("flat", gali.restrictions(), draws=300, rng=0)
+    params, impact = results.draws.params[0, -1], results.draws.impact[0, -1]
+    multiplier = np.linalg.inv(np.eye(2) - params[1:].reshape(4, 2, 2).sum(axis=0).T)
+    long_run = multiplier @ impact
+    assert_allclose(np.abs(long_run), np.abs(np.linalg.cholesky(long_run @ long_run.T)), atol=1e-9)
+    assert long_run[0, 0] > 0
+    # Galí's finding: a better technology lowers hours on impact.
+    assert np.median(results.draws.impact[..., 1, 0]) < 0
+
+
+def test_the_tax_scheme_uses_the_instrument():
+    expected = Restrictions().instrument(tax.load_pandas().instrument, {"tax": "+"})
+    assert tax.restrictions() == expected
+    assert tax.restrictions()._constraints(build_design(tax.load_pandas().data, 4))
