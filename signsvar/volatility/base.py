@@ -86,6 +86,10 @@ class FittedVolatility(ABC):
         """Return one chain's moves on `latent`."""
         return []
 
+    def watched(self, values: Array, latent: Array) -> Array:
+        """Return the functions of `latent` that the chains are thinned for."""
+        return np.empty(0)
+
     def hyperparameters(self, values: Array, latent: Array) -> dict[str, Array | float]:
         """Return what is stored of a draw beside its scales."""
         return {}

@@ -24,7 +24,10 @@ _START = (0.95, 0.02, 8.0)
 _LEVEL = Density(1e-13, 1e13, power=-1)
 #: The dates in each small move, and in the window of the first guess at h.
 _SPAN = 25
+#: Rounds of the large move. They leave σ² and d, the slowest, a few sweeps for an effective draw.
+_ROUNDS = 7
 _FEWEST_DATES = 4
+_WATCHED_DATES = 20
 
 
 @dataclass(frozen=True)
@@ -104,7 +107,7 @@ class StochasticScales(FittedVolatility):
         nobs = len(self.path)
         own, squares = np.empty(3 + 2 * nobs), np.empty(nobs)
         kernel = LogVariance(rng.bit_generator, n, self.fat_tails, PRIOR, own, squares)
-        large = partial(kernel.renew, min(max(3, 2000 // nobs), 8))
+        large = partial(kernel.renew, _ROUNDS)
 
         def small() -> None:
             """For restrictions that refuse most large moves."""
@@ -114,6 +117,10 @@ class StochasticScales(FittedVolatility):
                 move()
 
         return [partial(_propose, move, own, squares) for move in (large, small)]
+
+    def watched(self, values: Array, latent: Array) -> Array:
+        logs = np.log(self.scales(values, latent))
+        return np.append(logs[:: 1 + len(logs) // _WATCHED_DATES], [logs.max(), latent[0]])
 
     def hyperparameters(self, values: Array, latent: Array) -> dict[str, Array | float]:
         return {

@@ -22,8 +22,8 @@ PARAMETERS_A_STEP = 8
 #: Given B a step costs next to nothing beside the reloading that follows.
 STEPS_GIVEN_COEFS = 3
 MAX_NARROWINGS = 100
-#: The most dates, and the most gaps, by which mixing is judged.
-WATCHED = 20
+#: The most gaps by which mixing is judged.
+WATCHED_GAPS = 20
 
 
 class Approximation(NamedTuple):
@@ -75,13 +75,8 @@ class Unknowns:
 
     def watched(self) -> Array:
         coordinates, latent, missing = self._parts
-        own = self._values()[self._model.split :]
-        parts = [coordinates, missing[:: 1 + len(missing) // WATCHED]]
-        if len(latent):
-            scales = self._state.data[2]
-            parts += [np.log(scales[:: 1 + len(scales) // WATCHED]), [np.log(scales.max())]]
-            parts += self._model.volatility.hyperparameters(own, latent).values()
-        return np.hstack(parts)
+        own = self._model.volatility.watched(self._values()[self._model.split :], latent)
+        return np.concatenate([coordinates, own, missing[:: 1 + len(missing) // WATCHED_GAPS]])
 
     def refresh(self) -> None:
         if not self._loaded:
