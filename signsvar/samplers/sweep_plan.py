@@ -18,13 +18,15 @@ from signsvar._ext.moves.joint import EquationSlice, VarianceSlice, WishartSlice
 from signsvar._ext.moves.jumps import Mirrors, Swaps
 from signsvar._ext.moves.move import Move, Sweep
 from signsvar._ext.moves.named_columns import NamedColumns
-from signsvar._ext.moves.pairs import PairRuns, Pairs
+from signsvar._ext.moves.pairs import PairRuns, Pairs, Spokes
+from signsvar._ext.moves.rescale import Rescale
 from signsvar._ext.moves.restart import Restart
 from signsvar._ext.moves.rotation import FreeColumns, RotationSlice
 from signsvar._ext.moves.rows import Rows
 from signsvar._ext.posteriors.posterior import Wishart
 from signsvar._ext.posteriors.recursive import Recursive
 from signsvar._typing import Tree
+from signsvar.restrictions.constraints import Contribution, VarianceShare
 from signsvar.samplers import plan_adaptation
 from signsvar.samplers.linear_table import DATED, DYNAMIC, LONG_RUN, STRUCTURAL
 from signsvar.samplers.target import Chain
@@ -38,6 +40,7 @@ MOVES: dict[str, Callable[[Chain, Frame], Move]] = {
     "columns": lambda chain, frame: Columns(frame),
     "pairs": lambda chain, frame: Pairs(frame),
     "pair_runs": lambda chain, frame: PairRuns(frame, RUN_PASSES),
+    "share_spokes": lambda chain, frame: Spokes(frame, _shocks_with_shares(chain)),
     "swaps": lambda chain, frame: Swaps(frame),
     "mirrors": lambda chain, frame: Mirrors(frame),
     "free_columns": lambda chain, frame: FreeColumns(chain.constraints),
@@ -51,6 +54,7 @@ MOVES: dict[str, Callable[[Chain, Frame], Move]] = {
     "exact_coefs": lambda chain, frame: CoefDraw(chain.constraints, chain.posterior),
     "coefs": lambda chain, frame: CoefSlice(chain.constraints, chain.posterior),
     "directions": lambda chain, frame: Directions(chain.constraints, chain.posterior),
+    "rescale": lambda chain, frame: Rescale(chain.constraints, chain.posterior),
     **plan_adaptation.MOVES,
 }
 
@@ -108,11 +112,17 @@ def joint_plan(chain: Chain) -> Tree:
 
 def on_named_columns(chain: Chain) -> bool:
     """Tell whether the chain on the named columns takes the place of the moves on Σ and Q."""
-    return (
-        chain.constraints.on_named_responses
-        and isinstance(chain.posterior, Wishart)
-        and chain.target.n - chain.target.k >= MANY_FREE
-    )
+    return _wishart_responses(chain) and chain.target.n - chain.target.k >= MANY_FREE
+
+
+def _wishart_responses(chain: Chain) -> bool:
+    return chain.constraints.on_named_responses and isinstance(chain.posterior, Wishart)
+
+
+def _shocks_with_shares(chain: Chain) -> list[int]:
+    """Return the shocks whose part in a variance or in history is restricted."""
+    shares = (c for c in chain.target.constraints if isinstance(c, Contribution | VarianceShare))
+    return sorted({share.shock for share in shares})
 
 
 def first_plan(chain: Chain) -> Tree:
@@ -156,7 +166,11 @@ def tuned_plan(chain: Chain, tallies: dict[str, Tally]) -> Tree:
             rates["directions"], rates["coefs"] = 1.0, 0.25
         else:
             rates.pop("directions", None)
-            rates["coefs"] = float(np.clip(0.5 / gains["coefs"], 1, 4))
+            # Σ follows B, so beside moves as dear as the spokes it pays to renew B thoroughly.
+            aim = 2.0 if "share_spokes" in rates else 0.5
+            rates["coefs"] = float(np.clip(aim / gains["coefs"], 1, 4))
+        if chain.posterior.has_marginal and chain.target.n > CHEAP_RESTARTS:
+            rates["rescale"] = 1.0
     plan["cautious"] = [name for name in plan["cautious"] if gains[name] < SAFE_ACCEPTANCE]
     return plan_adaptation.adapted(chain, plan, gains)
 
@@ -167,6 +181,11 @@ def _tune_rotation(chain: Chain, rates: dict[str, float], gains: dict[str, float
     passes = float(np.clip(0.2 / max(gains["pairs"], 1e-3), 1, max(2, 32 / n)))
     if not chain.constraints.any_nonlinear:
         rates["pairs"] = passes
+        if passes > 2 and _wishart_responses(chain):  # the set is thin, so cross it another way too
+            rates["impact_columns"] = 1.0
+    elif free >= MANY_FREE and _shocks_with_shares(chain):
+        # Those restrictions refuse most reflections of their own columns, and few of the others.
+        rates["share_spokes"] = 3.0
     else:
         # Nonlinear restrictions slow Q most, and its moves need fewer checks than the rows do.
         rates["pairs"] = 1.0 if n < 10 else 3.0

@@ -53,6 +53,8 @@ def test_products(a_marks, b_marks):
         for beta, multiple in [(0, 1), (1, 2), (1.5, 4)]:
             on_arrays.accumulate(-0.7, a, a_marks, b, b_marks, beta, out)
             assert_holds(out, multiple * exact)
+        on_arrays.accumulate(1, a, a_marks, b, b_marks, 0, out)
+        assert_holds(out, exact / -0.7)
 
 
 @pytest.mark.parametrize("marks", MARKS)

@@ -218,6 +218,12 @@ static TARGET void NAMED(strip)(int top, int bottom, int width, int start, int s
 static TARGET void NAMED(product)(int rows, int cols, int depth, double alpha, const Strided *a,
                                   const Strided *b, double beta, double *out, ptrdiff_t out_down)
 {
+    if (rows < TILE_ROWS && a->across == 1 && b->down == 1 && alpha == 1 && beta == 0) {
+        for (int i = 0; i < rows; i++) /* too few to pay for transposing b */
+            NAMED(apply)(cols, depth, b->data, b->across, a->data + i * a->down,
+                         out + i * out_down);
+        return;
+    }
     for (int top = 0; top < rows; top += BLOCK_ROWS)
         for (int level = 0; level == 0 || level < depth; level += BLOCK_DEPTH)
             for (int left = 0, width; left < cols; left += width) {

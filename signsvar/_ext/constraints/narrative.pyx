@@ -10,6 +10,9 @@ from ..algebra.variates cimport uniform
 from ..state cimport State
 from .nonlinear cimport ForecastError, Nonlinear
 
+# A node of an integral is dropped below this share of another.
+cdef double NEGLIGIBLE = 1e-8
+
 
 cdef class Contribution(ForecastError):
     """The gap between one shock's absolute contribution and the others', over the total."""
@@ -82,7 +85,7 @@ cdef class RankWeight(Contribution):
 
     cdef Matrix density, passing
     cdef double step, reach
-    cdef int nodes, repeats
+    cdef int nodes, repeats, start
     cdef double* terms
 
     def __init__(self, State state, int shock, weights, int first, int periods, str kind, grid,
@@ -96,7 +99,7 @@ cdef class RankWeight(Contribution):
         self.terms = self.vector(self.nodes)
 
     cdef double margin(self) noexcept nogil:
-        cdef int j, n = self.state.n
+        cdef int j, peak, n = self.state.n
         cdef double total = 0, unit
         self.respond()
         self.add_up(self.responses)
@@ -106,10 +109,18 @@ cdef class RankWeight(Contribution):
                 unit = min(unit, self.sizes[j])
         for j in range(self.nodes):
             self.terms[j] = self.step
+        self.start = 0
+        self.multiply_by(self.density, log(unit / self.sizes[self.shock]) / 2)
+        peak = self.nodes - 1
+        while peak and self.terms[peak - 1] >= self.terms[peak]:
+            peak -= 1
         for j in range(n):
-            self.multiply_by(self.density if j == self.shock else self.passing,
-                             log(unit / self.sizes[j]) / 2)
-        for j in range(self.nodes):
+            if j != self.shock:
+                self.multiply_by(self.passing, log(unit / self.sizes[j]) / 2)
+            # Passing a rival is likelier at a later node, so these can only fall further behind.
+            while self.dominant and self.terms[self.start] < NEGLIGIBLE * self.terms[peak]:
+                self.start += 1
+        for j in range(self.start, self.nodes):
             total += self.terms[j]
         return -self.repeats * log(max(total, 1e-300))
 
@@ -123,7 +134,7 @@ cdef class RankWeight(Contribution):
         cdef double* before = row(table, <int>phase) + <int>steps
         cdef double* after = before + table.stride
         cdef double* terms = self.terms
-        for i in range(self.nodes):
+        for i in range(self.start, self.nodes):
             terms[i] *= before[i] + part * (after[i] - before[i])
 
 

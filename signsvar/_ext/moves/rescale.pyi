@@ -1,0 +1,6 @@
+from signsvar._ext.constraints.constraints import Constraints
+from signsvar._ext.moves.move import Move
+from signsvar._ext.posteriors.posterior import Posterior
+
+class Rescale(Move):
+    def __init__(self, constraints: Constraints, posterior: Posterior) -> None: ...
