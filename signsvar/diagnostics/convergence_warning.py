@@ -57,7 +57,7 @@ def complaint(fit: Fit, watched: Watched) -> str:
     count = sum(group.draws.shape[2] for group in watched.groups())
     rhat_limit = _rhat_limit(chains, draws, count, share)
     ess_limit = float(np.clip(_POOR_SHARE * chains * draws, *_ESS_RANGE))
-    series = {}
+    series: dict[str, Array] = {}
     for x, label in watched.groups():
         places = [0] if x.shape[2] == 1 else suspects(x, rhat_limit, ess_limit)
         series |= {label(at): x[:, :, at] for at in places}

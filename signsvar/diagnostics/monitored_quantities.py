@@ -47,7 +47,7 @@ class Watched(NamedTuple):
     labels: dict[int | str, Callable[[int], str]]
 
     def groups(self) -> list[Group]:
-        pairs = [*self.responses.items(), *self.monitored.items()]
+        pairs: list[tuple[int | str, Array]] = [*self.responses.items(), *self.monitored.items()]
         return [Group(x, self.labels[key]) for key, x in pairs]
 
 
@@ -104,7 +104,7 @@ def unknowns(fit: Fit) -> dict[str, Group]:
             low, high = x.min(axis=(0, 1)), x.max(axis=(0, 1))
             places = np.flatnonzero(~(low >= (1 - _ROUNDING) * high))
         if len(places):
-            labels = [_unknown_label(fit, name, at, x.shape[2]) for at in places]
+            labels = [_unknown_label(fit, name, int(at), x.shape[2]) for at in places]
             title = _TITLES.get(name, name.replace("_", " "))
             groups[title] = Group(x[:, :, places], labels.__getitem__)
     return groups

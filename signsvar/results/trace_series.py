@@ -41,7 +41,7 @@ def chain_series(fit: Fit, impulse: Names, response: Names, horizon: int) -> dic
 
 
 def _unknown_series(fit: Fit) -> dict[str, Array]:
-    series = {}
+    series: dict[str, Array] = {}
     for x, label in unknowns(fit).values():
         places = range(x.shape[2]) if x.shape[2] <= _SHORT_GROUP else [int(mean_ess(x).argmin())]
         series |= {label(at).removeprefix("the "): x[:, :, at] for at in places}

@@ -67,7 +67,7 @@ def _steps(particles: Particles, survival: float) -> Iterator[tuple[Tree, Criter
     spreads = np.maximum(np.ptp(np.clip(particles.margins, -1e100, 1e100), axis=0), 1e-300)
     distances = [math.inf] * PATIENCE
     while particles.thresholds.any():
-        unmet = (particles.margins <= 0).any(axis=0)
+        unmet = np.flatnonzero((particles.margins <= 0).any(axis=0))
         thresholds = next_thresholds(particles.margins, particles.thresholds, survival)
         if not particles.select(thresholds):
             return

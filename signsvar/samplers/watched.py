@@ -30,5 +30,5 @@ def watched(chain: Chain) -> Array:
 
 def varies(values: Array) -> np.ndarray:
     """Tell which quantities, along the last axis, change by more than rounding."""
-    rows = np.vstack(values) if values.ndim > 2 else values
-    return np.ptp(rows, axis=0) > 1e-12 * np.abs(rows).max(axis=0)
+    leading = tuple(range(values.ndim - 1))
+    return np.ptp(values, axis=leading) > 1e-12 * np.abs(values).max(axis=leading)

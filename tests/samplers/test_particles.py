@@ -7,13 +7,13 @@ import pytest
 from scipy import stats
 
 from benchmarks.particles import cycle_of_bounds
-from signsvar import Restrictions, SignSVAR, datasets
+from signsvar import Restrictions, SignSVAR, datasets, priors
 from signsvar.exceptions import ConvergenceWarning, SamplingError, SignSVARWarning
-from signsvar.samplers import costly_stability, gibbs, workers
+from signsvar.samplers import costly_stability, gibbs, start, workers
 from signsvar.samplers.ladder import next_temper
 from signsvar.samplers.separate_parts import Region
 from signsvar.samplers.start import Start
-from tests.monte_carlo import threshold
+from tests.monte_carlo import FALSE_ALARM, threshold
 from tests.posterior_cases import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::signsvar.exceptions.IdentificationWarning")
@@ -40,6 +40,25 @@ def test_a_step_of_the_temper_keeps_the_effective_share(spread):
     weights = np.exp(temper * (logs - logs.max()))[:-1]
     share = weights.mean() ** 2 / np.mean(weights**2)
     assert (temper == 1 and share > 0.5) if spread < 1 else share == pytest.approx(0.5, abs=0.01)
+
+
+@pytest.mark.filterwarnings("ignore::signsvar.exceptions.ConvergenceWarning")
+@pytest.mark.parametrize("route", ["smc", "particle start", "lone start"])
+def test_a_sharp_belief_without_any_inequality_is_tempered_in(route, monkeypatch):
+    data, belief = simulate(3, 30), stats.t(8, loc=0.4, scale=0.01)
+    restrictions = Restrictions().bound("s", "a", belief=priors.StudentT(0.4, 0.01, 8))
+    options = {"draws": 1, "chains": 30, "warmup": 0, "thin": 1}
+    if route == "smc":
+        options = {"method": "smc", "draws": 500, "chains": 1}
+    if route == "lone start":
+        monkeypatch.setattr(start, "SCOUTED_VARIABLES", 0)
+    results = SignSVAR(data, 0).fit("flat", restrictions, rng=0, n_jobs=1, **options)
+    # With three variables the response is uniform between ± the error's deviation, which is near
+    # 1. So its posterior is the belief, which only one unrestricted draw in fifty comes near.
+    responses = results.draws.impact[..., 0, 0].ravel()[:: 5 if route == "smc" else 1]
+    assert stats.kstest(responses, belief.cdf).pvalue > FALSE_ALARM
+    assert results.restriction_probability is None
+    assert route != "smc" or results.sampler_info["rungs"] > 1
 
 
 @pytest.fixture
