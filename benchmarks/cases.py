@@ -54,7 +54,7 @@ def us_narrative() -> Case:
 def fred_md() -> Case:
     """All series that are complete up to 2019, but the spreads, which are collinear with rates."""
     data = datasets.fred_md.load_pandas().data.loc[:"2019"].dropna(axis=1)
-    data = datasets.fred_md.log_levels(data.loc[:, ~data.columns.str.endswith("FFM")])
+    data = datasets.fred_md.log_levels(data.loc[:, ~data.columns.str.endswith(("FFM", "FFx"))])
     signs = {
         "demand": {"INDPRO": "+", "CPIAUCSL": "+", "FEDFUNDS": "+", "UNRATE": "-"},
         "supply": {"INDPRO": "+", "CPIAUCSL": "-", "UNRATE": "-"},
