@@ -12,10 +12,10 @@ from signsvar.exceptions import OutlierWarning
 from signsvar.record import Fit, mapped, residuals
 
 #: A date is outlying if the root mean square of its standardised errors exceeds this.
-_FAR = 8.0
-#: It is serious if it stands as far beyond the recent dates, unlike May 1980, and its median error
-#: is broad, unlike that of September 2001, when bank reserves alone moved by 30 to 40. So is any
-#: date with a vast error.
+_FAR = 7.0
+#: It is serious if it stands as far beyond the recent dates, unlike May 1980, and the median error
+#: is large there or next to it, unlike in September 2001, when bank reserves alone moved by 30 to
+#: 40. So is any date with a vast error.
 _RECENT, _BROAD, _VAST = 12, 2.5, 50.0
 _FEWEST_ROWS = 20
 _MOST_DRAWS = 40
@@ -56,7 +56,8 @@ def outliers(fit: Fit) -> list[Outlier]:
     for at in np.flatnonzero((squares > _FAR**2) | (sizes.max(axis=1) > _VAST)):
         size, before = sizes[at], squares[: max(at - 1, 0)][-_RECENT:]
         sudden = squares[at] * len(before) >= _FAR**2 * before.sum()
-        serious = bool((sudden and np.median(size) > _BROAD) or size.max() > _VAST)
+        broad = np.median(sizes[max(at - 1, 0) : at + 2], axis=1).max() > _BROAD
+        serious = bool((sudden and broad) or size.max() > _VAST)
         date = fit.design.sample_index[rows[at]]
         found.append(Outlier(date, fit.names[size.argmax()], float(size.max()), serious))
     return found

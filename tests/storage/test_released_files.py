@@ -76,6 +76,7 @@ def continued(results, name):
     return longer
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", make_fixtures.CASES)
 def test_each_feature_continues_alike_after_saving(name, tmp_path):
     results = make_fixtures.fit(name)

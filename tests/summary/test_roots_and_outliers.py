@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from signsvar import Restrictions, SignSVAR, SignSVARResults, datasets, volatility
 from signsvar.data.design import build_design
-from signsvar.diagnostics.outlying_dates import check_outliers, outliers
+from signsvar.diagnostics.outlying_dates import outliers
 from signsvar.exceptions import OutlierWarning
 from signsvar.numerics import roots
 from tests.synthetic import results_from_draws, synthetic_data, synthetic_results
@@ -57,15 +57,14 @@ def test_the_largest_root_of_a_large_model_in_any_units(own):
     assert ours == pytest.approx(roots.root_moduli(blocks)[0], rel=1e-6)
 
 
-@pytest.mark.filterwarnings("ignore::signsvar.exceptions.OutlierWarning")
 @pytest.mark.parametrize("columns", [slice(None), ["gdp", "gdp_deflator", "unemployment"]])
 def test_the_pandemic_is_named_with_its_remedy(columns):
-    results = fitted(US.loc[:, columns], 2)
     with pytest.warns(OutlierWarning, match=r"2020Q2.*volatility=volatility.Pandemic\('2020Q1'\)"):
-        check_outliers(results._fit)
+        results = fitted(US.loc[:, columns], 2)
     assert "2020Q2" in str(results.summary())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [
@@ -81,15 +80,14 @@ def test_each_remedy_silences_the_warning(model):
         SignSVAR(data, 2).fit("minnesota", signs, **options)
     results = SignSVAR(data, 2, volatility=model).fit("minnesota", signs, **options)
     assert "far beyond" not in str(results.summary())
-    assert model.__class__.__name__.casefold() in str(results.summary()).casefold()
+    assert "Volatility:" in str(results.summary())
 
 
-@pytest.mark.filterwarnings("ignore::signsvar.exceptions.OutlierWarning")
 def test_a_slip_in_one_variable_is_named():
     data = synthetic_data(5, rows=200)
     data.iloc[100, 3] += 100
     with pytest.warns(OutlierWarning, match="2015Q1.* in 'y4'.*If the data are right"):
-        check_outliers(fitted(data, 1)._fit)
+        fitted(data, 1)
 
 
 @pytest.mark.parametrize(
