@@ -33,12 +33,12 @@ def six_shocks() -> Case:
     growth = levels[["gdp", "gdp_deflator", "sp500", "oil_price"]].diff()
     data = growth.join(levels[["fed_funds", "unemployment"]]).dropna()
     table = {
-        "supply": {"gdp": "+", "gdp_deflator": "-", "oil_price": "+"},
+        "supply": {"gdp": "+", "gdp_deflator": "-", "oil_price": "+", "unemployment": "-"},
         "demand": {"gdp": "+", "gdp_deflator": "+", "fed_funds": "+", "unemployment": "-"},
         "monetary": {"gdp": 0, "gdp_deflator": 0, "fed_funds": "+", "sp500": "-"},
-        "oil": {"gdp": "-", "gdp_deflator": "+", "oil_price": "+"},
+        "oil": {"gdp": "-", "gdp_deflator": "+", "oil_price": "+", "unemployment": "+"},
         "financial": {"gdp": 0, "fed_funds": "+", "sp500": "+"},
-        "labor": {"gdp": "+", "gdp_deflator": "-", "oil_price": "-", "unemployment": "+"},
+        "labor": {"gdp": "+", "gdp_deflator": "-", "unemployment": "+"},
     }
     restrictions = (
         Restrictions(table).zero("demand", "gdp", "long-run").zero("monetary", "gdp", "long-run")

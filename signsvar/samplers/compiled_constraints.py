@@ -79,9 +79,20 @@ class KernelScheme:
     @property
     def evidence_shocks(self) -> list[int]:
         """The shocks that outside series or beliefs speak of."""
-        about = [c for c in self.margins if isinstance(c, Correlation)] + self.factors
-        groups = (c.shocks if isinstance(c, Instrument) else [c.shock] for c in about)
-        return sorted({shock for group in groups for shock in group})
+        return _shocks([c for c in self.margins if isinstance(c, Correlation)] + self.factors)
+
+    @property
+    def pinned_shocks(self) -> list[int]:
+        """The shocks that factors and nonlinear restrictions are about."""
+        return _shocks([c for c in self.margins if kind(c) == NONLINEAR] + self.factors)
+
+    @property
+    def busy_shocks(self) -> list[int] | None:
+        """The columns of Q on which anything but linear restrictions depends. None means all."""
+        if any(isinstance(c, Contribution | Custom) for c in self.margins):
+            return None
+        with_zeros = [] if self.zeros is None else np.flatnonzero(self.zeros.counts).tolist()
+        return self.pinned_shocks + with_zeros
 
     def compile(self, state: State) -> Constraints:
         zeros = None if self.zeros is None else Zeros(state, self.zeros)
@@ -101,6 +112,11 @@ class KernelScheme:
         for variable, shock in self._impact_zeros:
             impact[:, variable, shock] = 0
         self.order.restore(params, sigma_u, impact)
+
+
+def _shocks(records: Sequence[Any]) -> list[int]:
+    groups = (getattr(one, "shocks", [getattr(one, "shock", None)]) for one in records)
+    return sorted({shock for group in groups for shock in group if shock is not None})
 
 
 def _rank(margin: Margin) -> int:

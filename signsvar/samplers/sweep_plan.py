@@ -38,7 +38,7 @@ RUN_PASSES = 4
 MOVES: dict[str, Callable[[Chain, Frame], Move]] = {
     "restarts": lambda chain, frame: Restart(chain.constraints, chain.posterior),
     "columns": lambda chain, frame: Columns(frame),
-    "pairs": lambda chain, frame: Pairs(frame),
+    "pairs": lambda chain, frame: Pairs(frame, chain.target.scheme.busy_shocks),
     "pair_runs": lambda chain, frame: PairRuns(frame, RUN_PASSES),
     "share_spokes": lambda chain, frame: Spokes(frame, _shocks_with_shares(chain)),
     "swaps": lambda chain, frame: Swaps(frame),

@@ -6,7 +6,7 @@ from libc.math cimport INFINITY, log1p, sqrt
 from libc.stdint cimport int64_t
 from scipy.linalg.cython_lapack cimport dsyev
 
-from ..algebra.blas cimport accumulate, cholesky, multiply, solve_right
+from ..algebra.blas cimport accumulate, add, apply, cholesky, dot, multiply, solve_right
 from ..algebra.matrix cimport Matrix, T, band, copy_vector, entry, lower, row
 from ..state cimport State
 from .linear cimport Linear
@@ -27,6 +27,8 @@ cdef class Moments(Nonlinear):
     cdef int64_t seen
     cdef Matrix series, equations, gram, cross
     cdef Matrix identity, all_gram, all_cross, slopes, errors, gathered, halfway
+    cdef double* fitted
+    cdef double* shares
 
     def __init__(self, State state, shocks, rows, series):
         cdef int n = state.n, count = len(shocks)
@@ -40,6 +42,8 @@ cdef class Moments(Nonlinear):
         self.all_gram, self.all_cross = self.matrix(n, n), self.matrix(len(series), n)
         self.identity, self.slopes = self.wrap(np.eye(n)), self.matrix(n, state.m)
         self.errors, self.gathered = self.matrix(n, self.span), self.matrix(n, len(rows))
+        self.fitted = self.vector(self.span)
+        self.shares = self.numbers(np.full(len(rows), 1 / len(rows)))
         self.seen = -1
 
     cdef void measure(self) noexcept nogil:
@@ -64,18 +68,25 @@ cdef class Moments(Nonlinear):
         cdef int i, t, count = equations.rows, length = self.gathered.cols
         cdef Matrix slopes = band(self.slopes, 0, count), errors = band(self.errors, 0, count)
         cdef Matrix gathered = band(self.gathered, 0, count)
+        cdef Matrix x = band(self.state.x, self.first, self.first + self.span)
+        cdef Matrix y = band(self.state.y, self.first, self.first + self.span)
         cdef double* scales = self.state.scales + self.first
         cdef double* shock
         cdef double mean
-        multiply(equations, T(self.state.coefs), slopes)
-        multiply(equations, T(band(self.state.y, self.first, self.first + self.span)), errors)
-        accumulate(-1, slopes, T(band(self.state.x, self.first, self.first + self.span)), 1, errors)
+        if count == 1:  # products with a vector need no packing
+            apply(self.state.coefs, equations.data, slopes.data)
+            apply(y, equations.data, errors.data)
+            apply(x, slopes.data, self.fitted)
+            add(self.span, -1, self.fitted, errors.data)
+        else:
+            multiply(equations, T(self.state.coefs), slopes)
+            multiply(equations, T(y), errors)
+            accumulate(-1, slopes, T(x), 1, errors)
         for i in range(count):
-            shock, mean = row(gathered, i), 0
+            shock = row(gathered, i)
             for t in range(length):
                 shock[t] = entry(errors, i, self.dates[t]) / scales[self.dates[t]]
-                mean += shock[t]
-            mean /= length
+            mean = dot(length, self.shares, shock)
             for t in range(length):
                 shock[t] -= mean
         multiply(gathered, T(gathered), gram)

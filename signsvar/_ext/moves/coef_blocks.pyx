@@ -29,15 +29,15 @@ cdef class CoefBlocks(Move):
 
     def __init__(self, Constraints constraints, Posterior posterior, groups, bint rotated):
         super().__init__(constraints)
-        cdef int m = self.state.m, n = self.state.n
+        cdef int m = self.state.m, n = self.state.n, size = sum(map(len, groups))
         self.posterior, self.rotated, self.count = posterior, rotated, len(groups)
         self.order = self.integers(np.concatenate(groups))
         self.starts = self.integers(np.cumsum([0, *map(len, groups)]))
         self.turn = self.wrap(np.eye(n)[np.concatenate(groups)])
-        self.inverse, self.columns = self.matrix(n, n), self.matrix(n, n)
-        self.equations, self.saved = self.matrix(n, n), self.matrix(m, n)
+        self.inverse, self.columns = self.matrix(n, n), self.matrix(size, n)
+        self.equations, self.saved = self.matrix(size, n), self.matrix(m, n)
         self.offset, self.noise = self.matrix(m, n), self.matrix(m, n)
-        self.own_offsets, self.own_noises = self.matrix(n, m), self.matrix(n, m)
+        self.own_offsets, self.own_noises = self.matrix(size, m), self.matrix(size, m)
         self.position, self.velocity = self.matrix(m, n), self.matrix(m, n)
 
     cdef void step(self) noexcept nogil:
@@ -59,7 +59,7 @@ cdef class CoefBlocks(Move):
     cdef void split(self) noexcept nogil:
         """Take B less its mean, and one draw of the same, apart by shocks."""
         cdef int j, n = self.state.n
-        for j in range(n if self.rotated else 0):
+        for j in range(self.turn.rows if self.rotated else 0):
             copy_vector(n, row(self.state.rotation, self.order[j]), row(self.turn, j))
         invert_lower(self.state.chol, self.inverse)
         multiply(self.turn, T(self.state.chol), self.columns)

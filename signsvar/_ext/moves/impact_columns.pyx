@@ -41,7 +41,7 @@ cdef class ImpactColumns(Move):
     cdef Matrix whitened  # the aⱼ, such that their products are G
     cdef Matrix forms  # [form of a zero, j], as in the frame's table
     cdef Matrix forbidden  # an orthonormal basis of what the zeros of column j rule out for c
-    cdef Matrix new_forms, new_columns, root
+    cdef Matrix new_forms, new_columns, products, root
     cdef int* structural_zeros
     cdef double* z
     cdef double* trial
@@ -69,6 +69,7 @@ cdef class ImpactColumns(Move):
         if self.zeros is not None:
             self.forms = self.matrix(self.zeros.forms.count, n)
             self.new_forms = self.matrix(self.zeros.forms.count, n)
+            self.products = self.matrix(self.zeros.forms.count, self.zeros.forms.count)
             for j in range(n):
                 for member in range(self.zeros.starts[j], self.zeros.starts[j + 1]):
                     if self.zeros.members[member] >= self.zeros.forms.structural:
@@ -103,7 +104,7 @@ cdef class ImpactColumns(Move):
         if self.zeros is not None:
             self.zeros.refresh()
             multiply(self.zeros.normals, T(self.state.rotation), self.forms)
-            self.volume = self.zeros.log_volume(self.forms)
+            self.volume = self.log_volume(self.forms)
 
     cdef bint open_column(self) noexcept nogil:
         """Find the subspace for c and the present point z in it, unless it has no dimension."""
@@ -279,7 +280,26 @@ cdef class ImpactColumns(Move):
             else:
                 add(n, -values[j], self.shift, values)
                 values[j] *= self.stretch
-        return self.zeros.log_volume(self.new_forms)
+        return self.log_volume(self.new_forms)
+
+    cdef double log_volume(self, Matrix forms) noexcept nogil:
+        """The zeros' `log_volume`, by eliminating in the products of their forms."""
+        cdef int j, a, b, count
+        cdef int* members
+        cdef double total = 0
+        cdef double* pivot
+        multiply(forms, T(forms), self.products)
+        for j in range(self.state.k):
+            count, members = self.zeros.count(j), self.zeros.members + self.zeros.starts[j]
+            for a in range(count):
+                for b in range(a, count):
+                    row(self.root, a)[b] = entry(self.products, members[a], members[b])
+            for a in range(count):
+                pivot = row(self.root, a)
+                total += log(pivot[a]) / 2
+                for b in range(a + 1, count):
+                    add(count - b, -pivot[b] / pivot[a], pivot + b, row(self.root, b) + b)
+        return total
 
     cdef void publish(self, Matrix columns) noexcept nogil:
         """Split an impact matrix into P and Q."""

@@ -2,7 +2,8 @@ from collections.abc import Sequence
 
 from signsvar._ext.moves.frame import Frame, RotationMove
 
-class Pairs(RotationMove): ...
+class Pairs(RotationMove):
+    def __init__(self, frame: Frame, busy: Sequence[int] | None = None) -> None: ...
 
 class Spokes(Pairs):
     def __init__(self, frame: Frame, hubs: Sequence[int]) -> None: ...

@@ -14,7 +14,8 @@ cdef class Pairs(RotationMove):
 
     Each restriction forbids at most one arc. In u = -cot(θ/2), which rises over the whole line as
     θ goes from 0 to 2π, that arc lies between the roots of a quadratic. Laid end to end, the
-    admissible arcs form a circle, on which the nonlinear restrictions are met by shrinking.
+    admissible arcs form a circle, on which the nonlinear restrictions are met by shrinking. Those
+    and the factors depend on the `busy` columns alone.
     """
 
     cdef int first, second, gaps
@@ -22,9 +23,11 @@ cdef class Pairs(RotationMove):
     cdef double* highs
     cdef double ahead, behind  # cot θ at the nearest walls through the origin, either way round
     cdef double length, cosine, sine
+    cdef int* busy
 
-    def __init__(self, Frame frame):
+    def __init__(self, Frame frame, busy=None):
         super().__init__(frame)
+        self.busy = self.integers([busy is None or j in busy for j in range(self.state.n)])
         self.lows = self.vector(2 * frame.most_walls)
         self.highs = self.vector(2 * frame.most_walls)
 
@@ -42,6 +45,7 @@ cdef class Pairs(RotationMove):
 
     cdef void turn(self, int i, int j) noexcept nogil:
         cdef int gap
+        cdef bint moved
         cdef Bracket bracket
         if self.constraints.kin[i] != self.constraints.kin[j]:
             return
@@ -58,7 +62,8 @@ cdef class Pairs(RotationMove):
             self.highs[gap] = M_PI + 2 * atan(self.highs[gap])
             self.length -= self.highs[gap] - self.lows[gap]
         bracket = on_circle(self.rng, self.length)
-        self.tally(self.shrink(&bracket) * (1 - self.cosine), bracket.tries)
+        moved = self.shrink(&bracket)
+        self.tally(moved * (1 - self.cosine), bracket.tries)
 
     cdef void forbid_all(self, int own, int other, double direction) noexcept nogil:
         """Add the arcs of the restrictions on a column that moves towards direction × other."""
@@ -119,6 +124,15 @@ cdef class Pairs(RotationMove):
         self.cosine, self.sine = cos(angle), sin(angle)
         return self.attempt()
 
+    cdef bint attempt(self) noexcept nogil:
+        if self.busy[self.first] or self.busy[self.second]:
+            return RotationMove.attempt(self)
+        self.transform(self.state.rotation)
+        self.transform(self.frame.table)
+        self.state.stamp.rotation += 1
+        self.frame._seen = self.state.stamp
+        return True
+
     cdef void transform(self, Matrix rows) noexcept nogil:
         rotate(rows.cols, self.cosine, self.sine, row(rows, self.first), row(rows, self.second))
 
@@ -152,7 +166,7 @@ cdef class PairRuns(Pairs):
     cdef int turns
 
     def __init__(self, Frame frame, int passes):
-        super().__init__(frame)
+        super().__init__(frame, busy=())
         self.turns = passes * self.state.k * (self.state.k + 1) // 2 if self.state.n > 1 else 0
 
     cdef void step(self) noexcept nogil:
@@ -165,11 +179,6 @@ cdef class PairRuns(Pairs):
         if not self.constraints.nonlinear_hold():
             copy(self._saved, self.state.rotation)
         self.state.stamp.rotation += 1
-
-    cdef bint attempt(self) noexcept nogil:
-        self.transform(self.state.rotation)
-        self.transform(self.frame.table)
-        return True
 
 
 cdef inline double half_angle_cot(double cot) noexcept nogil:
