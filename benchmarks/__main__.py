@@ -6,6 +6,7 @@ from importlib import import_module
 #: Each is a module here with a `main`.
 PARTS = [
     "models",
+    "identification",
     "large",
     "threads",
     "outputs",

@@ -69,9 +69,13 @@ def _seconds_for_the_mode(case: cases.Case) -> float:
     return time.perf_counter() - begun
 
 
-def main() -> None:
+def start_table() -> None:
     measures = ["Fit (s)", "Effective draws", "Paper's measure", "R-hat", "Yardstick (ms)"]
     header("Model", *measures, "Yardsticks a draw")
+
+
+def main() -> None:
+    start_table()
     with warnings.catch_warnings():
         # Random tables of signs seldom tell all their shocks apart, which is no matter for timing.
         warnings.simplefilter("ignore", IdentificationWarning)

@@ -21,10 +21,14 @@ from signsvar.samplers.zero_table import ZeroTable
 
 Builder = Callable[[Chain, Frame], Move]
 
+#: The most that the other moves on Q are taken where spokes do the hard part.
+BESIDE_SPOKES = [("columns", 1.0), ("pairs", 2.0)]
 #: Restarts that succeed this often need no other move beside them.
 ENOUGH_RESTARTS = 0.4
 #: Below these gains a move on a column is stuck, and a jump is rare.
 STUCK, RARE = 0.2, 0.005
+#: Below this gain, steps on all of B are worth less than steps on each equation.
+SHORT_STEPS = 0.02
 #: Up to this many variables, a step that costs n³ is little dearer than any other.
 SMALL_MODEL = 12
 
@@ -92,7 +96,7 @@ def adapted(chain: Chain, plan: Tree, gains: Mapping[str, float] | None = None) 
     stuck = "columns" in rates and gains.get("columns", 1) < STUCK
     if scheme.factors or (scheme.pinned_shocks and stuck):
         rates["spokes"] = 2.0 if small else 1.0
-        rates.update({"columns": 1.0} if "columns" in rates else {})
+        rates |= {name: min(rates[name], most) for name, most in BESIDE_SPOKES if name in rates}
         rates.pop("pair_runs", None)
     if scheme.evidence_shocks:
         _for_evidence(chain, rates, small)
@@ -121,7 +125,7 @@ def _for_evidence(chain: Chain, rates: dict[str, float], small: bool) -> None:
         return
     rates["shock_blocks"] = 1.0
     if small:  # the strength of an instrument is what moves slowest, and it goes with these
-        rates["own_blocks"] = 3.0
+        rates["own_blocks"] = 2.0
     only_by_shocks = not scheme.table.ends[DYNAMIC] and not any(
         kind(margin) == NONLINEAR and not isinstance(margin, Correlation | Relevance)
         for margin in scheme.margins
@@ -166,6 +170,9 @@ def _for_zeros(
             rates["impact_columns"] = 1.0
         rates["carried_rows"] = rarely if columns else 1.0
     if chain.constraints.zeros is not None and chain.constraints.zeros.involve_coefs:
-        directions = rates.pop("directions", 0)
-        if directions and chain.posterior.has_marginal:
+        rates.pop("directions", None)
+        gain = gains.get("coefs", 0)
+        if gain < SHORT_STEPS and chain.posterior.has_marginal:
             rates["equation_blocks"] = 1.0
+        else:
+            rates["coefs"] = float(np.clip(0.25 / max(gain, SHORT_STEPS), 1, 6))

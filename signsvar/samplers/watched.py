@@ -3,6 +3,7 @@
 import numpy as np
 
 from signsvar._typing import Array
+from signsvar.restrictions.constraints import Correlation
 from signsvar.samplers.target import Chain
 
 #: A response below this share of its variable's standard deviation is a zero, but for rounding.
@@ -18,13 +19,16 @@ def watched(chain: Chain) -> Array:
         scalars.append(np.linalg.slogdet(rotation)[0])
     if chain.carries_coefs and target.data.lags:
         scalars.append(coefs[-target.n * target.data.lags :].trace())
-    if constraints.any_factor:
+    # An instrument's strength drifts more slowly than any response, and would waste sweeps.
+    strength = bool(target.scheme.factors) and constraints.involve_data
+    if constraints.any_factor and not strength:
         scalars.append(max(constraints.log_factor(), -1e100))
     impact = rotation[: target.k] @ chol.T
     impact[impact**2 < ROUNDING**2 * np.einsum("ij,ij->i", chol, chol)] = 0
     parts = [np.array(scalars), impact.ravel(), chain.watched_unknowns()]
     if constraints.involve_coefs:
-        parts.append(np.clip(constraints.margins(), -1e100, 1e100))
+        counted = [not (strength and isinstance(c, Correlation)) for c in target.constraints]
+        parts.append(np.clip(constraints.margins()[counted], -1e100, 1e100))
     return np.concatenate(parts)
 
 

@@ -1,10 +1,13 @@
 """Zero restrictions and foreign blocks against the oracle."""
 
+import warnings
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from signsvar import Restrictions, SignSVAR
-from signsvar.exceptions import InputError
+from signsvar.exceptions import InputError, SignSVARWarning
 from tests import monte_carlo, zero_oracle
 from tests.monte_carlo import compare
 from tests.posterior_cases import grid
@@ -101,6 +104,23 @@ def test_a_recursive_scheme_is_the_cholesky_factor_of_independent_draws(method):
     series = np.log(impact[..., 0, 0])
     correlation = np.corrcoef(series[:, 1:].ravel(), series[:, :-1].ravel())[0, 1]
     assert abs(correlation) < monte_carlo.threshold(1, 1000) / np.sqrt(series.size)
+
+
+@pytest.mark.parametrize("nested", [True, False])
+def test_rounding_does_not_grow_over_many_columns(nested):
+    n = 24
+    data = pd.DataFrame(np.random.default_rng(0).standard_normal((80, n))).add_prefix("y")
+    restrictions = Restrictions({f"s{j}": {f"y{j}": "+"} for j in range(n)})
+    for j in range(n - 1):
+        later = list(data.columns[j + 1 :])
+        mixed = [] if nested else [{later.pop(): 1, "y0": 0.1 * (j + 1)}]
+        for zero in [later, *mixed] if later else mixed:
+            restrictions = restrictions.zero(f"s{j}", zero)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SignSVARWarning)  # of so few draws
+        results = SignSVAR(data, 1).fit("flat", restrictions, "accept-reject", draws=10, rng=0)
+    _, sigma, impact = results.draws
+    np.testing.assert_allclose(impact @ impact.swapaxes(-1, -2), sigma, atol=1e-12)
 
 
 @pytest.mark.parametrize(

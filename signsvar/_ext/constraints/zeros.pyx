@@ -91,7 +91,9 @@ cdef class Zeros(Workspace):
             if task != WEIGH:
                 copy_vector(size, latent, vector)
                 strip(earlier, vector, self._work)
-                strip(block(self._span, 0, 0, self.count(j), size), vector, self._work)
+                if self.count(j):  # which may shorten the vector, and so bring up its rounding
+                    strip(block(self._span, 0, 0, self.count(j), size), vector, self._work)
+                    strip(earlier, vector, self._work)
             if task == LIFT:  # turn the part that is left towards the column
                 add(size, -1, vector, latent)
                 add(size, sqrt(dot(size, vector, vector)), column, latent)
@@ -127,7 +129,7 @@ cdef double strip(Matrix basis, double* vector, double* work) noexcept nogil:
         apply(T(basis), work, work + basis.rows)
         combine(size, 1, vector, -1, work + basis.rows, vector)
         before, after = after, dot(size, vector, vector)
-        if after > 1e-3 * before:  # otherwise rounding has left too much, and a second pass helps
+        if after > before / 2:  # otherwise rounding would grow from one column to the next
             break
     return sqrt(after)
 
