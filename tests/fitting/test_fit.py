@@ -248,7 +248,7 @@ def test_a_hopeless_rejection_job_is_refused(us_model, method):
 
 def test_capped_narrative_weights_are_reported(monkeypatch):
     monkeypatch.setattr(narrative_weights, "MAX_SIMULATIONS", 20)
-    with pytest.warns(ConvergenceWarning, match="narrative weights of 120 draws reached the cap"):
+    with pytest.warns(ConvergenceWarning, match="narrative weight reached its cap"):
         fit("narrative")
 
 

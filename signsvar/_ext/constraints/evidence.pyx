@@ -43,7 +43,7 @@ cdef class Moments(Nonlinear):
         self.identity, self.slopes = self.wrap(np.eye(n)), self.matrix(n, state.m)
         self.errors, self.gathered = self.matrix(n, self.span), self.matrix(n, len(rows))
         self.fitted = self.vector(self.span)
-        self.shares = self.numbers(np.full(len(rows), 1 / len(rows)))
+        self.shares = self.numbers(np.full(len(rows), 1.0 / len(rows)))
         self.seen = -1
 
     cdef void measure(self) noexcept nogil:
