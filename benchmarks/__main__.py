@@ -7,6 +7,7 @@ from importlib import import_module
 PARTS = [
     "models",
     "identification",
+    "moving",
     "large",
     "threads",
     "outputs",

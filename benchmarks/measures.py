@@ -48,6 +48,7 @@ class Cost(NamedTuple):
     effective: float
     rhat: float
     multivariate: float
+    info: dict[str, Any]
 
     @property
     def per_draw(self) -> float:
@@ -66,7 +67,9 @@ def judge(case: Case, results: SignSVARResults, seconds: float) -> Cost:
         multivariate = results.multivariate_ess()
     except InputError:  # too few batches for so many responses
         multivariate = np.nan
-    return Cost(seconds, table["bulk"].min(), table["rhat"].max(), multivariate)
+    return Cost(
+        seconds, table["bulk"].min(), table["rhat"].max(), multivariate, results.sampler_info
+    )
 
 
 def cost(case: Case, **options: Any) -> Cost:
