@@ -90,6 +90,7 @@ def test_a_slip_in_one_variable_is_named():
         fitted(data, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "lags", "prior"),
     [
