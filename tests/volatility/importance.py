@@ -182,6 +182,7 @@ def compare(found, expected, weights, batches=40):
     """Compare draws by name, (chain, draw, ...), with weighted ones, in shares below quantiles."""
     kept = np.flatnonzero(weights > 0)
     weights, labels, columns, effective = weights[kept], [], [], np.inf
+    assert weights.max() < 0.01 * weights.sum(), "one exact draw has too much of the weight"
     for name, array in expected.items():
         ours = found[name].reshape(-1, array[0].size).T
         groups = np.arange(ours.shape[1]) * batches // ours.shape[1]

@@ -30,7 +30,7 @@ CONJUGATE = priors.NormalInverseWishart(5, 3.0, 0.0, 0.5)
 
 
 class Case(NamedTuple):
-    """`moved` is an unknown that the restrictions shift."""
+    """`moved` is an unknown that the restrictions shift clearly, if there is one."""
 
     model: SignSVAR
     prior: Any
@@ -122,7 +122,7 @@ def asymmetric():
 
 
 def independent():
-    data = with_gaps(BURST, (3, 0))
+    data = with_gaps(DATA, (3, 0))
     p = Particles(data)
     p.gaps(2.0)
     p.stochastic(fat_tails=False)
@@ -136,14 +136,14 @@ def independent():
 
 
 def stochastic():
-    p = Particles(BURST)
+    p = Particles(DATA)
     p.stochastic(fat_tails=True)
     p.minnesota(p.gamma("tightness", 0.2, 0.4, 1e-4, 5), PSI)
     p.rotate()
-    model = model_of(BURST, volatility=volatility.Stochastic())
-    restrictions = rising().bound("s", "b", lower=0.2).narrative_bound("s", 9, upper=-1.6)
-    admissible = (p.impact[:, :, 0] > [0, 0.2]).all(axis=1) & (p.shocks[:, 8, 0] < -1.6)
-    return Case(model, priors.Minnesota("sample", PSI), restrictions, p, admissible, "scales")
+    model = model_of(DATA, volatility=volatility.Stochastic())
+    restrictions = rising().bound("s", "b", lower=0.2).narrative_bound("s", 3, lower=1.9)
+    admissible = (p.impact[:, :, 0] > [0, 0.2]).all(axis=1) & (p.shocks[:, 2, 0] > 1.9)
+    return Case(model, priors.Minnesota("sample", PSI), restrictions, p, admissible, "")
 
 
 def zero_and_instrument():
