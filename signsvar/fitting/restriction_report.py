@@ -11,7 +11,7 @@ from signsvar._checks import MAX_DRAWS, flag, whole_number
 from signsvar._typing import Array, Tree
 from signsvar.exceptions import InputError
 from signsvar.fitting.job import Execution, Functions, Job, seeds
-from signsvar.record import Fit
+from signsvar.record import Fit, mapped
 from signsvar.restrictions.constraints import Constraint, Instrument, Margin, Relevance
 from signsvar.samplers.conditionally_uniform import ConditionallyUniform
 from signsvar.samplers.gibbs import TUNING_SWEEPS, Gibbs
@@ -82,7 +82,11 @@ def _owner(constraint: Constraint, k: int) -> int:
 
 
 def _margins(chain: Chain, params: Array, impact: Array, unknowns: Array) -> Array:
-    return np.array(list(map(chain.margins_of, params, impact, unknowns)))
+    """One chain's margins, read a span of draws at a time in case they are kept in a file."""
+    margins: list[Array] = []
+    for span in mapped.spans(params, impact):
+        margins += map(chain.margins_of, params[span], impact[span], unknowns[span])
+    return np.array(margins)
 
 
 def _share_holding(

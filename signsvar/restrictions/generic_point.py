@@ -73,7 +73,7 @@ class GenericPoint:
             return self._equations
         if cumulative or not horizon:
             return self._sum_to(horizon)
-        return np.subtract(self._sum_to(horizon), self._sum_to(horizon - 1))
+        return np.asarray(self._sum_to(horizon) - self._sum_to(horizon - 1), dtype=np.float64)
 
     def forms(self, zeros: Sequence[Zero], shock: int) -> Array:
         """The zeros as rows, which are linear forms in the block of the shock's column of Q."""
