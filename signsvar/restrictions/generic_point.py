@@ -54,7 +54,7 @@ class GenericPoint:
             )
         self._block = {shock: block for block in self.blocks for shock in block.shocks}
         self._cumulated: dict[int | None, Array] = {}
-        self._equations = np.linalg.inv(self._sum_to(0)).T
+        self._equations: Array = np.linalg.inv(self._sum_to(0)).T.astype(np.float64)
         self._columns: dict[int, Array] = {}
 
     def _sum_to(self, horizon: int | None) -> Array:
@@ -73,7 +73,7 @@ class GenericPoint:
             return self._equations
         if cumulative or not horizon:
             return self._sum_to(horizon)
-        return np.asarray(self._sum_to(horizon) - self._sum_to(horizon - 1), dtype=np.float64)
+        return self._sum_to(horizon) - self._sum_to(horizon - 1)
 
     def forms(self, zeros: Sequence[Zero], shock: int) -> Array:
         """The zeros as rows, which are linear forms in the block of the shock's column of Q."""
