@@ -7,7 +7,7 @@ from scipy import special
 
 from signsvar._checks import warn
 from signsvar._typing import Array, Tree
-from signsvar.diagnostics.monitored_quantities import ORIENTATION, Watched, watch
+from signsvar.diagnostics.monitored_quantities import AGGREGATES, ORIENTATION, Watched, watch
 from signsvar.diagnostics.worst_series import suspects
 from signsvar.exceptions import ConvergenceWarning
 from signsvar.numerics import chain_statistics
@@ -23,6 +23,8 @@ _FALSE_ALARM_RATE = 0.001
 #: The sampler's estimate of the posterior mass that lies apart from all chains.
 _UNREACHED = "unreached_share"
 _MOST_NAMED = 3
+#: Thinning lets the aggregates mix this many times more slowly than the rest.
+_LENIENCE = 4
 
 
 def check_convergence(fit: Fit, n_jobs: int | None = None) -> None:
@@ -61,8 +63,12 @@ def complaint(fit: Fit, watched: Watched) -> str:
     for x, label in watched.groups():
         places = [0] if x.shape[2] == 1 else suspects(x, rhat_limit, ess_limit)
         series |= {label(at): x[:, :, at] for at in places}
+    lenient = _rhat_limit(chains, draws, count, share / _LENIENCE), _ESS_RANGE[0]
+    for name in AGGREGATES:
+        if name in series and not _examine({name: series[name]}, *lenient)[0]:
+            del series[name]
 
-    findings, apart = _examine(series, rhat_limit, ess_limit)
+    findings, apart = _examine(series, rhat_limit, ess_limit) if series else ([], False)
     if findings:
         sentences.append(f"The draws may describe the posterior poorly: {'; '.join(findings)}.")
         sentences.append(_advice(fit.sample.info, draws, apart))

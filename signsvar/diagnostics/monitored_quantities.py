@@ -18,6 +18,8 @@ from signsvar.restrictions.constraints import Zero
 from signsvar.restrictions.zero_order import exactly_zero
 
 ORIENTATION = "sign of det Q"
+#: These show whether a chain is stuck, and are not results themselves.
+AGGREGATES = TRACE, VOLUME = "tr(B1)", "log det Sigma"
 
 _RUN_BYTES = 2**22
 _ROUNDING = 1e-10
@@ -134,8 +136,8 @@ def monitored(fit: Fit, n_jobs: int | None = None) -> dict[str, Array]:
 
     # Long runs need no more memory here, and NumPy frees the GIL only for over 500 matrices.
     found = by_runs(fit, (3,), compute, 1 + n * n // 4, n_jobs)
-    series = {"tr(B1)": found[:, :, 0]} if fit.k_ar else {}
-    series["log det Sigma"] = 2 * found[:, :, 2]
+    series = {TRACE: found[:, :, 0]} if fit.k_ar else {}
+    series[VOLUME] = 2 * found[:, :, 2]
     if len(fit.shock_names) == n:
         series[ORIENTATION] = found[:, :, 1]
     return series

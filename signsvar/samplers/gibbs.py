@@ -26,8 +26,8 @@ from signsvar.samplers.sweep_plan import (
     tuned_plan,
 )
 from signsvar.samplers.target import Batch, Chain, Target
-from signsvar.samplers.thinning import SHORTEST, autocorrelation_time, enough_thinning
-from signsvar.samplers.watched import watched
+from signsvar.samplers.thinning import autocorrelation_time, enough_thinning
+from signsvar.samplers.watched import aggregates, watched
 from signsvar.samplers.workers import Pace, Watch, Workers
 
 #: Sweeps from whose tallies the plan is tuned.
@@ -42,6 +42,10 @@ PILOT_STRIDES = (1, 3, 9, 27)
 PILOT_LENGTHS = 30
 #: In a shorter one than this, the chains have not covered even their own part of the set.
 COVERING_LENGTHS = 10
+#: Nor do fewer looks than this, for each chain and in all, outline it.
+COVERING_LOOKS = (100, 300)
+#: The share of their autocorrelation time with which the aggregates count for the thinning.
+AGGREGATE_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -88,21 +92,25 @@ class Gibbs(Sampler):
         else:
             plan = tuned_plan(chain, pooled(tallies)) if sweeps else first_plan(chain)
 
-        time, unreached = 1.0, 0.0
+        felt, unreached = 1.0, 0.0
         for length, stride in self._pilots(target, len(positions)):
             job = partial(_pilot, target, plan, length, stride, watch)
             pilots = workers.map(job, positions)
             positions = [position for position, _ in pilots]
             sweeps += length
             trace = np.array([trace for _, trace in pilots])
-            time = stride * autocorrelation_time(trace)
-            covered = trace.shape[1] >= SHORTEST and length >= COVERING_LENGTHS * time
+            halves = np.split(trace, [aggregates(Chain(target, positions[0]))], axis=2)
+            overall, others = (stride * autocorrelation_time(half) for half in halves)
+            time, felt = max(overall, others), max(AGGREGATE_SHARE * overall, others)
+            looks = (trace.shape[1], trace[..., 0].size)
+            covered = np.all(np.greater_equal(looks, COVERING_LOOKS))
+            covered &= length >= COVERING_LENGTHS * time
             # A longer pilot may yet cross to another part, and then shows how seldom that happens.
             unreached = scouts.unreached(trace, stride, plan, watch) if covered else 0.0
             hurried = watch.elapsed() > watch.max_time / 10
             if (length >= PILOT_LENGTHS * time and not unreached) or hurried:
                 break
-        thin = enough_thinning(time) if self.thin == "auto" else int(self.thin)
+        thin = enough_thinning(felt) if self.thin == "auto" else int(self.thin)
         return {"plan": plan, "warmup": sweeps, "thin": thin, "unreached": unreached}, positions
 
     def _begin(

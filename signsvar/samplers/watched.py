@@ -11,25 +11,38 @@ ROUNDING = 1e-9
 
 
 def watched(chain: Chain) -> Array:
-    """Return the quantities where the chain stands. Those that cannot vary are exactly constant."""
+    """Return the quantities where the chain stands, the `aggregates` first.
+
+    Those that cannot vary are exactly constant.
+    """
+    return np.concatenate(_quantities(chain))
+
+
+def aggregates(chain: Chain) -> int:
+    """Count the quantities that show whether a chain is stuck, but that no user reads."""
+    return len(_quantities(chain)[0])
+
+
+def _quantities(chain: Chain) -> tuple[Array, Array]:
     coefs, chol, rotation = chain.state.arrays
     target, constraints = chain.target, chain.constraints
-    scalars = [np.log(chol.diagonal()).sum()]
-    if target.k == target.n:
-        scalars.append(np.linalg.slogdet(rotation)[0])
+    overall = [np.log(chol.diagonal()).sum()]
     if chain.carries_coefs and target.data.lags:
-        scalars.append(coefs[-target.n * target.data.lags :].trace())
-    # An instrument's strength drifts more slowly than any response, and would waste sweeps.
-    strength = bool(target.scheme.factors) and constraints.involve_data
-    if constraints.any_factor and not strength:
-        scalars.append(max(constraints.log_factor(), -1e100))
+        overall.append(coefs[-target.n * target.data.lags :].trace())
+    if constraints.any_factor:
+        overall.append(max(constraints.log_factor(), -1e100))
     impact = rotation[: target.k] @ chol.T
     impact[impact**2 < ROUNDING**2 * np.einsum("ij,ij->i", chol, chol)] = 0
-    parts = [np.array(scalars), impact.ravel(), chain.watched_unknowns()]
+    parts = [impact.ravel(), chain.watched_unknowns()]
+    if target.k == target.n:
+        parts.append(np.array([np.linalg.slogdet(rotation)[0]]))
     if constraints.involve_coefs:
-        counted = [not (strength and isinstance(c, Correlation)) for c in target.constraints]
-        parts.append(np.clip(constraints.margins()[counted], -1e100, 1e100))
-    return np.concatenate(parts)
+        margins = np.clip(constraints.margins(), -1e100, 1e100)
+        # A correlation is an instrument's strength over again.
+        strength = np.array([isinstance(c, Correlation) for c in target.constraints], dtype=bool)
+        overall.extend(margins[strength])
+        parts.append(margins[~strength])
+    return np.array(overall), np.concatenate(parts)
 
 
 def varies(values: Array) -> np.ndarray:

@@ -240,3 +240,10 @@ def test_narrow_bounds_that_mix_badly_are_told_of_zero():
     assert "use zero()" in fit.warning()
     fit.restrictions = plain.bound("s2", "y4", -1, 1)
     assert "zero" not in fit.warning()
+
+
+@pytest.mark.parametrize(("root", "passes"), [(7 / 9, True), (0.99, False)])
+def test_an_aggregate_may_mix_more_slowly_than_the_responses(root, passes):
+    fit = Fit(lags=0)
+    fit.impact[..., -1] *= np.exp(noise(fit.rng, (4, 1000, 1), root))
+    assert fit.passes() == passes
