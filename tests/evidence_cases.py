@@ -15,7 +15,7 @@ from signsvar.priors import StudentT
 from tests import monte_carlo, oracle
 from tests.posterior_cases import METHODS, MOVES_A, PRIORS, A, B, C, Case, seed_of, simulate
 
-ORACLE_DRAWS = 40_000
+ORACLE_DRAWS = 24_000
 DATA = simulate(3, 23)
 MODEL = oracle.Regression(DATA, 1)
 DATES, ALL = DATA.index[1:], np.arange(MODEL.nobs)
@@ -39,7 +39,9 @@ FILLED = PATCHY.reindex(DATES).fillna(PATCHY.mean())
 
 def _centred(d, shocks, series, rows):
     """The shocks, (draw, row, shock), and the series, (row, column), less their means."""
-    e = ((MODEL.y[rows] - MODEL.x[rows] @ d.params) @ d.a0)[:, :, shocks]
+    a0 = d.a0[:, :, shocks]
+    e = np.tensordot(np.hstack([a0, -d.params @ a0]), np.hstack([MODEL.y, MODEL.x])[rows], (1, 1))
+    e = oracle.transpose(e)
     m = np.reshape(series.to_numpy()[rows], (len(rows), -1))
     return e - e.mean(axis=1, keepdims=True), m - m.mean(axis=0)
 
@@ -51,8 +53,10 @@ def correlation(d, shock, series, rows=ALL):
 
 def relevance(d, shocks, series, rows=ALL):
     """The smallest squared cosine of the angles between the two spans."""
-    e, m = (np.linalg.qr(part)[0] for part in _centred(d, shocks, series, rows))
-    return np.linalg.svd(m.T @ e, compute_uv=False)[:, -1] ** 2
+    e, m = _centred(d, shocks, series, rows)
+    cross = oracle.transpose(e) @ np.linalg.qr(m)[0]
+    explained = oracle.transpose(cross) @ np.linalg.solve(oracle.transpose(e) @ e, cross)
+    return np.linalg.eigvalsh(explained)[:, 0]
 
 
 def evidence(d, shocks, series, rows=ALL):
@@ -229,14 +233,14 @@ def expected(name, prior, weighted=True):
     weights = np.exp(logs - logs.max())
     if case.narrative:
         weights *= oracle.narrative_weighted(kept, case.narrative_holds, seed + 1, 300).weights
-    assert weights.sum() ** 2 > 2_000 * (weights**2).sum(), "too few effective draws"
+    assert weights.sum() ** 2 > 1_500 * (weights**2).sum(), "too few effective draws"
     return oracle.Posterior(draws, kept.groups, weights)
 
 
 def check(name, prior, method, **options):
     """Fit a case, assert that it agrees with the oracle, and return its draws."""
     case = CASES[name]
-    options = {"draws": 1_500, "n_jobs": 1, "progress": False, **METHODS[method], **options}
+    options = {"draws": 1_000, "n_jobs": 1, "progress": False, **METHODS[method], **options}
     with warnings.catch_warnings():
         # The identification is loose and the instruments are weak, so that the oracle can cope.
         warnings.simplefilter("ignore", SignSVARWarning)

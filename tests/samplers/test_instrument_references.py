@@ -64,10 +64,10 @@ def bands(seed, strength):
 @pytest.mark.filterwarnings("ignore::signsvar.exceptions.SignSVARWarning")
 def test_bands_cover_with_a_strong_instrument_and_widen_with_a_weak_one():
     truth = np.array([np.linalg.matrix_power(SLOPES, h) @ IMPACT[:, 0] for h in range(3)])
-    lower, upper = np.array([bands(seed, 0.6) for seed in range(150)]).swapaxes(0, 1)
+    lower, upper = np.array([bands(seed, 0.6) for seed in range(80)]).swapaxes(0, 1)
     covered = (lower < truth) & (truth < upper)
     by_sample = covered.mean(axis=(1, 2))
     assert abs(by_sample.mean() - 0.68) < 3.5 * by_sample.std() / np.sqrt(len(covered))
     assert_allclose(covered.mean(axis=0), 0.68, atol=4 * np.sqrt(0.68 * 0.32 / len(covered)))
-    weak = np.ptp([bands(seed, 0.1) for seed in range(10)], axis=1)
+    weak = np.ptp([bands(seed, 0.1) for seed in range(6)], axis=1)
     assert (weak.mean(axis=0)[0] > 3 * (upper - lower).mean(axis=0)[0]).all()

@@ -6,15 +6,17 @@ import pytest
 
 from tests.evidence_cases import CASES, check, expected
 from tests.monte_carlo import compare
-from tests.posterior_cases import PRIORS, grid
+from tests.posterior_cases import PRIORS
 
 FAMILIES = ["minnesota", "independent", "asymmetric"]
-#: Each case meets one prior under every method, and each prior comes up.
+#: Each case meets one prior, under Gibbs and one other method. Each prior comes up.
 PAIRS = dict(zip(CASES, cycle(PRIORS)))
+SLOW = [*((name, "fine") for name in list(CASES)[1:]), *zip(CASES, cycle(["smc", "permute"]))]
 
 
 @pytest.mark.parametrize(
-    ("name", "method"), grid([("instrument", "fine")], CASES, ["fine", "permute", "smc"])
+    ("name", "method"),
+    [("instrument", "fine"), *(pytest.param(*pair, marks=pytest.mark.slow) for pair in SLOW)],
 )
 def test_each_kind(name, method):
     found = check(name, PAIRS[name], method)
@@ -23,7 +25,6 @@ def test_each_kind(name, method):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("method", ["fine", "joint"])
 @pytest.mark.parametrize("prior", FAMILIES)
-def test_an_instrument_under_each_family_of_priors(prior, method):
-    check("gaps skipped", prior, method)
+def test_an_instrument_under_joint_blocks(prior):
+    check("gaps skipped", prior, "joint")

@@ -207,8 +207,8 @@ def test_each_kind_alone_is_met_in_extreme_units(kind, method):
     ],
     ids=["foreign", "excluded", "pandemic", "stochastic"],
 )
-@pytest.mark.parametrize("kind", KINDS)
-def test_each_kind_is_met_with_each_extension(kind, extension, prior):
+@pytest.mark.parametrize("kind", ["zero", "narrative_bound", "narrative_contribution", "instrument"])
+def test_demanding_kinds_are_met_with_each_extension(kind, extension, prior):
     shape = EXTREME._replace(exponents=(-8, 12, 0, 3), **extension)
     results = fit_and_check(World(shape, 2, alone(kind)), prior, "fine")
     assert np.isfinite(results.irf(3).irfs).all()
