@@ -24,7 +24,8 @@ def gertler_karadi(gaps):
     data = pd.read_csv(path, index_col=0)
     data.index = pd.PeriodIndex(data.index, freq="M")
     scheme = Restrictions().instrument(data["ff4_tc"].loc["1991":], {"monetary": "+"}, gaps=gaps)
-    return SignSVAR(data[["gs1", "logcpi", "logip", "ebp"]], 12).fit("flat", scheme, rng=0)
+    model = SignSVAR(data[["gs1", "logcpi", "logip", "ebp"]], 12)
+    return model.fit("flat", scheme, chains=2, draws=800, rng=0, n_jobs=1, progress=False)
 
 
 @pytest.mark.parametrize(
