@@ -63,6 +63,9 @@ shapes = st.builds(
     seasonal=st.booleans(),
     exog_exponents=st.lists(exponents, max_size=2).map(tuple),
     seed=st.integers(0, 1000),
+    foreign=st.just(0),
+    volatility=st.none(),
+    gaps=st.just(()),
 )
 gaps = st.lists(st.tuples(st.integers(-1, 150), st.integers(0, 5)), min_size=1, max_size=3)
 unknowns = st.fixed_dictionaries(
@@ -207,7 +210,9 @@ def test_each_kind_alone_is_met_in_extreme_units(kind, method):
     ],
     ids=["foreign", "excluded", "pandemic", "stochastic"],
 )
-@pytest.mark.parametrize("kind", ["zero", "narrative_bound", "narrative_contribution", "instrument"])
+@pytest.mark.parametrize(
+    "kind", ["zero", "narrative_bound", "narrative_contribution", "instrument"]
+)
 def test_demanding_kinds_are_met_with_each_extension(kind, extension, prior):
     shape = EXTREME._replace(exponents=(-8, 12, 0, 3), **extension)
     results = fit_and_check(World(shape, 2, alone(kind)), prior, "fine")
