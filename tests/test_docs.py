@@ -55,11 +55,11 @@ def test_a_block_must_give_just_the_warnings_that_it_announces(capsys):
 
 
 def test_the_api_reference_has_every_public_name():
-    documented = set(re.findall(r"auto\w+:: signsvar\.(\S+)", TEXTS[ROOT / "docs" / "api.md"]))
+    documented = sorted(re.findall(r"auto\w+:: signsvar\.(\S+)", TEXTS[ROOT / "docs" / "api.md"]))
     public = {name for name in signsvar.__all__ if name != "datasets"}
     public |= {f"datasets.{name}" for name in signsvar.datasets.__all__}
     public |= {f"results.{name}" for name in signsvar.results.__all__ if name not in public}
-    assert documented == public
+    assert documented == sorted(public)
 
 
 @pytest.mark.slow
