@@ -6,7 +6,7 @@ Stored results hold their plans, so the names of the moves belong to the file fo
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -47,7 +47,9 @@ MOVES: dict[str, Callable[[Chain, Frame], Move]] = {
     "rotation": lambda chain, frame: RotationSlice(chain.constraints, keep=False),
     "joint_rotation": lambda chain, frame: RotationSlice(chain.constraints, keep=True),
     "rows": lambda chain, frame: Rows(chain.constraints, chain.posterior, chain.carries_coefs),
-    "named_columns": lambda chain, frame: NamedColumns(frame, chain.posterior, chain.carries_coefs),
+    "named_columns": lambda chain, frame: NamedColumns(
+        frame, cast(Wishart, chain.posterior), chain.carries_coefs
+    ),
     "wishart": lambda chain, frame: WishartSlice(chain.constraints, chain.posterior),
     "variances": lambda chain, frame: VarianceSlice(chain.constraints, chain.posterior),
     "equations": lambda chain, frame: EquationSlice(chain.constraints, chain.posterior),

@@ -24,7 +24,7 @@ cdef enum:
     TRIES = 8
 
 
-# A restriction whose margin changes by sign Σ loads[t] (φ[own + t] - φ[rival + t]), over t < length.
+# Its restriction's margin changes by sign Σ loads[t] (φ[own + t] - φ[rival + t]), over t < length.
 cdef struct Wall:
     int restriction
     int length
@@ -247,7 +247,7 @@ cdef class Directions(Move):
         apply(self.coordinates, self.shift, self.feeds)
 
     cdef bint walls_hold(self, bint regardless) noexcept nogil:
-        """Turn `feeds` into φ, and write margins into `changed` until one fails, or `regardless`."""
+        """Turn `feeds` into φ, and fill `changed` up to a margin that fails, or `regardless`."""
         cdef int j, t, s, w
         cdef double change
         cdef double* feeds

@@ -25,8 +25,9 @@ cdef class NamedColumns(Move):
 
     Let W be those columns of C⁻¹L. Given the others, Wⱼ = (w + W₋ⱼg)/s, where w is uniform on the
     unit sphere orthogonal to W₋ⱼ, g is standard normal and s is chi with ν - n + k degrees of
-    freedom. A pass reflects in w and in g and draws s for each column, and then tries to swap each pair
-    and turns it. Nothing in it costs n². A step is one pass and an exact draw of the rest of Σ and Q.
+    freedom. A pass reflects in w and in g and draws s for each column, and then tries to swap each
+    pair and turns it. Nothing in it costs n². A step is one pass and an exact draw of the rest of Σ
+    and Q.
     """
 
     cdef Frame frame
