@@ -102,7 +102,7 @@ def adapted(chain: Chain, plan: Tree, gains: Mapping[str, float] | None = None) 
         _for_evidence(chain, rates, small)
     if scheme.zeros is not None:
         _for_zeros(chain, scheme.zeros, rates, gains, small)
-    if gains and (scheme.factors or scheme.zeros is not None):
+    if gains and (scheme.factors or scheme.narrative or scheme.zeros is not None):
         # Each try of a jump is dear here, so one that hardly ever succeeds is not pressed.
         for jump, most in {"restarts": 1.0, "mirrors": 8.0}.items():
             if jump in rates and gains[jump] < RARE:

@@ -26,7 +26,7 @@ class Recorder:
             moves.append(CoefDraw(constraints, chain.posterior))
         if complete and not constraints.involve_free:
             moves.append(FreeColumns(constraints))
-        self._closing = Sequence(constraints, [*moves, self._record])
+        self._closing = Sequence(constraints, [*moves, self._record]) if moves else self._record
 
     def store(self, weight: float = 1.0) -> None:
         """Store the chain's present state."""

@@ -84,6 +84,8 @@ cdef class Constraints(Workspace):
             self.linear.offsets[r] = self.linear._stated_offsets[r] - <double>thresholds[r]
         for one, threshold in zip(self.nonlinear, thresholds[self.linear.count:]):
             one.threshold = threshold
+        # Narrative weights have no bound where the restrictions themselves are loosened.
+        self._first_auxiliary = None if np.any(thresholds) else chained(self.auxiliary)
 
     def margins(self):
         """Return every margin, whatever the thresholds."""
