@@ -283,7 +283,9 @@ class Job:
         )
         design, restrictions, prior = self._parts
         sampled = (name for name in prior.hyperparameters if name in unknowns)
-        medians = {name: np.median(sample.resampled(unknowns[name]), (0, 1)) for name in sampled}
+        medians: Tree = {
+            name: np.median(sample.resampled(unknowns[name]), (0, 1)) for name in sampled
+        }
         medians = {name: x if np.ndim(x) else float(x) for name, x in medians.items()}
         prior = replace(prior, hyperparameters={**prior.hyperparameters, **medians})
         return Fit(design, restrictions, prior, sample, self._volatility), report.warnings

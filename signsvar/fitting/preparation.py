@@ -1,6 +1,6 @@
 """Letting the prior meet the data as the volatility weights them, and what cannot be combined."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import replace
 
 import numpy as np
@@ -79,12 +79,13 @@ def check_prior_only(
 
 def check_moving(model: MovingModel, sampler: Sampler) -> None:
     """Refuse what cannot take the model's unknowns."""
-    kinds = [
+    kinds: list[tuple[str, str, Sized]] = [
         ("sampled hyperparameters", "'optimize' in place of 'sample'", model.prior.sampled),
         ("a sampled volatility", "volatility.Fixed", model.volatility.parameters),
         ("missing values", "data without gaps", model.design.gaps),
     ]
-    what, instead = (" and ".join(kind[i] for kind in kinds if len(kind[2])) for i in (0, 1))
+    what = " and ".join(name for name, _, unknowns in kinds if len(unknowns))
+    instead = " and ".join(remedy for _, remedy, unknowns in kinds if len(unknowns))
     if model.design.foreign:
         raise InputError(f"A foreign block cannot be combined with {what}. Use {instead}.")
     if not isinstance(sampler, Gibbs | SequentialMonteCarlo):

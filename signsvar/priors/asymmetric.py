@@ -105,7 +105,7 @@ class _Family:
         self.mean = shrinkage.random_walk_mean(design, stationary)
         self.scale = shrinkage.scales(design, weighting, scale, order=4, unbiased=False)
         self.data = factors.data_triangle(design, weighting)
-        self.df = np.arange(n) + 3.0
+        self.df: Array = np.arange(3.0, n + 3)
         self.shrunk = np.array(shrinkage.own_and_cross(design, self.scale))
         self.rest = np.zeros_like(self.mean)
         self.rest[: design.n_fixed] = shrinkage.fixed_variances(design, _FIXED_VARIANCE)[:, None]

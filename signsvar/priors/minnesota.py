@@ -145,11 +145,13 @@ class _Family:
     def settled(self, values: Array) -> ConjugateFamily:
         """Fix at `values` all the hyperparameters that are not sampled."""
         gammas = [_GAMMA[name][:2] for name in self.names]
-        terms = [(mode * _rate(mode, spread), _rate(mode, spread)) for mode, spread in gammas]
+        terms: list[Any] = [
+            (mode * _rate(mode, spread), _rate(mode, spread)) for mode, spread in gammas
+        ]
         terms += [(-_INVERSE_GAMMA - 1, 0, _INVERSE_GAMMA)] * self.n
         names = self.names + ["scale"] * self.n
         places, others = np.flatnonzero(self.sampled), ~self.sampled
-        sampled = [(names[i], values[i], Density(*self.bounds[i], *terms[i])) for i in places]
+        sampled = [(names[i], values[i], Density(*[*self.bounds[i], *terms[i]])) for i in places]
         rows = self.rows * np.exp(self.powers[:, others] @ np.log(values[others]))[:, None]
         return ConjugateFamily(Bounded.of(*sampled), rows, self.powers[:, places], self.n, self.df)
 

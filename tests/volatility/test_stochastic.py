@@ -99,7 +99,7 @@ def test_a_simulated_path_and_its_outlier_are_recovered():
         data[t] += 0.6 * data[t - 1]
     model = SignSVAR(data, 1, volatility=volatility.Stochastic())
     results = model.fit(
-        priors.Flat(df_adjust=True),
+        priors.Minnesota(stationary=True),
         Restrictions({"s": {"y1": "+"}}),
         draws=500,
         chains=2,

@@ -12,7 +12,7 @@ from signsvar._ext.posteriors.named_part import NamedPart
 from signsvar._ext.posteriors.stack import Stack
 from signsvar._ext.state import State
 from signsvar._typing import Array
-from signsvar.priors.posterior import ConjugatePosterior, IndependentPosterior
+from signsvar.priors.posterior import ConjugatePosterior, IndependentPosterior, RecursivePosterior
 from signsvar.samplers.compiled_posteriors import independent_arguments, posterior_builder
 from signsvar.samplers.unknowns.model import MovingModel
 
@@ -78,10 +78,10 @@ class Collapsed(Evidence):
             for b in model.blocks
         ]
         self._single = isinstance(posterior, ConjugatePosterior)
-        if not self._single:  # this kernel reads the stacks' own factors
+        if isinstance(posterior, RecursivePosterior):  # this kernel reads the stacks' own factors
             for stack, block in zip(self._stacks, model.blocks, strict=True):
                 stack.factor[...] = block.reference
-            posterior = replace(posterior, factors=[stack.factor for stack in self._stacks])  # type: ignore[call-arg]
+            posterior = replace(posterior, factors=[stack.factor for stack in self._stacks])
         self.posterior = posterior_builder(posterior, state.m)(state)
         self._named: NamedPart | None = None
         if isinstance(posterior, ConjugatePosterior) and 0 < state.k < state.n:

@@ -72,7 +72,9 @@ class MovingModel:
     def named(self, point: Point) -> dict[str, Array | float]:
         """Return what is stored of a point."""
         values, own = np.split(self.parameters.values(point.coordinates), [self.split])
-        named = {name: values[place] for name, place in self._hyperparameters.items()}
+        named: dict[str, Array | float] = {
+            name: values[place] for name, place in self._hyperparameters.items()
+        }
         named.update(self.volatility.hyperparameters(own, point.latent))
         if self.volatility.known_dates < len(self.design.y):
             named[SCALES] = self.volatility.scales(own, point.latent)
@@ -121,8 +123,9 @@ class MovingModel:
         start = family.sampled.start
         # Rows that one generic change of the hyperparameters reweights alike always move together.
         probe = start * (1 + np.sqrt(np.pi + np.arange(len(start))))
-        parts = family.blocks(), references, *map(family.squared_weights, (start, probe))
-        return [WhitenedBlock(*part, steady) for part in zip(*parts, strict=True)]
+        at_start, at_probe = family.squared_weights(start), family.squared_weights(probe)
+        parts = zip(family.blocks(), references, at_start, at_probe, strict=True)
+        return [WhitenedBlock(*part, steady) for part in parts]
 
 
 class WhitenedBlock:

@@ -35,8 +35,8 @@ class Approximation(NamedTuple):
 
     @classmethod
     def of(cls, mean: Array, covariance: Array) -> "Approximation":
-        root = np.linalg.cholesky(covariance)
-        return cls(mean, root, np.linalg.inv(root))
+        root = np.asarray(np.linalg.cholesky(covariance), float)
+        return cls(mean, root, np.asarray(np.linalg.inv(root), float))
 
 
 class Unknowns:
