@@ -91,7 +91,7 @@ class ReducedForm:
 
     @cached_property
     def _inverse(self) -> Array:
-        return np.linalg.inv(self.chol)
+        return np.asarray(np.linalg.inv(self.chol), dtype=float)
 
     def normal(self, constraint: Zero | Response | Structural | DatedShock) -> Array:
         if isinstance(constraint, DatedShock):
@@ -158,7 +158,7 @@ class LinearRestrictions:
         return walls
 
 
-def unit_rows(rows: Array) -> tuple[Array, Array]:
+def unit_rows(rows: np.ndarray) -> tuple[Array, Array]:
     """Return the rows scaled to unit length, or left at zero, and their lengths."""
     lengths = np.linalg.norm(rows, axis=1)
     return np.ascontiguousarray(rows / np.where(lengths > 0, lengths, 1)[:, None]), lengths
@@ -168,5 +168,5 @@ def complement(rows: Array) -> Array:
     """Return orthonormal rows that span all that is orthogonal to the given unit rows."""
     if not len(rows) or not rows.shape[1]:
         return np.eye(rows.shape[1])
-    largest = max(np.linalg.norm(rows, 2), RANK_TOLERANCE / 2)
+    largest = max(float(np.linalg.norm(rows, 2)), RANK_TOLERANCE / 2)
     return null_space(rows, RANK_TOLERANCE / largest).T

@@ -143,4 +143,4 @@ def bound_responses(form: ReducedForm, search: Search, cells: Cells) -> tuple[Ar
     )
     # Where a response is point identified, rounding must not leave the limits crossed.
     limits[0] = np.minimum(0 - limits[0], limits[1])
-    return limits, certain.all(axis=0)
+    return limits, certain[0] & certain[1]
