@@ -25,6 +25,7 @@ from signsvar.priors import (
     shrinkage,
 )
 from signsvar.priors.registry import resolve_prior
+from signsvar.priors.weighting import Weighting
 from tests import oracle
 from tests.posterior_cases import simulate
 
@@ -224,11 +225,12 @@ def assert_gradient(objective, values):
 @each_model
 def test_gradients(name):
     design, _ = both(name)
-    family = minnesota._Family(EVERYTHING, design)
+    family = minnesota._Family(EVERYTHING, design, Weighting.even(design))
     assert_gradient(family.log_posterior, 1.3 * family.start)
     for elicitation in ("reduced-form", "structural"):
         assert_gradient(
-            asymmetric._Family(design, (), elicitation, "ar").log_evidence, np.r_[0.1, 0.02]
+            asymmetric._Family(design, Weighting.even(design), (), elicitation, "ar").log_evidence,
+            np.r_[0.1, 0.02],
         )
 
 
@@ -322,7 +324,7 @@ def test_us_minnesota():
     chosen = prior._fit(design).hyperparameters
     mode, reference = np.r_[chosen["tightness"], chosen["scale"]], np.r_[0.147617, scale]
     assert_allclose(mode, reference, rtol=2e-3)
-    log_posterior = minnesota._Family(prior, design).log_posterior
+    log_posterior = minnesota._Family(prior, design, Weighting.even(design)).log_posterior
     assert log_posterior(mode)[0] >= log_posterior(reference)[0]
 
 
