@@ -9,7 +9,7 @@ import numpy as np
 from signsvar._typing import Array
 from signsvar.data.design import Design
 from signsvar.exceptions import InputError
-from signsvar.priors import factors, shrinkage
+from signsvar.priors import arguments, factors, shrinkage
 from signsvar.priors.asymmetric import AsymmetricConjugate
 from signsvar.priors.base import Prior
 from signsvar.priors.posterior import (
@@ -55,8 +55,8 @@ def with_foreign_block(
     blocks = Blocks(len(design.names), design.x.shape[1], design.lags, design.foreign)
     if design.foreign and isinstance(prior, AsymmetricConjugate):  # stated equation by equation
         scale = fitted.hyperparameters["scale"]
-        walks = shrinkage.random_walk_mean(design, prior.stationary).any(axis=0)
-        stationary = [name for name, walk in zip(design.names, walks, strict=True) if not walk]
+        mean = shrinkage.random_walk_mean(design, arguments.stationary_argument(prior.stationary))
+        stationary = [name for j, name in enumerate(design.names) if not mean[:, j].any()]
         reordered = replace(prior, stationary=stationary, scale=scale[blocks.variables])
         fitted = fit(reordered, design.reordered(blocks.variables))
         fitted.hyperparameters["scale"] = scale

@@ -34,7 +34,7 @@ class Draw:
     @cached_property
     def structural(self) -> Array:
         """A₀, shaped (variable, shock): each column holds one shock's equation."""
-        return np.linalg.inv(self.impact).T
+        return np.asarray(np.linalg.inv(self.impact).T, dtype=float)
 
     @cached_property
     def shocks(self) -> Array:

@@ -27,7 +27,7 @@ from signsvar.samplers.sweep_plan import (
 )
 from signsvar.samplers.target import Batch, Chain, Target
 from signsvar.samplers.thinning import autocorrelation_time, enough_thinning
-from signsvar.samplers.watched import aggregates, watched
+from signsvar.samplers.watched import SHARES, groups, watched
 from signsvar.samplers.workers import Pace, Watch, Workers
 
 #: Sweeps from whose tallies the plan is tuned.
@@ -44,8 +44,6 @@ PILOT_LENGTHS = 30
 COVERING_LENGTHS = 10
 #: Nor do fewer looks than this, for each chain and in all, outline it.
 COVERING_LOOKS = (100, 300)
-#: The share of their autocorrelation time with which the aggregates count for the thinning.
-AGGREGATE_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -99,9 +97,8 @@ class Gibbs(Sampler):
             positions = [position for position, _ in pilots]
             sweeps += length
             trace = np.array([trace for _, trace in pilots])
-            halves = np.split(trace, [aggregates(Chain(target, positions[0]))], axis=2)
-            overall, others = (stride * autocorrelation_time(half) for half in halves)
-            time, felt = max(overall, others), max(AGGREGATE_SHARE * overall, others)
+            times = [stride * autocorrelation_time(group) for group in groups(chain, trace)]
+            time, felt = max(times), float(np.max(np.multiply(SHARES, times)))
             looks = (trace.shape[1], trace[..., 0].size)
             covered = np.all(np.greater_equal(looks, COVERING_LOOKS))
             covered &= length >= COVERING_LENGTHS * time

@@ -13,7 +13,6 @@ cdef class Zeros(Workspace):
     cdef int* lows
     cdef int* highs
     cdef int* steady_rows
-    cdef int most
     cdef readonly bint weighted, involve_coefs
     cdef double log_weight
 
@@ -21,6 +20,7 @@ cdef class Zeros(Workspace):
     cdef Matrix _columns, _span
     cdef double* _vector
     cdef double* _work
+    cdef double _volume
     cdef Stamp _seen
 
     cdef void refresh(self) noexcept nogil

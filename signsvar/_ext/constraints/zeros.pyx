@@ -1,6 +1,6 @@
 """Zero restrictions, and the blocks of Q that foreign variables call for."""
 
-from libc.math cimport log, sqrt
+from libc.math cimport NAN, isnan, log, sqrt
 
 from ..algebra.blas cimport add, apply, combine, dot, normalize, scale
 from ..algebra.gaussian cimport normals as draw_normals
@@ -9,6 +9,10 @@ from ..state cimport never
 
 cdef enum:
     WEIGH, LIFT, CARRY
+
+# Up to this length, plain loops beat calls to vector code.
+cdef enum:
+    SHORT = 12
 
 
 cdef class Zeros(Workspace):
@@ -43,7 +47,7 @@ cdef class Zeros(Workspace):
         cdef Stamp now = self.state.stamp
         if now.chol != self._seen.chol or (self.involve_coefs and now.coefs != self._seen.coefs):
             self.forms.project(0, self.forms.count, self.normals)
-            self._seen = now
+            self._seen, self._volume = now, NAN
 
     cdef void lift(self) noexcept nogil:
         """Draw the latent vectors given Q, and set `log_weight`."""
@@ -76,7 +80,9 @@ cdef class Zeros(Workspace):
         cdef double* vector = self._vector
         cdef Matrix earlier
         self.refresh()
-        self.log_weight = self.log_volume(self.normals) if self.weighted else 0
+        if self.weighted and isnan(self._volume):
+            self._volume = self.log_volume(self.normals)
+        self.log_weight = self._volume if self.weighted else 0
         for place in range(self.state.n):
             j = self._order[place]
             low, size = self.lows[j], self.highs[j] - self.lows[j]
@@ -112,7 +118,8 @@ cdef class Zeros(Workspace):
         for i in range(self.count(j)):
             vector = row(self._span, i)
             copy_vector(size, row(normals, self.members[self.starts[j] + i]) + self.lows[j], vector)
-            strip(earlier, vector, self._work)
+            if earlier.rows:
+                strip(earlier, vector, self._work)
             total += log(extend_basis(block(self._span, 0, 0, i + 1, size), self._work))
         return total
 
@@ -122,16 +129,29 @@ cdef double strip(Matrix basis, double* vector, double* work) noexcept nogil:
 
     `work` has room for a column and a row of the basis.
     """
-    cdef int size = basis.cols
+    cdef int i, size = basis.cols
     cdef double before, after = dot(size, vector, vector)
     for _ in range(2 if basis.rows else 0):
-        apply(basis, vector, work)
-        apply(T(basis), work, work + basis.rows)
-        combine(size, 1, vector, -1, work + basis.rows, vector)
+        if size <= SHORT:
+            for i in range(basis.rows):
+                strip_short(size, row(basis, i), vector)
+        else:
+            apply(basis, vector, work)
+            apply(T(basis), work, work + basis.rows)
+            combine(size, 1, vector, -1, work + basis.rows, vector)
         before, after = after, dot(size, vector, vector)
         if after > before / 2:  # otherwise rounding would grow from one column to the next
             break
     return sqrt(after)
+
+
+cdef inline void strip_short(int size, const double* unit, double* vector) noexcept nogil:
+    cdef int i
+    cdef double along = 0
+    for i in range(size):
+        along += unit[i] * vector[i]
+    for i in range(size):
+        vector[i] -= along * unit[i]
 
 
 cdef double extend_basis(Matrix basis, double* work) noexcept nogil:
