@@ -40,6 +40,8 @@ SMALL_MODEL = 10
 PILOT_STRIDES = (1, 3, 9, 27)
 #: A pilot is long enough when each chain has run for this many autocorrelation times.
 PILOT_LENGTHS = 30
+#: A pilot cannot resolve an autocorrelation time of fewer strides, where a finer pilot's stands.
+RESOLVED = 1.5
 #: In a shorter one than this, the chains have not covered even their own part of the set.
 COVERING_LENGTHS = 10
 #: Nor do fewer looks than this, for each chain and in all, outline it.
@@ -90,15 +92,16 @@ class Gibbs(Sampler):
         else:
             plan = tuned_plan(chain, pooled(tallies)) if sweeps else first_plan(chain)
 
-        felt, unreached = 1.0, 0.0
+        times, unreached = np.full(len(SHARES), np.inf), 0.0
         for length, stride in self._pilots(target, len(positions)):
             job = partial(_pilot, target, plan, length, stride, watch)
             pilots = workers.map(job, positions)
             positions = [position for position, _ in pilots]
             sweeps += length
             trace = np.array([trace for _, trace in pilots])
-            times = [stride * autocorrelation_time(group) for group in groups(chain, trace)]
-            time, felt = max(times), float(np.max(np.multiply(SHARES, times)))
+            seen = stride * np.array([autocorrelation_time(g) for g in groups(chain, trace)])
+            times = np.where(seen < RESOLVED * stride, np.minimum(seen, times), seen)
+            time = times.max()
             looks = (trace.shape[1], trace[..., 0].size)
             covered = np.all(np.greater_equal(looks, COVERING_LOOKS))
             covered &= length >= COVERING_LENGTHS * time
@@ -107,6 +110,7 @@ class Gibbs(Sampler):
             hurried = watch.elapsed() > watch.max_time / 10
             if (length >= PILOT_LENGTHS * time and not unreached) or hurried:
                 break
+        felt = float(np.max(SHARES * times)) if np.isfinite(times).all() else 1.0
         thin = enough_thinning(felt) if self.thin == "auto" else int(self.thin)
         return {"plan": plan, "warmup": sweeps, "thin": thin, "unreached": unreached}, positions
 

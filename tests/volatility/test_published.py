@@ -29,7 +29,7 @@ def test_giannone_lenza_primiceri(columns, mode):
     data = read("giannone_lenza_primiceri_2015.csv", "Q").iloc[:, list(columns)]
     model = SignSVAR(data, 5)
     optimized = priors.Minnesota()._fit(model._design).hyperparameters["tightness"]
-    assert optimized == pytest.approx(mode, abs=1e-3)  # one unit of the last digit given
+    assert optimized == pytest.approx(mode, abs=1e-3)  # over which the log density moves by 1e-4
 
     grid = mode * np.linspace(0.4, 2.2, 200)
     logs = np.array([priors.Minnesota(x)._fit(model._design).log_marginal_likelihood for x in grid])
