@@ -43,6 +43,8 @@ class Case:
     data: pd.DataFrame = field(default_factory=lambda: simulate(3, 19))
     lags: int = 1
     exog: np.ndarray | None = None
+    #: Signs of shocks alone have one weight, which simulating would only add noise to.
+    constant_weights: bool = False
 
     @cached_property
     def model(self):
@@ -288,6 +290,7 @@ CASES = {
             d.response(1)[:, A, 0] - d.response(1)[:, A, 1],
         ],
         lambda d, shocks: [shocks(7)[:, 0]],
+        constant_weights=True,
     ),
     "full mix": Case(
         MOVES_A.sign("s", {"a": "+"}, [0, 1])
@@ -459,7 +462,7 @@ def check(name, prior, method, **options):
     if method == "conditionally uniform":
         target = method
     elif CASES[name].narrative and options.get("narrative_weights", True):
-        target = "weighted"
+        target = "truncated" if CASES[name].constant_weights else "weighted"
     else:
         target = "truncated"
     found = grouped(name, method, results.draws)

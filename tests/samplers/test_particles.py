@@ -82,7 +82,7 @@ def one_part(monkeypatch):
 @pytest.mark.slow
 @pytest.mark.parametrize("chains", [2, 4])
 def test_chains_that_all_sit_in_one_part_are_warned_of_the_other(chains, one_part):
-    model, restrictions = cycle_of_bounds(width=0.03)
+    model, restrictions = cycle_of_bounds()  # with wider bounds a restart crosses now and then
     with pytest.warns(ConvergenceWarning, match='separate parts.*no chain.*method="smc"'):
         results = model.fit("flat", restrictions, draws=100, chains=chains, rng=0, progress=False)
     assert (results.draws.impact[..., 0, 0] > 1.8).all()

@@ -14,6 +14,8 @@ from tests.posterior_cases import grid
 from tests.zero_cases import FOREIGN, ZERO_CASES, expected, fit, grouped, source_of
 
 SMALL = ["one zero", "apart", "recursive", "long run", "every horizon", "combination", "structural"]
+#: The weights of zeros that are far from nested cost most of the draws of accept-reject.
+DRAWS = {"smc": 250, "plain": 6_000}
 FAMILIES = ["flat", "minnesota", "independent", "asymmetric"]
 
 
@@ -40,7 +42,7 @@ def test_every_kind_of_zero(name, method):
 @pytest.mark.parametrize("prior", ["minnesota", "independent", "asymmetric"])
 @pytest.mark.parametrize("name", ["apart", "every horizon"])
 def test_every_prior_and_method(name, prior, method):
-    check(name, prior, method, **({"draws": 250} if method == "smc" else {}))
+    check(name, prior, method, draws=DRAWS.get(method, 2_000))
 
 
 @pytest.mark.slow

@@ -35,12 +35,12 @@ def update(x, y, df, scale, mean, precision):
     return (new_df, new_scale, new_mean, new_precision), evidence / 2
 
 
-def draw(rng, df, scale, mean, precision):
+def draw(rng, size, df, scale, mean, precision):
     n = scale.shape[-1]
-    bartlett = np.tril(rng.standard_normal((SIZE, n, n)), -1)
-    bartlett[:, range(n), range(n)] = np.sqrt(rng.chisquare(df - np.arange(n), (SIZE, n)))
+    bartlett = np.tril(rng.standard_normal((size, n, n)), -1)
+    bartlett[:, range(n), range(n)] = np.sqrt(rng.chisquare(df - np.arange(n), (size, n)))
     root = np.linalg.cholesky(scale) @ transpose(np.linalg.inv(bartlett))
-    noise = rng.standard_normal((SIZE, *mean.shape[-2:]))
+    noise = rng.standard_normal((size, *mean.shape[-2:]))
     spread = np.linalg.cholesky(np.linalg.inv(precision))
     return mean + spread @ noise @ transpose(root), root @ transpose(root)
 
@@ -48,21 +48,22 @@ def draw(rng, df, scale, mean, precision):
 class Particles:
     """Call the methods for the unknowns, then one for the prior, and then `rotate`."""
 
-    def __init__(self, data, seed=0):
+    def __init__(self, data, seed=0, size=SIZE):
+        self.size = size
         self.rng = np.random.default_rng(seed)
-        self.data = np.tile(data, (SIZE, 1, 1))
-        self.scales = np.ones((SIZE, len(data) - 1))
-        self.level, self.log_weights, self.unknowns = np.zeros(SIZE), np.zeros(SIZE), {}
+        self.data = np.tile(data, (self.size, 1, 1))
+        self.scales = np.ones((self.size, len(data) - 1))
+        self.level, self.log_weights, self.unknowns = np.zeros(self.size), np.zeros(self.size), {}
 
     def positive(self, lower, upper, log_density):
-        values = np.exp(self.rng.uniform(np.log(lower), np.log(upper), SIZE))
+        values = np.exp(self.rng.uniform(np.log(lower), np.log(upper), self.size))
         self.log_weights += log_density(values) + np.log(values)
         return values
 
     def gamma(self, name, mode, deviation, lower, upper):
         ratio = (mode / deviation) ** 2
         shape = (2 + ratio + np.sqrt((4 + ratio) * ratio)) / 2
-        values = self.rng.gamma(shape, deviation / np.sqrt(shape), SIZE)
+        values = self.rng.gamma(shape, deviation / np.sqrt(shape), self.size)
         self.log_weights[(values < lower) | (values > upper)] = -np.inf
         self.unknowns[name] = values
         return values
@@ -70,20 +71,20 @@ class Particles:
     def gaps(self, spread):
         rows, columns = np.nonzero(np.isnan(self.data[0]))
         proposal = stats.t(5, np.nanmean(self.data[0], axis=0)[columns], spread)
-        values = proposal.rvs((SIZE, len(rows)), self.rng)
+        values = proposal.rvs((self.size, len(rows)), self.rng)
         self.log_weights -= proposal.logpdf(values).sum(axis=1)
         self.data[:, rows, columns] = self.unknowns["missing"] = values
 
     def pandemic(self, first):
-        peaks = 1 / self.rng.uniform(1 / 500, 1, (SIZE, 3))
-        decay = self.rng.beta(3.036, 1.509, SIZE)
+        peaks = 1 / self.rng.uniform(1 / 500, 1, (self.size, 3))
+        decay = self.rng.beta(3.036, 1.509, self.size)
         self.log_weights[(decay < 0.005) | (decay > 0.995)] = -np.inf
         for j in range(self.scales.shape[1] - first):
             self.scales[:, first + j] = 1 + (peaks[:, min(j, 2)] - 1) * decay ** max(j - 2, 0)
         self.unknowns |= {"pandemic_scales": peaks, "pandemic_decay": decay}
 
     def stochastic(self, fat_tails):
-        phi, variance, df, h, outliers = stochastic_prior(self.rng, SIZE, self.scales.shape[1])
+        phi, variance, df, h, outliers = stochastic_prior(self.rng, self.size, self.scales.shape[1])
         self.scales, self.level = np.exp((h + outliers * fat_tails) / 2), h.mean(axis=1)
         self.unknowns |= {
             "volatility_persistence": phi,
@@ -102,7 +103,7 @@ class Particles:
     def conjugate(self, *prior):
         posterior, evidence = update(*self.weighted(), *prior)
         self.log_weights += evidence - 2 * np.log(self.scales).sum(axis=1)
-        self.params, self.sigma = draw(self.rng, *posterior)
+        self.params, self.sigma = draw(self.rng, self.size, *posterior)
 
     def minnesota(self, tightness, psi, mu=None, delta=None):
         precision = diagonal(1e-7, psi[0] / tightness**2, psi[1] / tightness**2)
@@ -133,7 +134,7 @@ class Particles:
             prior = 3 + i, np.array([[s2[i]]]), np.eye(3 + i)[:, [1 + i]], precision
             posterior, evidence = update(np.dstack([x, y[..., :i]]), y[..., [i]], *prior)
             self.log_weights += evidence - np.log(self.scales).sum(axis=1)
-            rows.append(draw(self.rng, *posterior))
+            rows.append(draw(self.rng, self.size, *posterior))
         (first, first_variance), (second, second_variance) = rows
         slope = second[:, 3:]
         self.params = np.dstack([first, second[:, :3] + slope * first])
@@ -143,7 +144,7 @@ class Particles:
 
     def rotate(self, orthogonal_to=None):
         """Draw Q, with the first column of L orthogonal to given vectors if there is a zero."""
-        chol, rotation = np.linalg.cholesky(self.sigma), haar(self.rng, SIZE, 2)
+        chol, rotation = np.linalg.cholesky(self.sigma), haar(self.rng, self.size, 2)
         if orthogonal_to is not None:
             normal = (orthogonal_to[..., None, :] @ chol)[:, 0]
             normal /= np.linalg.norm(normal, axis=1, keepdims=True)

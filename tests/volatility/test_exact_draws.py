@@ -24,6 +24,8 @@ DATA[1:] += 0.5 * DATA[:-1]
 #: With a burst from row 8, which is row 7 of the estimation sample.
 BURST = DATA + NOISE[::-1, :2] * np.array([0] * 8 + [3, 4, 2, 1, 0])[:, None]
 PROXY = (NOISE[:, 0] + 0.8 * NOISE[:, 2])[1:]
+#: The exact draws that are needed where their weights are most uneven.
+UNEVEN = 1_000_000
 PSI = [1.0, 1.3]
 NIW = 5, 3 * np.eye(2), np.zeros((3, 2)), 2 * np.eye(3)
 CONJUGATE = priors.NormalInverseWishart(5, 3.0, 0.0, 0.5)
@@ -148,7 +150,7 @@ def stochastic():
 
 def zero_and_instrument():
     data = with_gaps(BURST, (4, 0))
-    p = Particles(data)
+    p = Particles(data, size=UNEVEN)
     p.gaps(2.0)
     p.pandemic(7)
     p.minnesota(p.gamma("tightness", 0.2, 0.4, 1e-4, 5), PSI)
@@ -162,7 +164,7 @@ def zero_and_instrument():
 
 
 def independent_pandemic():
-    p = Particles(BURST)
+    p = Particles(BURST, size=UNEVEN)
     p.pandemic(7)
     p.independent(5, 3 * np.eye(2), 0.5)
     p.rotate()
