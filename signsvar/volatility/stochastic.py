@@ -25,7 +25,7 @@ _LEVEL = Density(1e-13, 1e13, power=-1)
 #: The dates in each small move, and in the window of the first guess at h.
 _SPAN = 25
 #: Rounds of the large move. They leave σ² and d, the slowest, a few sweeps for an effective draw.
-_ROUNDS = 7
+_ROUNDS = 5
 _FEWEST_DATES = 4
 _WATCHED_DATES = 20
 

@@ -1,22 +1,22 @@
 """Moves on common stochastic volatility, given the squared lengths of the orthogonal errors."""
 
 from cpython.pycapsule cimport PyCapsule_GetPointer
-from libc.math cimport INFINITY, M_PI, cos, exp, lgamma, log, sin, sqrt
+from libc.math cimport INFINITY, M_PI, cos, exp, fabs, lgamma, log, sin, sqrt
 from numpy.random cimport bitgen_t
 
+from ..algebra.blas cimport add
 from ..algebra.gaussian cimport normals
-from ..algebra.matrix cimport copy_vector
+from ..algebra.matrix cimport clear_vector, copy_vector
 from ..algebra.variates cimport chi_square, pick, uniform
 from ..algebra.workspace cimport Workspace
 from .shrink cimport Bracket, narrow, on_circle, on_line
 
 cdef enum Step:
-    PATH, PERSISTENCE, VARIANCE, ROUGHNESS, SECOND_PATH, TAILS, STEPS, TAILS_GIVEN_OUTLIERS
+    PATH, PERSISTENCE, VARIANCE, TOGETHER, SECOND_PATH, TAILS, STEPS, TAILS_GIVEN_OUTLIERS
 
 cdef enum:
     LONGEST_BLOCK = 64
-    CLOSEST_KNOTS = 4
-    WIDEST_KNOTS = 24
+    NEWTON_STEPS = 8
 
 
 cdef class LogVariance(Workspace):
@@ -43,9 +43,12 @@ cdef class LogVariance(Workspace):
     cdef double* noise
     cdef double* trial
     cdef double* pivots
+    cdef double* curvatures
+    cdef double* alone  # the h that each date would choose by itself
     # Sums over h of squares, of squares but for the two ends, and of neighbours' products.
     cdef double whole, inner, neighbours
-    cdef int rough_count
+    # The direction of a step in log σ² and log d.
+    cdef double along_variance, along_df
 
     def __init__(self, bit_generator, int n, bint fat_tails, prior, latent, squares):
         self.bit_generator = bit_generator
@@ -58,12 +61,15 @@ cdef class LogVariance(Workspace):
         self.squares = self.wrap(squares[None]).data
         self.mean, self.noise = self.vector(self.count), self.vector(self.count)
         self.trial, self.pivots = self.vector(self.count), self.vector(self.count)
+        self.curvatures, self.alone = self.vector(self.count), self.vector(self.count)
 
     def renew(self, int rounds):
         """Move everything. The steps run forwards or backwards, to make the whole reversible."""
         cdef int i, step
         cdef bint backwards = pick(self.rng, 2)
         with nogil:
+            for i in range(self.count):
+                self.alone[i] = log(self.squares[i] / self.n + 1e-300)
             for i in range(rounds * STEPS):
                 step = STEPS - 1 - i % STEPS if backwards else i % STEPS
                 if step == PATH or step == SECOND_PATH:
@@ -72,8 +78,8 @@ cdef class LogVariance(Workspace):
                     self.move_persistence()
                 elif step == VARIANCE:
                     self.draw_variance()
-                elif step == ROUGHNESS:
-                    self.move_roughness()
+                elif step == TOGETHER:
+                    self.move_together()
                 elif self.fat_tails:
                     self.move_df(TAILS)
             self.draw_outliers(0, self.count)
@@ -94,11 +100,16 @@ cdef class LogVariance(Workspace):
 
     cdef double likelihood(self, const double* h, int start, int stop, double df) noexcept nogil:
         cdef int t
-        cdef double ratio, total = 0
+        cdef double ratio, total = 0, product = 1
         for t in range(start, stop):
             ratio = self.squares[t] * exp(-h[t])
             total += self.n * h[t]
-            total += (df + self.n) * log(1 + ratio / df) if self.fat_tails else ratio
+            if not self.fat_tails:
+                total += ratio
+                continue
+            product *= 1 + ratio / df
+            if product > 1e100 or t == stop - 1:  # one logarithm serves many dates
+                total, product = total + (df + self.n) * log(product), 1
         return -total / 2
 
     cdef void move_path(self, int start, int stop) noexcept nogil:
@@ -120,7 +131,11 @@ cdef class LogVariance(Workspace):
         cdef double c, s, df = self.parameters[2]
         cdef double level = self.likelihood(self.h, start, stop, df) + log(uniform(self.rng))
         cdef Bracket bracket = on_circle(self.rng, 2 * M_PI)
-        self.bridge(start, stop)
+        clear_vector(stop - start, self.curvatures + start)
+        clear_vector(stop - start, self.mean + start)
+        self.condition(start, stop, self.parameters[1])
+        normals(self.rng, stop - start, self.noise + start)
+        self.colour(start, stop, self.parameters[1], self.noise)
         while True:
             c, s = cos(bracket.point), sin(bracket.point)
             for t in range(start, stop):
@@ -131,26 +146,31 @@ cdef class LogVariance(Workspace):
             if not narrow(&bracket, self.rng):
                 return
 
-    cdef void bridge(self, int start, int stop) noexcept nogil:
-        """Write that prior's `mean` and a draw of its `noise`, from its tridiagonal precision."""
+    cdef void condition(self, int start, int stop, double variance) noexcept nogil:
+        """Combine the prior of some dates, given their neighbours, with a normal likelihood.
+
+        Its logarithm has `curvatures`, and at h = 0 the slopes in `mean`. This leaves the result's
+        `mean`, and the `pivots` of its tridiagonal precision.
+        """
         cdef int t, last = self.count - 1
-        cdef double below = 0, phi = self.parameters[0], sigma = sqrt(self.parameters[1])
-        cdef double pull = phi * self.h[start - 1] if start else 0
-        normals(self.rng, stop - start, self.noise + start)
+        cdef double below = 0, phi = self.parameters[0], link = phi / variance
+        cdef double pull = link * self.h[start - 1] if start else 0
         for t in range(start, stop):
-            self.pivots[t] = sqrt(1 + phi * phi * (1 - (t == 0) - (t == last)) - below * below)
+            self.pivots[t] = sqrt((1 + phi * phi * (1 - (t == 0) - (t == last))) / variance
+                                  + self.curvatures[t] - below * below)
             if t == stop - 1 and t < last:
-                pull += phi * self.h[stop]
-            self.mean[t] = pull / self.pivots[t]
-            below = phi / self.pivots[t]
+                pull += link * self.h[stop]
+            self.mean[t] = (self.mean[t] + pull) / self.pivots[t]
+            below = link / self.pivots[t]
             pull = below * self.mean[t]
+        self.colour(start, stop, variance, self.mean)
+
+    cdef void colour(self, int start, int stop, double variance, double* z) noexcept nogil:
+        """Give standard normal numbers the precision that `condition` has left."""
+        cdef int t
+        cdef double later = 0, link = self.parameters[0] / variance
         for t in range(stop - 1, start - 1, -1):
-            self.noise[t] *= sigma
-            if t < stop - 1:
-                self.mean[t] += phi / self.pivots[t] * self.mean[t + 1]
-                self.noise[t] += phi / self.pivots[t] * self.noise[t + 1]
-            self.mean[t] /= self.pivots[t]
-            self.noise[t] /= self.pivots[t]
+            later = z[t] = (z[t] + link / self.pivots[t] * later) / self.pivots[t]
 
     cdef void draw_outliers(self, int start, int stop) noexcept nogil:
         cdef int t
@@ -183,30 +203,58 @@ cdef class LogVariance(Workspace):
     cdef void move_df(self, Step step) noexcept nogil:
         self.parameters[2] *= exp(self.slice_step(step, 2))
 
-    cdef void move_roughness(self) noexcept nogil:
-        """Scale σ together with the path's distance from straight lines between some knots.
+    cdef void move_together(self) noexcept nogil:
+        """Move σ² and d, while h keeps its place in a normal approximation to its distribution.
 
-        Given the whole path σ is all but fixed, while the data say little about its fine detail.
+        Given h both are all but fixed, while the data can hardly tell a rough path from fat tails.
+        So the direction raises or lowers both.
         """
-        cdef int t, left = 0, spacing = CLOSEST_KNOTS + pick(self.rng, WIDEST_KNOTS - CLOSEST_KNOTS)
-        cdef int right = 1 + pick(self.rng, spacing)
-        cdef double factor
-        self.rough_count, self.mean[0] = 0, self.h[0]
-        while left < self.count - 1:
-            right = min(right, self.count - 1)
-            for t in range(left + 1, right + 1):
-                self.mean[t] = self.h[right] + (self.h[left] - self.h[right]) * (right - t) / (
-                    right - left)
-            self.rough_count += right - left - 1
-            left, right = right, right + spacing
-        factor = exp(self.slice_step(ROUGHNESS, 0.8))
-        self.parameters[1] *= factor * factor
-        self.roughen(factor, self.h)
-
-    cdef void roughen(self, double factor, double* out) noexcept nogil:
         cdef int t
+        cdef double shift, angle = M_PI / 4 * uniform(self.rng) if self.fat_tails else 0
+        cdef double own, later = 0, link = self.parameters[0] / self.parameters[1]
+        self.along_variance, self.along_df = cos(angle), sin(angle)
+        self.approximate(self.parameters[1], self.parameters[2])
+        for t in range(self.count - 1, -1, -1):
+            own = self.h[t] - self.mean[t]
+            self.noise[t], later = self.pivots[t] * own - link / self.pivots[t] * later, own
+        shift = self.slice_step(TOGETHER, 3)
+        if shift:
+            self.parameters[1] *= exp(shift * self.along_variance)
+            self.parameters[2] *= exp(shift * self.along_df)
+            copy_vector(self.count, self.trial, self.h)
+
+    cdef void approximate(self, double variance, double df) noexcept nogil:
+        """Take Newton's steps towards the mode of h. They must not start from h itself."""
+        cdef int t
+        cdef double ratio, weight, longest
+        cdef double* guess = self.trial
+        copy_vector(self.count, self.alone, guess)
+        for _ in range(NEWTON_STEPS):
+            for t in range(self.count):
+                ratio = self.squares[t] * exp(-guess[t])
+                weight = df / (df + ratio) if self.fat_tails else 1
+                ratio *= weight * (1 + self.fat_tails * self.n / df) / 2
+                self.curvatures[t] = ratio * weight
+                self.mean[t] = ratio - self.n / 2.0 + self.curvatures[t] * guess[t]
+            self.condition(0, self.count, variance)
+            longest = 0
+            for t in range(self.count):
+                longest = max(longest, fabs(self.mean[t] - guess[t]))
+                guess[t] += min(max(self.mean[t] - guess[t], -2.0), 2.0)
+            if longest < 0.3:
+                return
+
+    cdef double carry(self, double variance, double df) noexcept nogil:
+        """Write the path that goes with σ² and d into `trial`, and return the log Jacobian."""
+        cdef int t
+        cdef double total = 0
+        self.approximate(variance, df)
+        copy_vector(self.count, self.noise, self.trial)
+        self.colour(0, self.count, variance, self.trial)
+        add(self.count, 1, self.mean, self.trial)
         for t in range(self.count):
-            out[t] = self.mean[t] + factor * (self.h[t] - self.mean[t])
+            total -= log(self.pivots[t])
+        return total
 
     cdef double slice_step(self, Step step, double width) noexcept nogil:
         """Return the displacement of a slice step under `log_density`."""
@@ -218,7 +266,7 @@ cdef class LogVariance(Workspace):
         return bracket.point
 
     cdef double log_density(self, Step step, double shift) noexcept nogil:
-        """That of a shift in φ, in log σ, or in log d: with λ integrated out for `TAILS`."""
+        """That of a shift in φ, in log d, or in log σ² and log d together."""
         cdef int t
         cdef double phi = self.parameters[0], variance = self.parameters[1], df = self.parameters[2]
         cdef double total = 0
@@ -228,18 +276,23 @@ cdef class LogVariance(Workspace):
                 return -INFINITY
             return (log(1 - phi * phi) - self.innovations(phi) / variance
                     - ((phi - self.phi_mean) / self.phi_deviation) ** 2) / 2
-        if step == ROUGHNESS:
-            self.roughen(exp(shift), self.trial)
-            self.sum_up(self.trial)
-            return (self.likelihood(self.trial, 0, self.count, df)
-                    + (self.rough_count - self.count - 2 * self.shape) * shift
-                    - (self.scale + self.innovations(phi) / 2) / (variance * exp(2 * shift)))
-        df *= exp(shift)
+        df *= exp(shift * self.along_df if step == TOGETHER else shift)
         if not self.least_df < df < self.most_df:
             return -INFINITY
         if step == TAILS:
-            return shift + self.likelihood(self.h, 0, self.count, df) + self.count * (
-                lgamma((df + self.n) / 2) - lgamma(df / 2) - self.n * log(df) / 2)
+            return self.without_outliers(self.h, df)
+        if step == TOGETHER:
+            variance *= exp(shift * self.along_variance)
+            total = self.carry(variance, df)
+            self.sum_up(self.trial)
+            return (total + self.without_outliers(self.trial, df)
+                    - (self.shape + self.count / 2.0) * log(variance)
+                    - (self.scale + self.innovations(phi) / 2) / variance)
         for t in range(self.count):
             total += self.outliers[t] + exp(-self.outliers[t])
         return shift + self.count * (df * log(df / 2) / 2 - lgamma(df / 2)) - df * total / 2
+
+    cdef double without_outliers(self, const double* h, double df) noexcept nogil:
+        """The prior of log d and the likelihood with λ integrated out, in logarithms."""
+        return log(df) + self.likelihood(h, 0, self.count, df) + self.count * (
+            lgamma((df + self.n) / 2) - lgamma(df / 2) - self.n * log(df) / 2)
