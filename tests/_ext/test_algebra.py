@@ -59,7 +59,13 @@ def test_products(a_marks, b_marks):
 
 @pytest.mark.parametrize("marks", MARKS)
 def test_triangles(marks):
-    for size, other in [*zip(SIZES, SIZES[::-1], strict=True), (35, 35), (350, 21), (520, 3)]:
+    for size, other in [
+        *zip(SIZES, SIZES[::-1], strict=True),
+        (35, 35),
+        (35, 1),
+        (350, 21),
+        (520, 3),
+    ]:
         a, x = triangle(size, marks), random(size, other)
         full, wide = seen(a, marks), framed(x.T)
         # A solve must not read the other half.
@@ -74,7 +80,7 @@ def test_triangles(marks):
         if marks == "L":
             cases.append(("invert_lower", a, a, np.linalg.inv(a)))
         if not marks:
-            cases.append(("cholesky", a, np.triu(a.T @ a), a))
+            cases.append(("cholesky", a, np.triu(a.T @ a), np.sign(np.diag(a))[:, None] * a))
         for name, given, right, expected in cases:
             out = random(*expected.shape)
             on_arrays.with_triangle(name, given, marks, right, out)

@@ -239,21 +239,28 @@ cdef inline void solve_right(Matrix x, Matrix triangle) noexcept nogil:
     """x = x triangle⁻¹."""
     cdef double unit = 1
     require(triangle.rows == triangle.cols == x.cols)
-    if x.rows and x.cols and not _solve_in_loops(T(triangle), T(x)):
+    if x.rows == 1:
+        solve_vector(T(triangle), x.data)
+    elif x.rows and x.cols and not _solve_in_loops(T(triangle), T(x)):
         dtrsm("L", _half(triangle), _op(triangle), "N", &x.cols, &x.rows, &unit, triangle.data,
               &triangle.stride, x.data, &x.stride)
 
 
 cdef inline void solve_vector(Matrix triangle, double* x) noexcept nogil:
     """x = triangle⁻¹ x."""
-    cdef int i, one = 1, n = triangle.rows
-    if n > (LARGE_TRIANGLE if loops.lanes else SMALL_TRIANGLE) or (
-            n and (triangle.is_lower or triangle.transposed)):
+    cdef int step, i, start, count, one = 1, n = triangle.rows
+    if n > (LARGE_TRIANGLE if loops.lanes else SMALL_TRIANGLE):
         dtrsv(_half(triangle), <char*>"N" if triangle.transposed else <char*>"T", "N", &n,
               triangle.data, &triangle.stride, x, &one)
         return
-    for i in range(n - 1, -1, -1):
-        x[i] = (x[i] - dot(n - i - 1, row(triangle, i) + i + 1, x + i + 1)) / entry(triangle, i, i)
+    for step in range(n):
+        i = step if triangle.is_lower != triangle.transposed else n - 1 - step
+        start, count = 0 if triangle.is_lower else i + 1, i if triangle.is_lower else n - 1 - i
+        if triangle.transposed:
+            x[i] /= entry(triangle, i, i)
+            add(count, -x[i], row(triangle, i) + start, x + start)
+        else:
+            x[i] = (x[i] - dot(count, row(triangle, i) + start, x + start)) / entry(triangle, i, i)
 
 
 cdef inline void cholesky(Matrix a) noexcept nogil:

@@ -1,11 +1,12 @@
 """Restrictions on shocks' contributions to history, and the weights that they call for."""
 
 from libc.math cimport INFINITY, exp, expm1, fabs, floor, log, log1p, sqrt
+from libc.string cimport memcmp
 from numpy.random cimport bitgen_t
 
 from ..algebra.blas cimport accumulate, multiply, scale, solve_right
 from ..algebra.gaussian cimport normals
-from ..algebra.matrix cimport Matrix, T, band, clear_vector, copy, lower, row, view
+from ..algebra.matrix cimport Matrix, T, band, clear_vector, copy, copy_vector, lower, row, view
 from ..algebra.variates cimport uniform
 from ..state cimport State
 from .nonlinear cimport ForecastError, Nonlinear
@@ -87,6 +88,8 @@ cdef class RankWeight(Contribution):
     cdef double step, reach
     cdef int nodes, repeats, start
     cdef double* terms
+    cdef double* weighed  # the `sizes` that have the last `weight`
+    cdef double weight
 
     def __init__(self, State state, int shock, weights, int first, int periods, str kind, grid,
                  int repeats):
@@ -96,14 +99,19 @@ cdef class RankWeight(Contribution):
         self.density = self.wrap(grid.density)
         self.passing = self.wrap(grid.below if self.dominant else grid.above)
         self.step, self.reach, self.nodes, self.repeats = grid.step, grid.reach, grid.nodes, repeats
-        self.terms = self.vector(self.nodes)
+        self.terms, self.weighed = self.vector(self.nodes), self.numbers([-1] * state.n)
 
     cdef double margin(self) noexcept nogil:
-        cdef int j, peak, n = self.state.n
-        cdef double total = 0, unit
         self.respond()
         self.add_up(self.responses)
-        unit = self.sizes[self.shock]
+        if memcmp(self.sizes, self.weighed, self.state.n * sizeof(double)):
+            copy_vector(self.state.n, self.sizes, self.weighed)
+            self.weight = -self.repeats * log(max(self.probability(), 1e-300))
+        return self.weight
+
+    cdef double probability(self) noexcept nogil:
+        cdef int j, peak, n = self.state.n
+        cdef double total = 0, unit = self.sizes[self.shock]
         if not self.dominant:  # the integrand then lies at the scale of the least variance
             for j in range(n):
                 unit = min(unit, self.sizes[j])
@@ -122,7 +130,7 @@ cdef class RankWeight(Contribution):
                 self.start += 1
         for j in range(self.start, self.nodes):
             total += self.terms[j]
-        return -self.repeats * log(max(total, 1e-300))
+        return total
 
     cdef void multiply_by(self, Matrix table, double shift) noexcept nogil:
         """Row p of a table holds the function at every step, p / (rows - 1) of a step along."""

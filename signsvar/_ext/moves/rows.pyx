@@ -2,7 +2,9 @@
 
 from libc.math cimport INFINITY, M_PI, cos, exp, log, sin, sqrt
 
-from ..algebra.blas cimport apply, combine, invert_lower, multiply, scale, solve_right, solve_vector
+from ..algebra.blas cimport (
+    add_outer, apply, combine, invert_lower, multiply, scale, solve_right, solve_vector,
+)
 from ..algebra.gaussian cimport normals
 from ..algebra.matrix cimport Matrix, T, band, block, copy, copy_column, copy_vector, entry, row
 from ..algebra.variates cimport chi_square, uniform
@@ -49,6 +51,8 @@ cdef class Rows(Move):
     cdef double* w
     cdef double* z
     cdef double* trial
+    cdef double* change
+    cdef double* column
     cdef double sigma, df, level
     cdef bint along_sigma
 
@@ -79,6 +83,7 @@ cdef class Rows(Move):
         self.before = self.vector(self.channels)
         self.fixed, self.moving = self.vector(self.channels), self.vector(self.channels)
         self.w, self.z, self.trial = self.vector(n), self.vector(n), self.vector(n)
+        self.change, self.column = self.vector(n), self.vector(n)
 
     cdef void step(self) noexcept nogil:
         cdef int i
@@ -88,7 +93,8 @@ cdef class Rows(Move):
             if self.constraints.zeros is None or self.constraints.zeros.steady_rows[i]:
                 self.move_row()
             self.close_row()
-        self.publish()
+        invert_lower(self.inverse, self.state.chol)
+        self.state.stamp.chol += 1
 
     cdef void move_row(self) noexcept nogil:
         if self.i:
@@ -185,7 +191,6 @@ cdef class Rows(Move):
         if not self.constraints.any_nonlinear:
             return True
         self.set_row(z, sigma)
-        self.publish()
         return self.constraints.nonlinear_hold()
 
     cdef void reflect(self) noexcept nogil:
@@ -269,7 +274,16 @@ cdef class Rows(Move):
         combine(self.i, -1, z, -1 / sigma, self.w, p)
         solve_vector(block(self.factor, 0, 0, self.i, self.i), p)
         p[self.i] = 1 / sigma
+        if self.constraints.any_nonlinear:
+            self.publish_row(p)
 
-    cdef void publish(self) noexcept nogil:
-        invert_lower(self.inverse, self.state.chol)
+    cdef void publish_row(self, const double* p) noexcept nogil:
+        """Bring P up to date for the nonlinear restrictions, by Sherman and Morrison's formula."""
+        cdef int i = self.i
+        cdef Matrix later = block(self.state.chol, i, 0, self.state.n - i, i + 1)
+        apply(T(block(self.state.chol, 0, 0, i + 1, i + 1)), p, self.change)
+        cdef double pivot = self.change[i]
+        self.change[i] -= 1
+        copy_column(later, i, self.column)
+        add_outer(later, -1 / pivot, self.column, self.change)
         self.state.stamp.chol += 1
