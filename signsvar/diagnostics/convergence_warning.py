@@ -157,7 +157,7 @@ def _unreached(info: Tree) -> str:
 
 
 def _zero_advice(fit: Fit) -> list[str]:
-    labels = narrow_bounds_as_zeros(fit.restrictions._constraints(fit.design), fit.design)
+    labels = narrow_bounds_as_zeros(fit.constraints, fit.design)
     if not labels:
         return []
     more = [f"{len(labels) - _MOST_NAMED} more"] if len(labels) > _MOST_NAMED else []
@@ -168,7 +168,7 @@ def _zero_advice(fit: Fit) -> list[str]:
 
 
 def _weights_advice(fit: Fit) -> str:
-    constraints = fit.restrictions._constraints(fit.design)
+    constraints = fit.constraints
     if any(isinstance(constraint, Contribution) for constraint in constraints):
         return (
             "Use more draws, give the narrative shock's variance_share a lower bound, or pass "

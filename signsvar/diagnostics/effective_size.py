@@ -83,7 +83,7 @@ def multivariate_ess(
         4 * 8.0 * chains * draws * dimensions[periods], "multivariate_ess()", "Use fewer periods."
     )
     x = _response_parameters(fit, periods)
-    zeros = sum(isinstance(item, Zero) for item in fit.restrictions._constraints(fit.design))
+    zeros = sum(isinstance(item, Zero) for item in fit.constraints)
     if zeros:  # one on a combination makes a response a linear function of others
         x = np.delete(x, np.flatnonzero(_pivots(x) == 0)[:zeros], axis=2)
     return _batch_means_ess(x, batch_size)

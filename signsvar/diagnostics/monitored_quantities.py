@@ -85,7 +85,7 @@ def _responses(fit: Fit, horizon: int, n_jobs: int | None) -> Group:
 
 def zero_responses(fit: Fit, last: int) -> np.ndarray:
     """Tell which responses to named shocks are 0 but for rounding: (horizon, response, shock)."""
-    k, constraints = len(fit.shock_names), fit.restrictions._constraints(fit.design)
+    k, constraints = len(fit.shock_names), fit.constraints
     zero = exactly_zero(constraints, fit.design, k, last)
     if any(isinstance(constraint, Zero) for constraint in constraints):
         # Zeros on combinations can imply others, which only the draws show.

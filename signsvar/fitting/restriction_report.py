@@ -67,7 +67,7 @@ def restriction_report(
             starts = [{**last, **position} for position in positions]
             short_chain = partial(_share_holding, target, draws, min(thin, 10), workers.watch)
             columns["holds_if_omitted"] = workers.map(short_chain, range(count), starts)
-    others = [c for c in fit.restrictions._constraints(fit.design) if not isinstance(c, Margin)]
+    others = [c for c in fit.constraints if not isinstance(c, Margin)]
     listed = [*target.constraints, *others]
     report = pd.DataFrame(columns, dtype=float).reindex(range(len(listed)))
     report.index = pd.Index([constraint.label for constraint in listed], name="restriction")

@@ -99,7 +99,7 @@ class ReducedForms:
     def __init__(
         self, fit: Fit, periods: int, rng: Any, functions: Functions | None = None
     ) -> None:
-        stated, named = fit.restrictions._constraints(fit.design), len(fit.shock_names)
+        stated, named = fit.constraints, len(fit.shock_names)
         _refuse_factors(stated)
         target = Job.behind(fit, functions, whole_coefs=True).target
         constraints = list(map(target.order.constraint, stated))

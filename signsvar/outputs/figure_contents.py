@@ -106,7 +106,7 @@ def response_constraints(fit: Fit) -> list[Response]:
     """Return the restrictions on the sign or size of a single response."""
     return [
         constraint
-        for constraint in fit.restrictions._constraints(fit.design)
+        for constraint in fit.constraints
         if isinstance(constraint, Response)
         and constraint.rival is None
         and np.count_nonzero(constraint.weights) == 1

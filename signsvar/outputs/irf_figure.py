@@ -76,7 +76,7 @@ def _restricted(responses: Responses) -> np.ndarray:
     """Find where each response, as it is shown here, has a sign or a bound."""
     fit, horizons = responses._fit, range(responses.periods + 1)
     marks = np.zeros((len(fit.shock_names), *responses._shape[1:]), dtype=bool)
-    for each in fit.restrictions._constraints(fit.design):
+    for each in fit.constraints:
         if isinstance(each, Response) and each.rival is None and each.horizon in horizons:
             same = restricts(each.weights, each.horizon, each.cumulative, *responses._series)
             marks[each.shock, each.horizon] |= same

@@ -13,7 +13,7 @@ def zero_responses(fit: Fit, plain: Array, summed: Array, last: int) -> np.ndarr
 
     The weights are shaped (variable, series), and the horizons run from 0 to `last`.
     """
-    constraints, shocks = fit.restrictions._constraints(fit.design), len(fit.shock_names)
+    constraints, shocks = fit.constraints, len(fit.shock_names)
     zeros = np.ones((shocks, last + 1, plain.shape[1]), dtype=bool)
     for weights, cumulative in (plain, False), (summed, True):
         if weights.any():
@@ -28,7 +28,7 @@ def zero_responses(fit: Fit, plain: Array, summed: Array, last: int) -> np.ndarr
 
 def long_run_zeros(fit: Fit, weights: Array) -> np.ndarray:
     """Say which long-run responses of the series weights'y are zero: (shock, series)."""
-    constraints = fit.restrictions._constraints(fit.design)
+    constraints = fit.constraints
     foreign = {each.shock for each in constraints if isinstance(each, ForeignShock)}
     single = np.zeros((len(fit.shock_names), fit.neqs), dtype=bool)
     single[np.ix_(sorted({*range(len(single))} - foreign), fit.design.foreign)] = True

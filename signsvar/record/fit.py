@@ -10,6 +10,7 @@ from signsvar.priors.posterior import FittedPrior
 from signsvar.record import mapped
 from signsvar.record.sample import Draws, Sample
 from signsvar.restrictions import Restrictions
+from signsvar.restrictions.constraints import Constraint
 from signsvar.volatility.base import FittedVolatility
 
 
@@ -32,6 +33,11 @@ class Fit:
     def unknowns(self) -> dict[str, Array]:
         """The sample's `unknowns`, draw for draw like `draws`."""
         return {name: self._equally_weighted(x) for name, x in self.sample.unknowns.items()}
+
+    @cached_property
+    def constraints(self) -> list[Constraint]:
+        """The restrictions, as they apply to the data."""
+        return self.restrictions._constraints(self.design)
 
     @cached_property
     def mean_params(self) -> Array:

@@ -63,7 +63,7 @@ def summarize(fit: Fit, alpha: float = 0.05, full: bool = False) -> Summary:
 
 def _instruments(fit: Fit, alpha: float) -> tuple[list[Table], list[str]]:
     """The table of instruments, and a note for each that is weak for all of its shocks."""
-    if not any(isinstance(item, Instrument) for item in fit.restrictions._constraints(fit.design)):
+    if not any(isinstance(item, Instrument) for item in fit.constraints):
         return [], []
     table = instrument_table(fit, alpha=alpha)
     rows = [["", "shock", "from", "to", "dates", "squared corr.", "first stage", "F", "robust F"]]

@@ -22,7 +22,7 @@ def instrument_table(fit: Fit, variable: Any = None, alpha: float = 0.05) -> pd.
     """Tabulate each instrument against each of its shocks."""
     (alpha,) = alphas(finite_number("alpha", alpha))
     design = fit.design
-    constraints = fit.restrictions._constraints(design)
+    constraints = fit.constraints
     records = [item for item in constraints if isinstance(item, Instrument)]
     if not records:
         raise InputError("This fit has no instrument. Add one with Restrictions.instrument().")

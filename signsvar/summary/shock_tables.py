@@ -52,7 +52,7 @@ def impact_tables(fit: Fit, alpha: float, full: bool) -> tuple[list[Table], bool
     levels = [0.5, alpha / 2, 1 - alpha / 2]
     quantiles = np.quantile(impact, levels, axis=(0, 1)).transpose(1, 2, 0)
     cells = np.array([_in_common_units(row) for row in quantiles], dtype=object)
-    zero = exactly_zero(fit.restrictions._constraints(design), design, shocks, 0)[0]
+    zero = exactly_zero(fit.constraints, design, shocks, 0)[0]
     cells[zero[:shown]] = ["0", "", ""]
     headings = ["median", *(f"{100 * level:.6g}%" for level in levels[1:])]
     names = list(map(str, fit.names))
