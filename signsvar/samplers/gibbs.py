@@ -36,9 +36,9 @@ TUNING_SWEEPS = 20
 #: Small models can afford a longer one.
 PILOT_LOOKS = 400
 SMALL_MODEL_LOOKS = 1000
-SMALL_MODEL = 10
 PILOT_STRIDES = (1, 3, 9, 27)
-#: A pilot is long enough when each chain has run for this many autocorrelation times.
+#: A pilot is long enough when each chain has run for this many of the autocorrelation times that
+#: set the thinning.
 PILOT_LENGTHS = 30
 #: A pilot cannot resolve an autocorrelation time of fewer strides, where a finer pilot's stands.
 RESOLVED = 1.5
@@ -92,7 +92,7 @@ class Gibbs(Sampler):
         else:
             plan = tuned_plan(chain, pooled(tallies)) if sweeps else first_plan(chain)
 
-        times, unreached = np.full(len(SHARES), np.inf), 0.0
+        times, felt, unreached = np.full(len(SHARES), np.inf), 1.0, 0.0
         for length, stride in self._pilots(target, len(positions)):
             job = partial(_pilot, target, plan, length, stride, watch)
             pilots = workers.map(job, positions)
@@ -108,9 +108,10 @@ class Gibbs(Sampler):
             # A longer pilot may yet cross to another part, and then shows how seldom that happens.
             unreached = scouts.unreached(trace, stride, plan, watch) if covered else 0.0
             hurried = watch.elapsed() > watch.max_time / 10
-            if (length >= PILOT_LENGTHS * time and not unreached) or hurried:
+            felt = float(np.max(SHARES * times))
+            enough = length >= max(PILOT_LENGTHS * felt, COVERING_LENGTHS * time)
+            if (enough and not unreached) or hurried:
                 break
-        felt = float(np.max(SHARES * times)) if np.isfinite(times).all() else 1.0
         thin = enough_thinning(felt) if self.thin == "auto" else int(self.thin)
         return {"plan": plan, "warmup": sweeps, "thin": thin, "unreached": unreached}, positions
 
@@ -126,7 +127,7 @@ class Gibbs(Sampler):
 
     def _pilots(self, target: Target, chains: int) -> list[tuple[int, int]]:
         """Return the sweeps and the stride of each pilot run that may be needed."""
-        looks = max(100, (SMALL_MODEL_LOOKS if target.n <= SMALL_MODEL else PILOT_LOOKS) // chains)
+        looks = max(100, (SMALL_MODEL_LOOKS if target.small else PILOT_LOOKS) // chains)
         if self.warmup == "auto":
             return [(looks * stride, stride) for stride in PILOT_STRIDES]
         length = int(self.warmup) - TUNING_SWEEPS
@@ -136,7 +137,10 @@ class Gibbs(Sampler):
         self, target: Target, tuning: Tree, position: Tree, batch: Batch, watch: Watch, queue: float
     ) -> Tree:
         walk = Walk(target, tuning["plan"], position, watch)
-        walk.record(Recorder(walk.chain, batch, complete=self.blocks == "fine"), tuning["thin"])
+        fine = self.blocks == "fine"
+        turned = "named_columns" in tuning["plan"]["rates"]  # which draws the free ones afresh
+        recorder = Recorder(walk.chain, batch, coefs=fine, free_columns=fine and not turned)
+        walk.record(recorder, tuning["thin"])
         return walk.position()
 
     def report(self, tuning: Tree, positions: list[Tree]) -> Report:

@@ -10,7 +10,6 @@ from signsvar._ext.moves.coef_blocks import CoefBlocks
 from signsvar._ext.moves.frame import Frame
 from signsvar._ext.moves.impact_columns import ImpactColumns
 from signsvar._ext.moves.move import Move
-from signsvar._ext.moves.pairs import Spokes
 from signsvar._ext.posteriors.conjugate import Conjugate
 from signsvar._ext.posteriors.recursive import Recursive
 from signsvar._typing import Tree
@@ -29,8 +28,6 @@ ENOUGH_RESTARTS = 0.4
 STUCK, RARE = 0.2, 0.005
 #: Below this gain, steps on all of B are worth less than steps on each equation.
 SHORT_STEPS = 0.02
-#: Up to this many variables, a step that costs n³ is little dearer than any other.
-SMALL_MODEL = 12
 
 
 def _carried_columns(chain: Chain, frame: Frame) -> Move:
@@ -55,13 +52,8 @@ def _shock_blocks(chain: Chain, frame: Frame, *, with_others: bool) -> Move:
     return CoefBlocks(chain.constraints, chain.posterior, list(filter(None, groups)), True)
 
 
-def _spokes(chain: Chain, frame: Frame) -> Move:
-    return Spokes(frame, chain.target.scheme.pinned_shocks)
-
-
 #: The moves that only these plans have, in the order of a sweep.
 MOVES: dict[str, Builder] = {
-    "spokes": _spokes,
     "carried_columns": _carried_columns,
     "impact_columns": lambda chain, frame: ImpactColumns(
         frame, chain.posterior, chain.carries_coefs
@@ -91,7 +83,7 @@ UNDER_ZEROS: dict[str, Builder] = {
 def adapted(chain: Chain, plan: Tree, gains: Mapping[str, float] | None = None) -> Tree:
     """Fit a plan of fine moves to the scheme. `gains` are known once some sweeps have run."""
     scheme, rates, gains = chain.target.scheme, plan["rates"], gains or {}
-    small = chain.target.n <= SMALL_MODEL
+    small = chain.target.small
     # A reflection on a whole sphere seldom lands where a sharp factor allows.
     stuck = "columns" in rates and gains.get("columns", 1) < STUCK
     if scheme.factors or (scheme.pinned_shocks and stuck):

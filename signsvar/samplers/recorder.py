@@ -12,19 +12,21 @@ from signsvar.samplers.workers import Pace
 class Recorder:
     """Fills a batch from a chain, one draw after another.
 
-    With `complete`, it first draws exactly what the fine moves leave out because no restriction
-    involves it.
+    The fine moves leave out B and the free columns where no restriction involves them. With `coefs`
+    and `free_columns`, each is then drawn exactly before it is stored.
     """
 
-    def __init__(self, chain: Chain, batch: Batch, *, complete: bool = False) -> None:
+    def __init__(
+        self, chain: Chain, batch: Batch, *, coefs: bool = False, free_columns: bool = False
+    ) -> None:
         target, constraints = chain.target, chain.constraints
         self._chain, self._batch, self._weights = chain, batch, batch.weights
         self._episodes = target.scheme.narrative.weighers(chain.state)
         self._record = Record(constraints, *batch[:3], target.kept.start, target.remainder)
         moves: list[Move] = []
-        if complete and not chain.carries_coefs:
+        if coefs and not chain.carries_coefs:
             moves.append(CoefDraw(constraints, chain.posterior))
-        if complete and not constraints.involve_free:
+        if free_columns and not constraints.involve_free:
             moves.append(FreeColumns(constraints))
         self._closing = Sequence(constraints, [*moves, self._record]) if moves else self._record
 

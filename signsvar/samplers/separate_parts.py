@@ -13,7 +13,7 @@ from scipy import linalg
 from signsvar._typing import Array, Tree
 from signsvar.samplers.ladder import climb
 from signsvar.samplers.particles import Particles, Point
-from signsvar.samplers.start import SCOUTED_VARIABLES, SURVIVAL
+from signsvar.samplers.start import SURVIVAL
 from signsvar.samplers.sweep_plan import Sweeper
 from signsvar.samplers.target import Chain, Target
 from signsvar.samplers.watched import varies, watched
@@ -72,7 +72,7 @@ class Scouts:
         bits.state = position["rng"]
         self._chain = Chain(target, {**position, "rng": bits.jumped().state})
         self._points = points
-        self._reinforced = target.n > SCOUTED_VARIABLES
+        self._reinforced = not target.small
 
     def unreached(self, trace: Array, stride: int, plan: Tree, watch: Watch) -> float:
         """Estimate the share of the posterior that lies apart from a trace, or 0 if negligible.

@@ -75,7 +75,7 @@ class SequentialMonteCarlo(Sampler):
             sweeps = STICKY_SWEEPS if rung.get("sticky") else rung["sweeps"]
             particles.move(Sweeper(chain, rung["plan"]), sweeps)
         stride = particles.count // draws
-        recorder = Recorder(chain, batch, complete=True)
+        recorder = Recorder(chain, batch, coefs=True, free_columns=True)
         for index in range(draws):
             watch.check()
             particles.visit(index * stride)

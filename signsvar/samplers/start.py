@@ -28,9 +28,8 @@ SLACK = 1.1
 #: A lone chain takes a smooth factor in by one sweep at each of these powers.
 TEMPERS = np.geomspace(1e-3, 1, 30)
 
-#: Models with up to this many variables send a few particles ahead, with one sweep a rung.
-SCOUTED_VARIABLES = 12
-#: The scouts of each chain, and of all chains together, number at least this.
+#: Small models send a few particles ahead, with one sweep a rung. These scouts of each chain, and
+#: of all chains together, number at least this.
 SCOUTS, ALL_SCOUTS = 60, 240
 
 PARTICLES = 500
@@ -69,7 +68,7 @@ class Start:
         searches: list[Callable[[], bool]] = [partial(self._particles, PARTICLES, RUNG_SWEEPS)]
         if method == "auto":
             searches.insert(0, self._ratchet)
-            if self._chain.target.n <= SCOUTED_VARIABLES:
+            if self._chain.target.small:
                 count = max(SCOUTS, ALL_SCOUTS // chains)
                 searches.insert(0, partial(self._particles, count, 1))
         try:

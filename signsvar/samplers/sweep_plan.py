@@ -26,7 +26,6 @@ from signsvar._ext.moves.rows import Rows
 from signsvar._ext.posteriors.posterior import Wishart
 from signsvar._ext.posteriors.recursive import Recursive
 from signsvar._typing import Tree
-from signsvar.restrictions.constraints import Contribution, VarianceShare
 from signsvar.samplers import plan_adaptation
 from signsvar.samplers.linear_table import DATED, DYNAMIC, LONG_RUN, STRUCTURAL
 from signsvar.samplers.target import Chain
@@ -40,7 +39,7 @@ MOVES: dict[str, Callable[[Chain, Frame], Move]] = {
     "columns": lambda chain, frame: Columns(frame),
     "pairs": lambda chain, frame: Pairs(frame, chain.target.scheme.busy_shocks),
     "pair_runs": lambda chain, frame: PairRuns(frame, RUN_PASSES),
-    "share_spokes": lambda chain, frame: Spokes(frame, _shocks_with_shares(chain)),
+    "spokes": lambda chain, frame: Spokes(frame, chain.target.scheme.pinned_shocks),
     "swaps": lambda chain, frame: Swaps(frame),
     "mirrors": lambda chain, frame: Mirrors(frame),
     "free_columns": lambda chain, frame: FreeColumns(chain.constraints),
@@ -60,8 +59,6 @@ MOVES: dict[str, Callable[[Chain, Frame], Move]] = {
     **plan_adaptation.MOVES,
 }
 
-#: Up to this many variables, a restart costs next to nothing.
-CHEAP_RESTARTS = 12
 #: With fewer free columns than this, integrating them out saves little, and pairs mix better.
 MANY_FREE = 8
 #: Below this gain of a slice step on all of B, the directional step takes over.
@@ -121,12 +118,6 @@ def _wishart_responses(chain: Chain) -> bool:
     return chain.constraints.on_named_responses and isinstance(chain.posterior, Wishart)
 
 
-def _shocks_with_shares(chain: Chain) -> list[int]:
-    """Return the shocks whose part in a variance or in history is restricted."""
-    shares = (c for c in chain.target.constraints if isinstance(c, Contribution | VarianceShare))
-    return sorted({share.shock for share in shares})
-
-
 def first_plan(chain: Chain) -> Tree:
     """Take every fine move that may help, to find out which do."""
     return plan_adaptation.adapted(chain, _full_plan(chain))
@@ -134,7 +125,7 @@ def first_plan(chain: Chain) -> Tree:
 
 def _full_plan(chain: Chain) -> Tree:
     target, constraints = chain.target, chain.constraints
-    rates = {"restarts": 20.0 if target.n <= CHEAP_RESTARTS else 1.0}
+    rates = {"restarts": 20.0 if target.small else 1.0}
     if on_named_columns(chain):
         rates["named_columns"] = 1.0
     else:
@@ -169,9 +160,9 @@ def tuned_plan(chain: Chain, tallies: dict[str, Tally]) -> Tree:
         else:
             rates.pop("directions", None)
             # Σ follows B, so beside moves as dear as the spokes it pays to renew B thoroughly.
-            aim = 2.0 if "share_spokes" in rates else 0.5
+            aim = 2.0 if "spokes" in rates else 0.5
             rates["coefs"] = float(np.clip(aim / gains["coefs"], 1, 4))
-        if chain.posterior.has_marginal and chain.target.n > CHEAP_RESTARTS:
+        if chain.posterior.has_marginal and not chain.target.small:
             rates["rescale"] = 1.0
     plan["cautious"] = [name for name in plan["cautious"] if gains[name] < SAFE_ACCEPTANCE]
     return plan_adaptation.adapted(chain, plan, gains)
@@ -185,9 +176,9 @@ def _tune_rotation(chain: Chain, rates: dict[str, float], gains: dict[str, float
         rates["pairs"] = passes
         if passes > 2 and _wishart_responses(chain):  # the set is thin, so cross it another way too
             rates["impact_columns"] = 1.0
-    elif free >= MANY_FREE and _shocks_with_shares(chain):
+    elif free >= MANY_FREE and chain.target.scheme.pinned_shocks:
         # Those restrictions refuse most reflections of their own columns, and few of the others.
-        rates["share_spokes"] = 3.0
+        rates["spokes"] = 3.0
     else:
         # Nonlinear restrictions slow Q most, and its moves need fewer checks than the rows do.
         rates["pairs"] = 1.0 if n < 10 else 3.0

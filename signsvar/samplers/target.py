@@ -23,6 +23,8 @@ from signsvar.samplers.variable_order import VariableOrder
 # stands in for exact draws.
 BURN_IN_ROUNDS = 30
 THINNING_ROUNDS = 3
+#: Up to this many variables, a step that costs n³ is little dearer than any other.
+SMALL_MODEL = 12
 
 
 class Batch(NamedTuple):
@@ -70,9 +72,10 @@ class Target:
         self.order = VariableOrder(data, foreign)
         data, constraints = self.order.data(data), list(map(self.order.constraint, constraints))
         self.n, self.m, self.k = data.y.shape[1], data.x.shape[1], shocks
+        self.small = self.n <= SMALL_MODEL
         self.kept, self.remainder = slice(0, self.m), None
         lags = math.inf if whole_coefs or moving else reach(constraints)
-        if isinstance(posterior, ConjugatePosterior) and 0 < lags * self.n < self.m and data.lags:
+        if isinstance(posterior, ConjugatePosterior) and lags * self.n < self.m and data.lags:
             first, lags = self.m - self.n * data.lags, int(min(lags, data.lags))
             self.kept = slice(first, first + self.n * lags)
             self.remainder = Remainder(posterior, self.m, self.kept)

@@ -49,7 +49,7 @@ class Remainder:
         rows = np.delete(np.arange(m), kept)
         count, columns = len(rows), np.arange(len(posterior.factor))
         order = np.concatenate([rows, columns[kept], columns[m:]])
-        factor = triangle(posterior.factor[:, order])
+        factor = posterior.factor if count == m else triangle(posterior.factor[:, order])
         self.marginal = ConjugatePosterior(factor[count:, count:], posterior.df)
         self.spread = solve_triangular(factor[:count, :count], np.eye(count))
         self.slopes, self.mean = np.hsplit(

@@ -140,7 +140,9 @@ def test_a_move_keeps_the_posterior(move, name, prior):
     before = oracle_draws(name, prior, "before")
     after = Batch.empty(case.model.m, case.model.n, len(before.draws))
     # Where B is outside the chain, it must follow Σ.
-    recorder = Recorder(chain, after, complete=move in ("rows", "named_columns", "restarts"))
+    on_sigma = move in ("rows", "named_columns", "restarts")
+    turned = move == "named_columns"
+    recorder = Recorder(chain, after, coefs=on_sigma, free_columns=on_sigma and not turned)
     for index in range(len(before.draws)):
         chain.margins_of(before.draws.params[index], before.draws.impact[index])
         sweeper.run(STEPS)

@@ -49,7 +49,7 @@ def test_a_move_keeps_the_posterior(move, name, prior):
     sweeper = Sweeper(chain, {"rates": {move: 1.0}, "cautious": cautious})
 
     before, after = expected(name, prior, purpose="before"), target.batch(DRAWS)
-    recorder = Recorder(chain, after, complete=move in ON_SIGMA)
+    recorder = Recorder(chain, after, coefs=move in ON_SIGMA, free_columns=move in ON_SIGMA)
     for params, impact in zip(before.draws.params[:DRAWS], before.draws.impact, strict=False):
         # The oracle's pinned coefficients are small, where the package's are next to nothing.
         chain.margins_of(np.where(abs(params) < monte_carlo.ROUNDING, 0, params), impact)

@@ -9,7 +9,7 @@ from scipy import stats
 from benchmarks.particles import cycle_of_bounds
 from signsvar import Restrictions, SignSVAR, datasets, priors
 from signsvar.exceptions import ConvergenceWarning, SamplingError, SignSVARWarning
-from signsvar.samplers import costly_stability, gibbs, start, workers
+from signsvar.samplers import costly_stability, gibbs, target, workers
 from signsvar.samplers.ladder import next_temper
 from signsvar.samplers.separate_parts import Region
 from signsvar.samplers.start import Start
@@ -51,7 +51,7 @@ def test_a_sharp_belief_without_any_inequality_is_tempered_in(route, monkeypatch
     if route == "smc":
         options = {"method": "smc", "draws": 500, "chains": 1}
     if route == "lone start":
-        monkeypatch.setattr(start, "SCOUTED_VARIABLES", 0)
+        monkeypatch.setattr(target, "SMALL_MODEL", 0)
     results = SignSVAR(data, 0).fit("flat", restrictions, rng=0, n_jobs=1, **options)
     # With three variables the response is uniform between ± the error's deviation, which is near
     # 1. So its posterior is the belief, which only one unrestricted draw in fifty comes near.
