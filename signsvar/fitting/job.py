@@ -212,6 +212,7 @@ class Job:
                     tuning, run.progress.positions = self.sampler.prepare(
                         self.target, positions, workers
                     )
+                bar.unpause()  # the warm-up says nothing of the time that remains
                 run.finish(self.sampler, tuning, workers, bar)
         except KeyboardInterrupt:
             raise self._interruption(run, tuning, offsets) from None

@@ -2,6 +2,7 @@
 
 import _thread
 import pickle
+import re
 import threading
 
 import joblib
@@ -12,6 +13,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from signsvar import Restrictions, SignSVAR, SignSVARResults, datasets
 from signsvar.exceptions import ConvergenceWarning, FitInterrupted, InputError, SamplingError
 from signsvar.samplers import narrative_weights, rounds, workers
+from signsvar.samplers.gibbs import Gibbs
 from tests.posterior_cases import CASES, simulate
 
 pytestmark = [
@@ -184,6 +186,23 @@ def test_a_progress_bar_counts_the_draws(capsys):
     assert "/120" in capsys.readouterr().err
     fit(progress=False)
     assert capsys.readouterr().err == ""
+
+
+def test_the_progress_bar_s_forecast_leaves_out_the_warm_up(capsys, monkeypatch):
+    clock, prepare = [0.0], Gibbs.prepare
+
+    def tick():
+        clock[0] += 0.2
+        return clock[0]
+
+    def take_a_day(*arguments):
+        clock[0] += 86400
+        return prepare(*arguments)
+
+    monkeypatch.setattr("tqdm.std.time", tick)
+    monkeypatch.setattr(Gibbs, "prepare", take_a_day)
+    fit(progress=True)
+    assert re.search(r" 3/120 \[00:0\d<00:\d\d,", capsys.readouterr().err)
 
 
 @pytest.mark.parametrize("method", ["gibbs", "accept-reject", "smc", "conditionally-uniform"])
