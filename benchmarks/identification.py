@@ -1,5 +1,6 @@
 """What zeros, instruments and narrative weights cost."""
 
+import statistics
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -8,6 +9,8 @@ import pandas as pd
 
 from benchmarks import cases, models, published
 from benchmarks.cases import Case
+from benchmarks.measures import timed_fit
+from benchmarks.tables import rounded
 from signsvar import Restrictions, SignSVAR, datasets, priors
 
 
@@ -74,3 +77,5 @@ def main() -> None:
     models.start_table()
     for name, build in (MODELS | (PUBLISHED if published.folder() else {})).items():
         models.show(name, build(), 1)
+    seconds = statistics.median(timed_fit(six_shocks(), rng=k, n_jobs=None)[1] for k in range(3))
+    print(f"\nOn all cores, as by default, the six shocks take {rounded(seconds)} s.")
