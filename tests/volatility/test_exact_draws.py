@@ -120,7 +120,7 @@ def asymmetric():
     restrictions = rising().sign("s", {"a": "-"}, horizons=[1])
     admissible = (p.impact[:, 0, 0] > 0) & (p.next[:, 0, 0] < 0)
     model = model_of(data, volatility=volatility.Pandemic(10))
-    return Case(model, prior, restrictions, p, admissible, "own")
+    return Case(model, prior, restrictions, p, admissible, "own", 6)
 
 
 def independent():
