@@ -7,8 +7,11 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
+from benchmarks import moving
 from signsvar import Restrictions, SignSVAR, SignSVARResults, priors, volatility
 from signsvar.exceptions import InputError, RestrictionError
+from signsvar.fitting.job import Job
+from signsvar.samplers.target import Chain
 from signsvar.volatility import Fixed, Pandemic, Stochastic
 from tests import oracle
 
@@ -255,3 +258,21 @@ def test_each_draw_meets_dated_restrictions_on_its_own_data_and_scales(scales):
     assert_allclose(long_run[:, 2, 0], 0, atol=1e-9)
     assert results.sampler_info["stalled_moves"] == 0
     assert (results.restriction_report()["median_margin"].dropna() > 0).all()
+
+
+@pytest.mark.slow
+def test_a_scale_near_its_bound_soon_leaves_its_long_tail():
+    # The first scale is about 1.6 and must exceed 1, so the tail of its coordinate is exponential.
+    results = moving.us(Pandemic("2020-03")).fit(**SHORT)
+    target = Job.behind(results._fit, None).target
+    chain = Chain(target, results._fit.sample.checkpoint["chains"][0])
+    around, far = target.approximation, chain.unknowns.point.copy()
+    deviation = np.linalg.norm(around.root[1])
+    far[1] = around.mean[1] - 8 * deviation
+    returned = 0
+    for _ in range(200):
+        chain.unknowns.go_to(far)
+        chain.unknowns.draw_unrestricted(around, 10)
+        returned += chain.unknowns.point[1] > around.mean[1] - 3 * deviation
+    # About 110 return, give or take 7. Round a Student-t with six degrees of freedom, 40 would.
+    assert returned > 75

@@ -15,8 +15,10 @@ from signsvar.record.sample import MISSING, SCALES
 from signsvar.samplers.unknowns.evidence import evidence_for, squared_errors
 from signsvar.samplers.unknowns.model import MovingModel
 
-#: The degrees of freedom of the Student-t distribution round which the parameters move.
+#: The degrees of freedom of the Student-t distribution round which the parameters move. A step
+#: that persists takes fewer, or it would stick in the long tail of a parameter near its bound.
 TAILS = 6
+PERSISTENT_TAILS = 1
 #: One more pair of slice steps is taken for every so many parameters.
 PARAMETERS_A_STEP = 8
 #: Given B a step costs next to nothing beside the reloading that follows.
@@ -263,14 +265,15 @@ class Unknowns:
         """
         random = self._random
         here = around.inverse_root @ (self._parts.coordinates - around.mean)
-        df, distance = TAILS + len(here), TAILS + here @ here
+        tails = PERSISTENT_TAILS if persists else TAILS
+        df, distance = tails + len(here), tails + here @ here
         level = density - random.exponential()
 
         def trial(there: Array) -> tuple[Array, float]:
-            change = df / 2 * math.log(distance / (TAILS + there @ there))
+            change = df / 2 * math.log(distance / (tails + there @ there))
             return around.mean + around.root @ there, level + change
 
-        yield trial(random.normal(0, math.sqrt(TAILS / random.chisquare(TAILS)), len(here)))
+        yield trial(random.normal(0, math.sqrt(tails / random.chisquare(tails)), len(here)))
         if persists:
             noise = random.normal(0, math.sqrt(distance / random.chisquare(df)), len(here))
             yield from (trial(cosine * here + sine * noise) for cosine, sine in self._ellipse())
