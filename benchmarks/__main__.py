@@ -1,7 +1,8 @@
 """Run the benchmarks, or those named: python -m benchmarks [name ...]. They print Markdown."""
 
 import argparse
-from importlib import import_module
+import subprocess
+import sys
 
 #: Each is a module here with a `main`.
 PARTS = [
@@ -28,7 +29,9 @@ def main() -> None:
         parser.error(f"there is no benchmark {unknown[0]!r}. Choose among {known}.")
     for name in names:
         print(f"## {name}\n", flush=True)
-        import_module(f"benchmarks.{name}").main()
+        # In a process of its own, a part is not charged for memory that an earlier one has left.
+        program = f"from benchmarks.{name} import main; main()"
+        subprocess.run([sys.executable, "-u", "-c", program], check=True)
         print(flush=True)
 
 

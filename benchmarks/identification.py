@@ -1,6 +1,5 @@
 """What zeros, instruments and narrative weights cost."""
 
-import statistics
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -9,8 +8,6 @@ import pandas as pd
 
 from benchmarks import cases, models, published
 from benchmarks.cases import Case
-from benchmarks.measures import timed_fit
-from benchmarks.tables import rounded
 from signsvar import Restrictions, SignSVAR, datasets, priors
 
 
@@ -76,6 +73,5 @@ PUBLISHED: dict[str, Callable[[], Case]] = {
 def main() -> None:
     models.start_table()
     for name, build in (MODELS | (PUBLISHED if published.folder() else {})).items():
-        models.show(name, build(), 1)
-    seconds = statistics.median(timed_fit(six_shocks(), rng=k, n_jobs=None)[1] for k in range(3))
-    print(f"\nOn all cores, as by default, the six shocks take {rounded(seconds)} s.")
+        models.show(name, build())
+    models.show("The six shocks, on all cores", six_shocks(), n_jobs=None)

@@ -14,40 +14,35 @@ from signsvar.exceptions import IdentificationWarning
 from signsvar.samplers.workers import single_threaded_blas
 
 US = "US, ten shocks"
-#: Each model, and the seeds over which its median is taken.
-MODELS: dict[str, tuple[Callable[[], cases.Case], int]] = {
-    US: (cases.us, 3),
-    f"{US}, asymmetric prior": (
-        partial(cases.us, prior=priors.AsymmetricConjugate(0.04, 0.0016)),
-        1,
+MODELS: dict[str, Callable[[], cases.Case]] = {
+    US: cases.us,
+    f"{US}, asymmetric prior": partial(cases.us, prior=priors.AsymmetricConjugate(0.04, 0.0016)),
+    f"{US}, independent prior": partial(
+        cases.us, prior=priors.IndependentNormalInverseWishart.minnesota()
     ),
-    f"{US}, independent prior": (
-        partial(cases.us, prior=priors.IndependentNormalInverseWishart.minnesota()),
-        1,
-    ),
-    f"{US}, narrative restrictions and a variance bound": (cases.us_narrative, 1),
-    "US, eight shocks at horizons 0–3": (partial(cases.us, 8, 3), 1),
-    "Oil": (cases.oil, 5),
-    "Oil, with the demand elasticity": (partial(cases.oil, demand_elasticity=True), 5),
-    "Simulated: 100 variables, 5 lags, 20 shocks, 500 signs": (
-        partial(cases.simulated, 100, 5, 20, 500),
-        1,
+    f"{US}, narrative restrictions and a variance bound": cases.us_narrative,
+    "US, eight shocks at horizons 0–3": partial(cases.us, 8, 3),
+    "Oil": cases.oil,
+    "Oil, with the demand elasticity": partial(cases.oil, demand_elasticity=True),
+    "Simulated: 100 variables, 5 lags, 20 shocks, 500 signs": partial(
+        cases.simulated, 100, 5, 20, 500
     ),
 }
+SEEDS = 3
 
 
-def show(name: str, case: cases.Case, seeds: int) -> Cost:
+def show(name: str, case: cases.Case, n_jobs: int | None = 1) -> Cost:
     """Print the fit whose cost in yardsticks is the median over some seeds."""
     runs = []
-    for seed in range(seeds):
+    for seed in range(SEEDS):
         before = yardstick(case)
-        results, seconds = timed_fit(case, rng=seed)
+        results, seconds = timed_fit(case, rng=seed, n_jobs=n_jobs)
         unit = (before + yardstick(case)) / 2
         found = judge(case, results, seconds)
         runs.append((found.per_draw / unit, unit, found))
         del results
     runs.sort(key=lambda run: run[0])
-    ratio, unit, found = runs[seeds // 2]
+    ratio, unit, found = runs[SEEDS // 2]
     row(
         name,
         rounded(found.seconds),
@@ -55,8 +50,7 @@ def show(name: str, case: cases.Case, seeds: int) -> Cost:
         f"{found.multivariate:,.0f}" if found.multivariate > 0 else "too few batches",
         f"{found.rhat:.3f}",
         rounded(1e3 * unit),
-        f"**{rounded(ratio)}**"
-        + (f" ({rounded(runs[0][0])}–{rounded(runs[-1][0])})" if seeds > 1 else ""),
+        f"**{rounded(ratio)}** ({rounded(runs[0][0])}–{rounded(runs[-1][0])})",
     )
     return found
 
@@ -79,7 +73,7 @@ def main() -> None:
     with warnings.catch_warnings():
         # Random tables of signs seldom tell all their shocks apart, which is no matter for timing.
         warnings.simplefilter("ignore", IdentificationWarning)
-        costs = {name: show(name, build(), seeds) for name, (build, seeds) in MODELS.items()}
+        costs = {name: show(name, build()) for name, build in MODELS.items()}
 
     us = cases.us()
     sweeps = joint.recorded()["US, 10 shocks"]["sweeps_per_effective_draw"]

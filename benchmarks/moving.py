@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from benchmarks import cases, measures, tables
+from benchmarks import cases, models
 from signsvar import Restrictions, SignSVAR, datasets, priors, volatility
 
 MONTHLY = ["UNRATE", "PAYEMS", "INDPRO", "DPCERA3M086SBEA", "CPIAUCSL", "PCEPI", "FEDFUNDS"]
@@ -27,20 +27,7 @@ def us(model: volatility.Volatility) -> cases.Case:
 
 
 def main() -> None:
-    tables.header(
-        "Model", "Fit (s)", "Sweeps a draw", "Effective draws", "R-hat", "Yardsticks a draw"
-    )
-    for name, case, jobs in [
-        ("Seven monthly series, `Pandemic` and gaps, on all cores", monthly(), None),
-        ("US, ten shocks, `Pandemic`", us(volatility.Pandemic("2020-03")), 1),
-        ("US, ten shocks, `Stochastic`", us(volatility.Stochastic()), 1),
-    ]:
-        cost = measures.cost(case, n_jobs=jobs)
-        tables.row(
-            name,
-            tables.rounded(cost.seconds),
-            cost.info["thin"],
-            f"{cost.effective:,.0f}",
-            f"{cost.rhat:.3f}",
-            tables.rounded(cost.per_draw / measures.yardstick(case)),
-        )
+    models.start_table()
+    models.show("Seven monthly series, `Pandemic` and gaps, on all cores", monthly(), n_jobs=None)
+    models.show("US, ten shocks, `Pandemic`", us(volatility.Pandemic("2020-03")))
+    models.show("US, ten shocks, `Stochastic`", us(volatility.Stochastic()))
