@@ -184,7 +184,8 @@ class SignSVAR:
             The same seed gives the same draws, whatever `n_jobs` is.
         n_jobs : int, optional
             Chains to run at once. The default is joblib's configured number, or else one for each
-            core, or 1 if there is a custom restriction.
+            core. It is 1 where threads would not help: with a custom restriction, and in small
+            models with sampled hyperparameters, pandemic scales or missing values.
         progress : bool or "auto"
             "auto" shows a progress bar once a fit has taken three seconds.
         max_time : float, optional

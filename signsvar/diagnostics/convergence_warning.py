@@ -27,7 +27,7 @@ _MOST_NAMED = 3
 _LENIENCE = 4
 
 
-def check_convergence(fit: Fit, n_jobs: int | None = None) -> None:
+def check_convergence(fit: Fit, n_jobs: int = 1) -> None:
     """Warn if R-hat, an effective sample size or the importance weights are poor."""
     message = complaint(fit, watch(fit, n_jobs))
     if message:

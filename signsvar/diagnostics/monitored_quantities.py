@@ -6,7 +6,6 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
-import joblib
 import numpy as np
 
 from signsvar._typing import Array
@@ -53,7 +52,7 @@ class Watched(NamedTuple):
         return [Group(x, self.labels[key]) for key, x in pairs]
 
 
-def watch(fit: Fit, n_jobs: int | None = None) -> Watched:
+def watch(fit: Fit, n_jobs: int = 1) -> Watched:
     """Gather the responses on impact and at one later horizon, and all else that is judged."""
     watched = Watched({}, {}, {})
     # In a large model each further horizon would add noticeably to the time of the fit.
@@ -67,7 +66,7 @@ def watch(fit: Fit, n_jobs: int | None = None) -> Watched:
     return watched
 
 
-def _responses(fit: Fit, horizon: int, n_jobs: int | None) -> Group:
+def _responses(fit: Fit, horizon: int, n_jobs: int) -> Group:
     names, shocks = fit.names, fit.shock_names
     if horizon:
         x = response_draws(fit, slice(len(shocks)), horizon, horizon, n_jobs)[:, :, 0]
@@ -124,7 +123,7 @@ def _unknown_label(fit: Fit, name: str, at: int, count: int) -> str:
     return name.replace("_", " ") + (f" {at + 1}" if count > 1 else "")
 
 
-def monitored(fit: Fit, n_jobs: int | None = None) -> dict[str, Array]:
+def monitored(fit: Fit, n_jobs: int = 1) -> dict[str, Array]:
     """Return the (chain, draw) arrays that can be stuck while the responses look fine."""
     params, _, impact = fit.draws
     fixed, n = fit.design.n_fixed, fit.neqs
@@ -143,7 +142,7 @@ def monitored(fit: Fit, n_jobs: int | None = None) -> dict[str, Array]:
     return series
 
 
-def response_draws(fit: Fit, shocks: slice, first: int, last: int, n_jobs: int | None = 1) -> Array:
+def response_draws(fit: Fit, shocks: slice, first: int, last: int, n_jobs: int = 1) -> Array:
     """Return responses at horizons `first` to `last`: (chain, draw, horizon, response, shock)."""
     n, lags = fit.neqs, min(fit.k_ar, last)
     params = fit.draws.params[:, :, : fit.design.n_fixed + n * lags]
@@ -158,7 +157,7 @@ def response_draws(fit: Fit, shocks: slice, first: int, last: int, n_jobs: int |
 
 
 def by_runs(
-    fit: Fit, shape: tuple[int, ...], compute: Callable[[Run], Array], size: int, n_jobs: int | None
+    fit: Fit, shape: tuple[int, ...], compute: Callable[[Run], Array], size: int, n_jobs: int
 ) -> Array:
     """Compute an array for each draw by short runs, in which a draw takes `size` numbers of room.
 
@@ -175,7 +174,7 @@ def by_runs(
             out[run] = compute(run)
         mapped.release(*stored)
 
-    threads = joblib.effective_n_jobs(n_jobs) if step < chains * draws else 1
+    threads = n_jobs if step < chains * draws else 1
     if threads == 1:
         for run in runs:
             fill(run)

@@ -44,6 +44,8 @@ Functions = Mapping[str, Callable[[Any], Any]]
 
 #: With progress="auto", the bar appears after this many seconds.
 QUIET_SECONDS = 3
+#: Below this, the Python around each step of a sampled unknown outweighs its arithmetic.
+FEW_COEFFICIENTS = 1000
 PRIOR_ONLY_NOTE = (
     "These are draws from the prior under the restrictions. The data served only to set its scales "
     "and its optimised hyperparameters."
@@ -69,13 +71,20 @@ class Execution:
             mapped.check_place(self.store)
 
     def workers(self, target: Target, jobs: int) -> Workers:
-        # Threads gain nothing on Python functions, which need not be safe in them either.
-        calls_python = any(isinstance(constraint, Custom) for constraint in target.constraints)
-        return Workers(self.n_jobs, 1 if calls_python else jobs, Watch(self.max_time))
+        return Workers(self.n_jobs, 1 if _mostly_python(target) else jobs, Watch(self.max_time))
 
     def bar(self, draws: int) -> tqdm:
         delay = QUIET_SECONDS if self.progress == "auto" else 0
         return tqdm(total=draws, unit=" draws", delay=delay, disable=not self.progress, leave=False)
+
+
+def _mostly_python(target: Target) -> bool:
+    """Whether threads would only queue for the interpreter, which is slower than one thread."""
+    if any(isinstance(constraint, Custom) for constraint in target.constraints):
+        return True  # nor need the user's function be safe in threads
+    if not target.moving or len(target.moving.volatility.first_latent()):
+        return False
+    return target.m * target.n < FEW_COEFFICIENTS
 
 
 def choose_sampler(method: str, options: Tree, general: list[str]) -> Sampler:

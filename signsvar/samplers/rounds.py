@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from joblib import effective_n_jobs
 from tqdm.auto import tqdm
 
 from signsvar._typing import Tree
@@ -53,7 +52,7 @@ class Run:
 
     def finish(self, sampler: Sampler, tuning: Tree, workers: Workers, bar: tqdm) -> None:
         chains, length = self.out.weights.shape
-        turns = math.ceil(chains / effective_n_jobs(workers.n_jobs))
+        turns = math.ceil(chains / workers.n_jobs)
         size = 1 if sampler.divisible else length
         largest = length
         if mapped.place_of(self.out.params) is not None:  # its pages are released after each round

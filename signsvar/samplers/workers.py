@@ -64,8 +64,9 @@ class Workers:
 
     def __init__(self, n_jobs: int | None, default: int, watch: Watch) -> None:
         if n_jobs is None:
-            n_jobs = get_active_backend(prefer="threads")[1] or min(default, joblib.cpu_count())
-        self.n_jobs = n_jobs
+            # Asked with a preference for threads, joblib would answer 1 whatever the user has set.
+            n_jobs = get_active_backend()[1] or min(default, joblib.cpu_count())
+        self.n_jobs: int = get_active_backend(prefer="threads")[0].effective_n_jobs(n_jobs)
         self.watch = watch
 
     def map(self, job: Callable[..., Result], *arguments: Iterable[Any]) -> list[Result]:

@@ -215,7 +215,10 @@ def test_each_kind_alone_is_met_in_extreme_units(kind, method):
 )
 def test_demanding_kinds_are_met_with_each_extension(kind, extension, prior):
     shape = EXTREME._replace(exponents=(-8, 12, 0, 3), **extension)
-    results = fit_and_check(World(shape, 2, alone(kind)), prior, "fine")
+    results, threaded = (
+        fit_and_check(World(shape, 2, alone(kind)), prior, "fine", n_jobs=jobs) for jobs in (1, 2)
+    )
+    assert all(map(np.array_equal, results.draws, threaded.draws))
     assert np.isfinite(results.irf(3).irfs).all()
     assert "v0" in str(results.summary())
 

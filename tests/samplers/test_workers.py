@@ -1,0 +1,93 @@
+"""How many chains run at once."""
+
+import multiprocessing
+import threading
+
+import joblib
+import pytest
+
+from signsvar import Restrictions, SignSVAR, priors, volatility
+from signsvar.samplers.gibbs import Gibbs
+from signsvar.samplers.workers import Watch, Workers
+from tests.posterior_cases import simulate
+
+pytestmark = pytest.mark.filterwarnings("ignore::signsvar.exceptions.ConvergenceWarning")
+
+SMALL = SignSVAR(simulate(3, 40), 1)
+SIGNS = Restrictions({"s": {"a": "+", "b": "-"}})
+
+
+def fit(**options):
+    return SMALL.fit("flat", SIGNS, draws=20, rng=0, **options)
+
+
+@pytest.fixture(autouse=True)
+def four_cores(monkeypatch):
+    monkeypatch.setattr(joblib, "cpu_count", lambda: 4)
+
+
+def before_each_advance(monkeypatch, action):
+    advance = Gibbs.advance
+
+    def watched(*arguments):
+        action()
+        return advance(*arguments)
+
+    monkeypatch.setattr(Gibbs, "advance", watched)
+
+
+def test_by_default_the_chains_of_a_fit_and_of_its_extension_run_side_by_side(monkeypatch):
+    meeting, arrivals = threading.Barrier(3, timeout=30), []
+    before_each_advance(monkeypatch, lambda: arrivals.append(meeting.wait()))
+    fit(chains=3).extend(5)
+    assert set(arrivals) == {0, 1, 2}
+
+
+@pytest.mark.parametrize(
+    ("model", "prior", "restrictions", "threaded"),
+    [
+        (SMALL, "flat", SIGNS.custom(lambda draw: draw.impact[2, 0], "third"), False),
+        (SMALL, priors.Minnesota("sample"), SIGNS, False),
+        (SignSVAR(simulate(3, 150), 112), priors.Minnesota("sample"), SIGNS, True),
+        (
+            SignSVAR(simulate(3, 40), 1, volatility=volatility.Stochastic()),
+            "minnesota",
+            SIGNS,
+            True,
+        ),
+    ],
+    ids=["custom", "small and sampled", "large and sampled", "stochastic volatility"],
+)
+def test_work_in_python_stays_on_one_thread(model, prior, restrictions, threaded, monkeypatch):
+    threads = set()
+    before_each_advance(monkeypatch, lambda: threads.add(threading.current_thread()))
+    model.fit(prior, restrictions, draws=2, chains=2, warmup=0, thin=1, rng=0)
+    assert (threads != {threading.current_thread()}) == threaded
+
+
+@pytest.mark.parametrize(
+    ("configured", "asked", "chains", "expected"),
+    [
+        ({}, None, 8, 4),
+        ({}, None, 2, 2),
+        ({}, 1, 8, 1),
+        ({"n_jobs": 3}, None, 8, 3),
+        ({"n_jobs": 1}, None, 8, 1),
+        ({"n_jobs": 3}, 2, 8, 2),
+        ({"backend": "loky"}, None, 8, 4),
+        ({"backend": "loky", "n_jobs": 3}, None, 1, 3),
+        ({"backend": "sequential"}, None, 8, 1),
+    ],
+)
+def test_the_argument_comes_first_then_joblibs_setting_then_the_cores(
+    configured, asked, chains, expected
+):
+    with joblib.parallel_config(**configured):
+        assert Workers(asked, chains, Watch()).n_jobs == expected
+
+
+def test_a_fit_in_a_process_pool_hears_nothing_from_joblib(monkeypatch, recwarn):
+    """The workers of such a pool are daemons, which may start threads but no processes."""
+    monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
+    fit(n_jobs=2)
+    assert not [w for w in recwarn if "n_jobs=1" in str(w.message)]
