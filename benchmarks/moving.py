@@ -28,6 +28,6 @@ def us(model: volatility.Volatility) -> cases.Case:
 
 def main() -> None:
     models.start_table()
-    models.show("Seven monthly series, `Pandemic` and gaps, on all cores", monthly(), n_jobs=None)
+    models.show("Seven monthly series, `Pandemic` and gaps", monthly())
     models.show("US, ten shocks, `Pandemic`", us(volatility.Pandemic("2020-03")))
     models.show("US, ten shocks, `Stochastic`", us(volatility.Stochastic()))

@@ -4,13 +4,13 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import joblib
-from joblib.parallel import get_active_backend
+from joblib.parallel import ThreadingBackend, get_active_backend
 from threadpoolctl import LibController, ThreadpoolController
 
 Result = TypeVar("Result")
@@ -66,16 +66,36 @@ class Workers:
         if n_jobs is None:
             # Asked with a preference for threads, joblib would answer 1 whatever the user has set.
             n_jobs = get_active_backend()[1] or min(default, joblib.cpu_count())
-        self.n_jobs: int = get_active_backend(prefer="threads")[0].effective_n_jobs(n_jobs)
+        backend = get_active_backend(prefer="threads")[0]
+        self.n_jobs: int = backend.effective_n_jobs(n_jobs)
+        self._threaded = self.n_jobs > 1 and type(backend) is ThreadingBackend
         self.watch = watch
 
     def map(self, job: Callable[..., Result], *arguments: Iterable[Any]) -> list[Result]:
-        calls = [joblib.delayed(_alone)(job, *row) for row in zip(*arguments, strict=True)]
+        calls = [partial(_alone, job, *row) for row in zip(*arguments, strict=True)]
         try:
-            return joblib.Parallel(self.n_jobs, prefer="threads", batch_size=1)(calls)
+            if self._threaded:
+                return _on_threads(calls, self.n_jobs)
+            parallel = joblib.Parallel(self.n_jobs, prefer="threads", batch_size=1)
+            return parallel(joblib.delayed(call)() for call in calls)
         except BaseException:
             self.watch.cancelled = True
             raise
+
+
+def _on_threads(calls: Iterable[Callable[[], Result]], threads: int) -> list[Result]:
+    """joblib's own threads are polled every 10 ms, which would add a tenth to a short fit."""
+    pool = ThreadPoolExecutor(threads)
+    try:
+        futures = [pool.submit(call) for call in calls]
+        pending = set(futures)
+        while pending:  # on Windows, a wait without a timeout is deaf to Ctrl-C
+            done, pending = wait(pending, timeout=0.05, return_when=FIRST_EXCEPTION)
+            for future in done:
+                future.result()
+        return [future.result() for future in futures]
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def _alone(job: Callable[..., Result], *arguments: Any) -> Result:

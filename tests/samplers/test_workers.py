@@ -91,3 +91,30 @@ def test_a_fit_in_a_process_pool_hears_nothing_from_joblib(monkeypatch, recwarn)
     monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
     fit(n_jobs=2)
     assert not [w for w in recwarn if "n_jobs=1" in str(w.message)]
+
+
+def test_results_keep_their_order_whichever_job_ends_first():
+    second_has_ended = threading.Event()
+
+    def job(number):
+        if number:
+            second_has_ended.set()
+        assert second_has_ended.wait(30)
+        return number
+
+    assert Workers(2, 2, Watch()).map(job, range(5)) == [0, 1, 2, 3, 4]
+
+
+def test_an_error_does_not_wait_for_the_other_jobs_and_tells_them_to_stop():
+    workers, release, ended = Workers(2, 2, Watch()), threading.Event(), []
+
+    def job(number):
+        if number:
+            raise ZeroDivisionError
+        ended.append(release.wait(30))
+
+    with pytest.raises(ZeroDivisionError):
+        workers.map(job, range(2))
+    assert workers.watch.cancelled
+    assert not ended
+    release.set()
