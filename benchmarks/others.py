@@ -1,4 +1,4 @@
-"""Time three other packages against signsvar on the Uhlig model and the ten-shock US model.
+"""Time other packages against signsvar on the Uhlig model and the ten-shock US model.
 
 Install ``others-requirements.txt`` in an environment of its own, then run with signsvar's Python::
 

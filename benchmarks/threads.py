@@ -2,6 +2,7 @@
 
 import statistics
 import time
+import zlib
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -11,7 +12,7 @@ from benchmarks.measures import timed_fit
 from benchmarks.tables import header, row
 from signsvar.samplers.workers import single_threaded_blas
 
-PAIRS = 5
+PAIRS = 15
 
 
 def _products(threads: int) -> float:
@@ -22,12 +23,19 @@ def _products(threads: int) -> float:
     return time.perf_counter() - begun
 
 
+def _fit(case: cases.Case, threads: int) -> tuple[float, list[int]]:
+    """Return the seconds of a fit, and checksums of its draws."""
+    results, seconds = timed_fit(case, n_jobs=threads)
+    return seconds, [zlib.crc32(array.data) for array in results.draws]
+
+
 def main() -> None:
     case, fits, products = cases.us(), [], []
     for _ in range(PAIRS):
-        (one, slow), (two, fast) = (timed_fit(case, n_jobs=threads) for threads in (1, 2))
-        assert all(map(np.array_equal, one.draws, two.draws)), "The threads changed the draws."
-        del one, two
+        # A virtual machine hands idle memory back to its host, and the next fit pays to get it.
+        # So one fit goes first untimed, and each frees its draws for the next.
+        _, (slow, one), (fast, two) = (_fit(case, threads) for threads in (2, 1, 2))
+        assert one == two, "The threads changed the draws."
         fits.append(slow / fast)
         products.append(_products(1) / _products(2))
     header("Speed with two threads over one", "Median", "Range")
