@@ -45,7 +45,9 @@ def main() -> None:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", ConvergenceWarning)
                 begun = time.perf_counter()
-                results = model.fit("flat", restrictions, method, rng=seed, progress=False)
+                results = model.fit(
+                    "flat", restrictions, method, rng=seed, n_jobs=1, progress=False
+                )
                 seconds = time.perf_counter() - begun
             said = " ".join(str(w.message) for w in caught if w.category is ConvergenceWarning)
             warning = "separate parts" if "separate parts" in said else "other" if said else "none"
