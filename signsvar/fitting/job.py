@@ -82,7 +82,7 @@ def _mostly_python(target: Target) -> bool:
     """Whether threads would only queue for the interpreter, which is slower than one thread."""
     if any(isinstance(constraint, Custom) for constraint in target.constraints):
         return True  # nor need the user's function be safe in threads
-    if not target.moving or len(target.moving.volatility.first_latent()):
+    if not target.moving or target.moving.volatility.has_latent:
         return False
     return target.m * target.n < FEW_COEFFICIENTS
 

@@ -49,7 +49,7 @@ def fit_prior(prior: Prior, design: Design, volatility: FittedVolatility | None)
     fitted = prior._fit(design, Weighting(scales, calm))
     if not len(volatility.parameters):
         return fitted
-    if prior._optimizes and not len(volatility.first_latent()):
+    if prior._optimizes and not volatility.has_latent:
         values = mode(MovingModel(design, fitted, volatility))[len(fitted.sampled) :]
         fitted = prior._fit(design, Weighting(volatility.scales(values, np.empty(0)), calm))
     return replace(fitted, log_marginal_likelihood=None)

@@ -64,6 +64,11 @@ class FittedVolatility(ABC):
     def parameters(self) -> Bounded:
         return Bounded.of()
 
+    @property
+    def has_latent(self) -> bool:
+        """Whether the scales have a sampled path, beyond their `parameters`."""
+        return len(self.first_latent()) > 0
+
     def first_latent(self) -> Array:
         return np.empty(0)
 

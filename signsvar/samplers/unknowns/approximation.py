@@ -39,7 +39,7 @@ def approximate(model: MovingModel) -> Approximation:
         curvatures, axes = np.linalg.eigh(_hessian(loss, mean))
         covariance = axes / np.maximum(curvatures, FLATTEST) @ axes.T
     first = Approximation.of(mean, covariance)
-    if collapsed and not len(model.volatility.first_latent()):
+    if collapsed and not model.volatility.has_latent:
         return first
     draws = _pilot(model, first)
     share = 0.3 if collapsed else 0.01
