@@ -1,14 +1,15 @@
 """Particles on an admissible set in two separate parts."""
 
-import time
 import warnings
 
 import numpy as np
 import pandas as pd
 from statsmodels.datasets import macrodata
 
+from benchmarks.cases import Case
+from benchmarks.measures import timed_fit
 from benchmarks.tables import header, rounded, row
-from signsvar import Restrictions, SignSVAR
+from signsvar import Restrictions, SignSVAR, priors
 from signsvar.exceptions import ConvergenceWarning
 
 LAGS = 4
@@ -38,17 +39,14 @@ def cycle_of_bounds(width: float = 0.01) -> tuple[SignSVAR, Restrictions]:
 
 def main() -> None:
     model, restrictions = cycle_of_bounds()
+    case = Case(model, priors.Flat(), restrictions, 0)
     print("Three narrow bounds in a cycle, at the defaults. Each part holds half the posterior.\n")
     header("Method", "Seed", "Seconds", "Share in the first part", "Least bulk ESS", "Warning")
     for method in ("smc", "gibbs"):
         for seed in range(3):
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", ConvergenceWarning)
-                begun = time.perf_counter()
-                results = model.fit(
-                    "flat", restrictions, method, rng=seed, n_jobs=1, progress=False
-                )
-                seconds = time.perf_counter() - begun
+                results, seconds = timed_fit(case, method=method, rng=seed)
             said = " ".join(str(w.message) for w in caught if w.category is ConvergenceWarning)
             warning = "separate parts" if "separate parts" in said else "other" if said else "none"
             share = np.mean(results.draws.impact[..., 0, 0] > DIVIDE)
