@@ -11,11 +11,11 @@ from threadpoolctl import threadpool_limits
 from benchmarks import cases
 from signsvar._typing import Array
 from signsvar.fitting.job import Job, seeds
-from signsvar.identified_set.posterior import Cells, ReducedForms, bound_responses
 from signsvar.outputs.response_series import SeriesReader
+from signsvar.posterior.target import Chain
 from signsvar.record import Fit
-from signsvar.samplers.sweep_plan import Sweeper
-from signsvar.samplers.target import Chain
+from signsvar.samplers.sweep.plan import Sweeper
+from signsvar.studies.identified_set.posterior import Cells, ReducedForms, bound_responses
 
 SHOCK, PERIODS = "monetary", 20
 VARIABLES = ["gdp", "pce_prices", "fed_funds", "unemployment", "real_wage", "sp500"]

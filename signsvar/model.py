@@ -16,14 +16,14 @@ from signsvar.data.design import build_design
 from signsvar.exceptions import InputError
 from signsvar.fitting.job import Execution, Job, choose_sampler, presenting_interruptions
 from signsvar.fitting.preparation import check_prior_only, fit_prior
-from signsvar.outputs.lag_order import LagOrderResults, select_order
 from signsvar.priors import Prior
 from signsvar.priors.foreign_block import with_foreign_block
 from signsvar.priors.registry import resolve_prior
 from signsvar.restrictions import Restrictions
 from signsvar.restrictions.checks import check_scheme
 from signsvar.results import SignSVARResults
-from signsvar.samplers.workers import single_threaded_blas
+from signsvar.samplers.running.workers import single_threaded_blas
+from signsvar.studies.lag_order import LagOrderResults, select_order
 from signsvar.volatility import Volatility
 
 MAX_CHAINS = 10_000

@@ -21,9 +21,9 @@ from signsvar.data.design import build_design
 from signsvar.exceptions import ConvergenceWarning
 from signsvar.fitting.job import Job, seeds
 from signsvar.numerics.chain_statistics import mean_ess
+from signsvar.posterior.target import Chain
 from signsvar.priors import Flat
-from signsvar.samplers.gibbs import Gibbs
-from signsvar.samplers.target import Chain
+from signsvar.samplers.methods.gibbs import Gibbs
 
 DOCS = Path(__file__).resolve().parents[1]
 BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "#999999"

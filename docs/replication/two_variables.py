@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from signsvar import Restrictions
 from signsvar._typing import Array
 from signsvar.numerics.chain_statistics import mean_ess
-from signsvar.samplers.sweep_plan import Sweeper
-from signsvar.samplers.target import Chain
+from signsvar.posterior.target import Chain
+from signsvar.samplers.sweep.plan import Sweeper
 
 CHOL = np.array([[1.0, 0.0], [-0.9, 1.0]])
 START = np.arctan(0.9)

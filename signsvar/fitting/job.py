@@ -23,19 +23,19 @@ from signsvar.diagnostics.convergence_warning import check_convergence
 from signsvar.diagnostics.outlying_dates import check_outliers
 from signsvar.exceptions import ConvergenceWarning, FitInterrupted, InputError, SamplingError
 from signsvar.fitting.preparation import check_moving, on_counted_dates
+from signsvar.posterior.latent import MovingModel
+from signsvar.posterior.restricted.linear_table import Data
+from signsvar.posterior.restricted.narrative_weights import DRAWS
+from signsvar.posterior.target import Batch, Target
 from signsvar.priors.posterior import FittedPrior
 from signsvar.record import Fit, mapped
 from signsvar.record.sample import SCALES, Draws, Sample
 from signsvar.restrictions import Restrictions
 from signsvar.restrictions.constraints import Contribution, Custom, DatedShock
 from signsvar.samplers import METHODS
-from signsvar.samplers.base import Sampler, total
-from signsvar.samplers.linear_table import Data
-from signsvar.samplers.narrative_weights import DRAWS
-from signsvar.samplers.rounds import Run
-from signsvar.samplers.target import Batch, Target
-from signsvar.samplers.unknowns import MovingModel
-from signsvar.samplers.workers import OutOfTime, Watch, Workers, single_threaded_blas
+from signsvar.samplers.methods.base import Sampler, total
+from signsvar.samplers.running.rounds import Run
+from signsvar.samplers.running.workers import OutOfTime, Watch, Workers, single_threaded_blas
 from signsvar.volatility.base import FittedVolatility
 from signsvar.volatility.fixed import FixedScales
 

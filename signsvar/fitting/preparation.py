@@ -9,6 +9,7 @@ from signsvar._typing import Array
 from signsvar.data.dates import show
 from signsvar.data.design import Design
 from signsvar.exceptions import InputError, RestrictionError
+from signsvar.posterior.latent import MovingModel, mode
 from signsvar.priors import Flat, Prior
 from signsvar.priors.posterior import FittedPrior
 from signsvar.priors.weighting import Weighting
@@ -20,10 +21,9 @@ from signsvar.restrictions.constraints import (
     Instrument,
     Relevance,
 )
-from signsvar.samplers.base import Sampler
-from signsvar.samplers.gibbs import Gibbs
-from signsvar.samplers.smc import SequentialMonteCarlo
-from signsvar.samplers.unknowns import MovingModel, mode
+from signsvar.samplers.methods.base import Sampler
+from signsvar.samplers.methods.gibbs import Gibbs
+from signsvar.samplers.methods.smc import SequentialMonteCarlo
 from signsvar.volatility.base import FittedVolatility
 
 _OVER_DATES = (Correlation, Relevance, Instrument)

@@ -1,12 +1,10 @@
 """The results of a fit, and the outputs computed from them."""
 
-from signsvar.identified_set import IdentifiedSet
 from signsvar.outputs.counterfactual import Counterfactual
 from signsvar.outputs.fevd import VarianceDecomposition
 from signsvar.outputs.forecast import Forecast, ForecastInterval, FutureShocks
 from signsvar.outputs.historical import HistoricalDecomposition
 from signsvar.outputs.irf import ImpulseResponses
-from signsvar.outputs.lag_order import LagOrderResults
 from signsvar.outputs.long_run import LongRunResponses
 from signsvar.outputs.missing_values import MissingValues
 from signsvar.outputs.output import Band, Output
@@ -15,6 +13,8 @@ from signsvar.outputs.shocks import StructuralShocks
 from signsvar.outputs.volatility import VolatilityPath
 from signsvar.record.sample import Draws, Probability
 from signsvar.results.results import SignSVARResults
+from signsvar.studies.identified_set import IdentifiedSet
+from signsvar.studies.lag_order import LagOrderResults
 
 __all__ = [
     "Band",

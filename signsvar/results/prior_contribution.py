@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from signsvar.identified_set import IdentifiedSet
 from signsvar.outputs.arguments import Names
 from signsvar.results.estimates import Estimates
+from signsvar.studies.identified_set import IdentifiedSet
 
 
 class PriorContribution(Estimates):

@@ -11,7 +11,6 @@ import pandas as pd
 from signsvar._checks import whole_number
 from signsvar.diagnostics.effective_size import ess_table, multivariate_ess
 from signsvar.fitting.job import Execution, extend
-from signsvar.fitting.restriction_report import restriction_report
 from signsvar.outputs.arguments import Names
 from signsvar.plotting import draw_ranks, draw_traces
 from signsvar.results.analysis import Analysis
@@ -20,6 +19,7 @@ from signsvar.results.stability import Stability
 from signsvar.results.trace_series import chain_series, rank_shares
 from signsvar.storage.export import to_arviz, to_xarray
 from signsvar.storage.file_format import load, save
+from signsvar.studies.restriction_report import restriction_report
 from signsvar.summary.contents import summarize
 from signsvar.summary.instrument_strength import instrument_table
 

@@ -13,10 +13,10 @@ import pytest
 from signsvar import Restrictions
 from signsvar.data.design import build_design
 from signsvar.fitting.job import Job, seeds
-from signsvar.samplers.gibbs import Gibbs
-from signsvar.samplers.recorder import Recorder
-from signsvar.samplers.sweep_plan import Sweeper
-from signsvar.samplers.target import Batch, Chain
+from signsvar.posterior.target import Batch, Chain
+from signsvar.samplers.methods.gibbs import Gibbs
+from signsvar.samplers.sweep.plan import Sweeper
+from signsvar.samplers.sweep.recorder import Recorder
 from tests import monte_carlo, oracle
 from tests.posterior_cases import CASES, PRIORS, Case, seed_of
 

@@ -11,9 +11,9 @@ from signsvar._ext.algebra.gaussian import standard_normal
 from signsvar._ext.moves.reflect import Billiard
 from signsvar.data.design import build_design
 from signsvar.fitting.job import Job, seeds
-from signsvar.samplers.gibbs import Gibbs
-from signsvar.samplers.sweep_plan import Sweeper
-from signsvar.samplers.target import Chain
+from signsvar.posterior.target import Chain
+from signsvar.samplers.methods.gibbs import Gibbs
+from signsvar.samplers.sweep.plan import Sweeper
 from tests.monte_carlo import FALSE_ALARM, threshold
 
 WALLS = np.array([[1.0, 0.3, 0.0], [-1.0, 0.5, 0.2], [0.0, -1.0, 1.0], [0.2, 0.0, -1.0]])

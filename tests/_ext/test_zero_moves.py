@@ -5,11 +5,11 @@ import pytest
 
 from signsvar.data.design import build_design
 from signsvar.fitting.job import Job, seeds
+from signsvar.posterior.target import Chain
 from signsvar.priors.foreign_block import with_foreign_block
-from signsvar.samplers.gibbs import Gibbs
-from signsvar.samplers.recorder import Recorder
-from signsvar.samplers.sweep_plan import Sweeper
-from signsvar.samplers.target import Chain
+from signsvar.samplers.methods.gibbs import Gibbs
+from signsvar.samplers.sweep.plan import Sweeper
+from signsvar.samplers.sweep.recorder import Recorder
 from tests import monte_carlo, oracle
 from tests.posterior_cases import PRIORS, seed_of
 from tests.zero_cases import ZERO_CASES, expected

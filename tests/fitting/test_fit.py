@@ -12,8 +12,9 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from signsvar import Restrictions, SignSVAR, SignSVARResults, datasets
 from signsvar.exceptions import ConvergenceWarning, FitInterrupted, InputError, SamplingError
-from signsvar.samplers import narrative_weights, rounds, workers
-from signsvar.samplers.gibbs import Gibbs
+from signsvar.posterior.restricted import narrative_weights
+from signsvar.samplers.methods.gibbs import Gibbs
+from signsvar.samplers.running import rounds, workers
 from tests.posterior_cases import CASES, simulate
 
 pytestmark = [

@@ -7,8 +7,8 @@ from contextlib import ExitStack
 import pytest
 from threadpoolctl import ThreadpoolController, threadpool_limits
 
-from signsvar.samplers import workers
-from signsvar.samplers.workers import Watch, Workers, single_threaded_blas
+from signsvar.samplers.running import workers
+from signsvar.samplers.running.workers import Watch, Workers, single_threaded_blas
 
 BLAS = ThreadpoolController().select(user_api="blas")
 

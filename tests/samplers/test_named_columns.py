@@ -3,7 +3,7 @@
 import pytest
 
 from signsvar._ext.moves.move import Move
-from signsvar.samplers import sweep_plan
+from signsvar.samplers.sweep import plan as sweep_plan
 from tests.posterior_cases import check
 
 slow = pytest.mark.slow

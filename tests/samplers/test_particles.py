@@ -9,10 +9,13 @@ from scipy import stats
 from benchmarks.particles import cycle_of_bounds
 from signsvar import Restrictions, SignSVAR, datasets, priors
 from signsvar.exceptions import ConvergenceWarning, SamplingError, SignSVARWarning
-from signsvar.samplers import costly_stability, gibbs, target, workers
-from signsvar.samplers.ladder import next_temper
-from signsvar.samplers.separate_parts import Region
-from signsvar.samplers.start import Start
+from signsvar.posterior import target
+from signsvar.samplers.methods import gibbs
+from signsvar.samplers.running import workers
+from signsvar.samplers.start import costly_stability
+from signsvar.samplers.start.first_point import Start
+from signsvar.samplers.start.ladder import next_temper
+from signsvar.samplers.start.separate_parts import Region
 from tests.monte_carlo import FALSE_ALARM, threshold
 from tests.posterior_cases import simulate
 

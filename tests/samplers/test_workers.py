@@ -7,8 +7,8 @@ import joblib
 import pytest
 
 from signsvar import Restrictions, SignSVAR, priors, volatility
-from signsvar.samplers.gibbs import Gibbs
-from signsvar.samplers.workers import Watch, Workers
+from signsvar.samplers.methods.gibbs import Gibbs
+from signsvar.samplers.running.workers import Watch, Workers
 from tests.posterior_cases import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::signsvar.exceptions.ConvergenceWarning")

@@ -11,7 +11,7 @@ from benchmarks import moving
 from signsvar import Restrictions, SignSVAR, SignSVARResults, priors, volatility
 from signsvar.exceptions import InputError, RestrictionError
 from signsvar.fitting.job import Job
-from signsvar.samplers.target import Chain
+from signsvar.posterior.target import Chain
 from signsvar.volatility import Fixed, Pandemic, Stochastic
 from tests import oracle
 

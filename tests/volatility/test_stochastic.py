@@ -11,7 +11,7 @@ from signsvar._ext.moves.log_variance import LogVariance
 from signsvar._ext.state import State
 from signsvar.data.design import build_design
 from signsvar.fitting.preparation import fit_prior
-from signsvar.samplers.unknowns import Approximation, MovingModel, Unknowns
+from signsvar.posterior.latent import Approximation, MovingModel, Unknowns
 from signsvar.volatility.stochastic import PRIOR
 from tests.volatility.importance import compare, stochastic_prior
 

@@ -3,7 +3,7 @@ from collections.abc import Sequence
 from signsvar._ext.algebra.workspace import Workspace
 from signsvar._ext.state import State
 from signsvar._typing import Array
-from signsvar.identified_set.linear_forms import Walls
+from signsvar.studies.identified_set.linear_forms import Walls
 
 class Admissible(Workspace):
     def __init__(self, state: State, walls: Walls, order: Sequence[int]) -> None: ...

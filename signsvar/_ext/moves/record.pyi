@@ -1,7 +1,7 @@
 from signsvar._ext.constraints.constraints import Constraints
 from signsvar._ext.moves.move import Move
 from signsvar._typing import Array
-from signsvar.samplers.unrestricted_lags import Remainder
+from signsvar.posterior.restricted.unrestricted_lags import Remainder
 
 class Record(Move):
     def __init__(

@@ -3,7 +3,7 @@ from typing import TypeAlias
 from signsvar._ext.posteriors.posterior import Wishart
 from signsvar._ext.state import State
 from signsvar._typing import Array
-from signsvar.samplers.compiled_posteriors import Kronecker
+from signsvar.posterior.reduced_form import Kronecker
 
 _Common: TypeAlias = tuple[Array, Array, Array, Array, float, Array, int]
 

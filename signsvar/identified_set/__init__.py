@@ -1,5 +1,0 @@
-"""The responses that the restrictions admit, whatever the prior on rotations."""
-
-from signsvar.identified_set.output import IdentifiedSet
-
-__all__ = ["IdentifiedSet"]

@@ -1,0 +1,1 @@
+"""The restrictions, in the form in which the kernels take them."""

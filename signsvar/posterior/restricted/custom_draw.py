@@ -1,0 +1,65 @@
+"""Calling a user's restriction."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from signsvar._checks import MAX_HORIZON, whole_number
+from signsvar._ext.state import State
+from signsvar._typing import Array
+from signsvar.exceptions import RestrictionError
+from signsvar.numerics.var_recursion import impulse_responses
+from signsvar.posterior.restricted.variable_order import VariableOrder
+from signsvar.restrictions.constraints import Custom
+
+
+class Draw:
+    """One point of the parameter space, as a custom restriction sees it while it is called."""
+
+    def __init__(self, state: State, order: VariableOrder) -> None:
+        coefs, chol, rotation = state.arrays
+        self.params: Array = coefs.copy()
+        self.impact: Array = chol @ rotation.T
+        self.sigma_u: Array = chol @ chol.T
+        order.restore(self.params, self.sigma_u, self.impact)
+        self._state, self._order, self._lags = state, order, state.lags
+
+    @cached_property
+    def resid(self) -> Array:
+        """The reduced-form errors, shaped (date, variable)."""
+        x, y, _ = self._state.data
+        return self._order.columns(y - x @ self._state.arrays[0])
+
+    @cached_property
+    def structural(self) -> Array:
+        """A₀, shaped (variable, shock): each column holds one shock's equation."""
+        return np.asarray(np.linalg.inv(self.impact).T, dtype=float)
+
+    @cached_property
+    def shocks(self) -> Array:
+        """The structural shocks in standard deviations, shaped (date, shock)."""
+        return self.resid @ self.structural / self._state.data[2][:, None]
+
+    def irf(self, periods: int = 10) -> Array:
+        """Return the responses to all shocks, shaped (periods + 1, response, shock)."""
+        periods = whole_number("periods", periods, maximum=MAX_HORIZON)
+        return impulse_responses(self.params, self.impact, self._lags, periods)
+
+
+def custom_margin(custom: Custom, state: State, order: VariableOrder) -> Callable[[], float]:
+    """Return what gives the function's smallest margin at the state, NaN if any is NaN."""
+    function = custom.function
+    assert function is not None
+
+    def margin() -> float:
+        value = function(Draw(state, order))
+        margins = np.asarray(value)
+        if margins.dtype.kind not in "biuf" or margins.size == 0:
+            raise RestrictionError(
+                f"The custom restriction {custom.name!r} returned {value!r}. Return a number or "
+                "an array of numbers, which are positive where the restriction holds."
+            )
+        return float(margins.min())
+
+    return margin

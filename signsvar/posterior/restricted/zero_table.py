@@ -1,0 +1,108 @@
+"""Zero restrictions and foreign blocks, packed for the kernels."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from signsvar.posterior.restricted.linear_table import (
+    IMPACT,
+    Data,
+    LinearTable,
+    kind,
+    linear_form,
+    linear_table,
+)
+from signsvar.restrictions.constraints import Constraint, ForeignShock, Response, Structural, Zero
+from signsvar.restrictions.translation import direction
+
+Form = Response | Structural
+
+
+@dataclass(frozen=True)
+class ZeroTable:
+    """What the compiled `Zeros` take.
+
+    The `order` of the columns runs through the foreign block and then the domestic one, each with
+    the most zeros first. If the zeros are `nested`, those of a column are the first few of the one
+    before it. Columns with the same `kin` share their block and their zeros. The `steady_rows` of
+    P⁻¹ can change without moving the span of any column's zeros.
+    """
+
+    forms: LinearTable
+    starts: np.ndarray
+    members: list[int]
+    lows: np.ndarray
+    highs: np.ndarray
+    order: list[int]
+    nested: bool
+    kin: np.ndarray
+    steady_rows: np.ndarray
+
+    @property
+    def counts(self) -> np.ndarray:
+        """The number of zeros on each column."""
+        return np.diff(self.starts)
+
+
+def zero_table(
+    constraints: Sequence[Constraint], data: Data, shocks: int, foreign: int
+) -> ZeroTable | None:
+    """Pack the zeros of a model whose first `foreign` variables are foreign, if there are any."""
+    zeros = [linear_form(zero, zero.weights) for zero in constraints if isinstance(zero, Zero)]
+    if not zeros and not foreign:
+        return None
+    n = data.y.shape[1]
+    forms = sorted({_identity(zero): zero for zero in zeros}.values(), key=kind)
+    numbers = {_identity(form): number for number, form in enumerate(forms)}
+    own = [frozenset(numbers[_identity(z)] for z in zeros if z.shock == j) for j in range(n)]
+
+    abroad = np.zeros(n, dtype=bool)
+    abroad[[mark.shock for mark in constraints if isinstance(mark, ForeignShock)]] = True
+    abroad[shocks : shocks + foreign - abroad.sum()] = True
+    lows, highs = np.where(abroad, 0, foreign), np.where(abroad, foreign, n)
+    order = sorted(range(n), key=lambda j: (lows[j], -len(own[j])))
+
+    members: list[int] = []
+    steady_rows = np.ones(n, dtype=bool)
+    for j in range(n):
+        block = [own[i] for i in range(n) if lows[i] == lows[j]]
+        members += sorted(own[j], key=lambda form: (-sum(form in some for some in block), form))
+        steady_rows &= _steady_rows([forms[form] for form in own[j]], n, lows[j], highs[j])
+    classes = list(zip(lows, own, strict=True))
+    return ZeroTable(
+        forms=linear_table(forms, data),
+        starts=np.cumsum([0, *map(len, own)]),
+        members=members,
+        lows=lows,
+        highs=highs,
+        order=order,
+        nested=all(lows[i] != lows[j] or own[i] >= own[j] for i, j in pairwise(order)),
+        kin=np.array([classes.index(one) for one in classes]),
+        steady_rows=steady_rows,
+    )
+
+
+def _identity(form: Form) -> Hashable:
+    """What zeros have in common if they differ only in their shock or by a multiple."""
+    timing = (form.horizon, form.cumulative) if isinstance(form, Response) else None
+    return timing, direction(form.weights)[0]
+
+
+def _steady_rows(forms: list[Form], n: int, low: int, high: int) -> np.ndarray:
+    """Mark the rows of P⁻¹ that do not move the span of one column's zeros.
+
+    An impact zero involves the rows up to its last variable, and a structural zero those from its
+    first. But zeros that fill the start or the end of the block span the same axes whatever P is.
+    """
+    steady = np.ones(n, dtype=bool)
+    impact = [form.weights for form in forms if kind(form) == IMPACT]
+    structural = [form.weights for form in forms if isinstance(form, Structural)]
+    if len(impact) + len(structural) < len(forms):
+        return ~steady
+    if impact and (last := np.nonzero(impact)[1].max()) >= low + len(impact):
+        steady[: last + 1] = False
+    if structural and (first := np.nonzero(structural)[1].min()) < high - len(structural):
+        steady[first:] = False
+    return steady

@@ -1,0 +1,1 @@
+"""Running chains side by side, in instalments, and against the clock."""

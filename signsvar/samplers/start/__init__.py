@@ -1,0 +1,1 @@
+"""Finding draws that satisfy the restrictions, from which chains start."""

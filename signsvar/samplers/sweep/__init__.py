@@ -1,0 +1,1 @@
+"""The moves of a Markov chain, how often it takes each, and which of its points it stores."""

@@ -1,0 +1,1 @@
+"""What samples or fits a model again."""
