@@ -9,7 +9,7 @@ from benchmarks import cases, joint
 from benchmarks.measures import Cost, judge, timed_fit, yardstick
 from benchmarks.tables import header, rounded, row
 from signsvar import priors
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from signsvar.exceptions import IdentificationWarning
 from signsvar.samplers.running.workers import single_threaded_blas
 

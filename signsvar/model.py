@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from signsvar._checks import MAX_DRAWS, flag, whole_number
 from signsvar._typing import Array
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from signsvar.exceptions import InputError
 from signsvar.fitting.job import Execution, Job, choose_sampler, presenting_interruptions
 from signsvar.fitting.preparation import check_prior_only, fit_prior

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from signsvar.priors.posterior import ConjugatePosterior, FittedPrior
 from signsvar.record import Fit
 from signsvar.record.sample import Draws, Sample

@@ -17,7 +17,7 @@ from PIL import Image
 from signsvar import Restrictions, SignSVARResults
 from signsvar._ext.moves.rejection import RotationSearch
 from signsvar._typing import Array
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from signsvar.exceptions import ConvergenceWarning
 from signsvar.fitting.job import Job, seeds
 from signsvar.numerics.chain_statistics import mean_ess

@@ -84,7 +84,7 @@ def _index_of(table: Table, design: Design) -> pd.Index:
 
 def _rows_of(index: pd.Index, design: Design, name: str) -> np.ndarray:
     """The row of the design's data for each label, or −1 where it has none."""
-    calendar = design._calendar
+    calendar = design.calendar
     keys = calendar.keys(index)
     like = f"The data have one row for each period, like {show(design.index[-1])}."
     if (wide := calendar.first_too_wide(index)) is not None:

@@ -13,7 +13,7 @@ import numpy as np
 from signsvar import volatility
 from signsvar._checks import position
 from signsvar._typing import Tree
-from signsvar.data.design import Design
+from signsvar.data.design_storage import design_from_tree, design_to_tree
 from signsvar.exceptions import InputError, StorageError
 from signsvar.priors.posterior import ConjugatePosterior, FittedPrior, RecursivePosterior
 from signsvar.record import Fit, mapped
@@ -47,7 +47,7 @@ def save(fit: Fit, path: str | os.PathLike[str]) -> None:
     tree = {
         "format": FORMAT,
         "version": VERSION,
-        "design": fit.design.to_tree(),
+        "design": design_to_tree(fit.design),
         "restrictions": fit.restrictions._to_tree(),
         "prior": fit.prior.to_tree(),
         "volatility": None if fit.volatility is None else fit.volatility.to_tree(),
@@ -71,7 +71,7 @@ def load(path: str | os.PathLike[str], mmap: bool | str = "auto") -> Fit:
     position("option for mmap", mmap, ["auto", True, False])
     tree = _read(path, path.stat().st_size > LARGE_FILE if mmap == "auto" else bool(mmap))
     with _blaming(path):
-        design = Design.from_tree(tree["design"])
+        design = design_from_tree(tree["design"])
         restrictions = Restrictions._from_tree(tree["restrictions"])
         restrictions._constraints(design)
         prior = FittedPrior.from_tree(tree["prior"])

@@ -137,7 +137,7 @@ def _checked(date: Any, value: Any) -> float:
 
 def _row(design: Design, date: Any) -> int:
     """Return a date's row in the estimation sample, which it may lie outside."""
-    return design._calendar.find(date) - design.lags
+    return design.calendar.find(date) - design.lags
 
 
 def _no_overlap(what: str, design: Design) -> InputError:

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from signsvar import Restrictions
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from signsvar.fitting.job import Job, seeds
 from signsvar.posterior.target import Batch, Chain
 from signsvar.samplers.methods.gibbs import Gibbs

@@ -9,7 +9,7 @@ from scipy import stats
 from signsvar import Restrictions, SignSVAR, priors
 from signsvar._ext.algebra.gaussian import standard_normal
 from signsvar._ext.moves.reflect import Billiard
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from signsvar.fitting.job import Job, seeds
 from signsvar.posterior.target import Chain
 from signsvar.samplers.methods.gibbs import Gibbs

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from signsvar.fitting.job import Job, seeds
 from signsvar.posterior.target import Chain
 from signsvar.priors.foreign_block import with_foreign_block

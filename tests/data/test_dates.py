@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from signsvar.data.design import Design, build_design
+from signsvar.data.building import build_design
+from signsvar.data.design_storage import design_from_tree, design_to_tree
 from signsvar.exceptions import InputError, SignSVARWarning
 from tests.frames import MONTHS, frame
 
@@ -168,7 +169,7 @@ def test_irregular_dates_are_named(index, message):
 
 @pytest.mark.parametrize("index", [*numbered(MONTHS)[:-1], *numbered(QUARTERS)])
 def test_numbered_dates_are_named_as_the_data_name_them(index):
-    design = Design.from_tree(build_design(frame(index), 0).to_tree())
+    design = design_from_tree(design_to_tree(build_design(frame(index), 0)))
     assert [design.locate(label) for label in index] == list(range(40))
 
 
@@ -185,7 +186,7 @@ def test_stored_numbers_stay_numbers():
     """Results from before decimal years were read keep their seasons, which count from row 1."""
     plain = build_design(frame(range(40)), 1, seasonal=True, period=4)
     index = {"name": None, "kind": "numbers", "values": 1960.25 + np.arange(40) / 4}
-    stored = Design.from_tree(plain.to_tree() | {"index": index})
+    stored = design_from_tree(design_to_tree(plain) | {"index": index})
     assert_array_equal(stored.x, plain.x)
     assert stored.locate("1961.5") == 4
 
@@ -259,7 +260,7 @@ def test_holidays_are_reported_and_do_not_shift_the_weekdays(as_periods):
         )
     assert_array_equal(design.x.argmax(axis=1), days.day_of_week)
     assert design.locate("2020-01-21") == 13
-    assert Design.from_tree(design.to_tree()).index.equals(days)
+    assert design_from_tree(design_to_tree(design)).index.equals(days)
 
 
 def test_declared_holidays_pass_quietly_and_continue():

@@ -11,7 +11,8 @@ import pytest
 from numpy.testing import assert_array_equal
 from statsmodels.tsa.vector_ar.var_model import VAR
 
-from signsvar.data.design import Design, build_design
+from signsvar.data.building import build_design
+from signsvar.data.design_storage import design_from_tree, design_to_tree
 from signsvar.exceptions import InputError, StorageError
 from tests.frames import MONTHS, frame
 
@@ -173,7 +174,7 @@ def through_a_file(value):
 )
 def test_a_tree_round_trips_exactly(index):
     design = build_design(frame(index, [7, "é", "8"]), 2, frame(index, [0], 1), "ct", True, 4)
-    back = Design.from_tree(through_a_file(design.to_tree()))
+    back = design_from_tree(through_a_file(design_to_tree(design)))
     pd.testing.assert_index_equal(back.index, index, exact=True)
     assert getattr(back.index, "freq", None) == getattr(index, "freq", None)
     assert back.future_index(5).equals(design.future_index(5))
@@ -187,7 +188,7 @@ def test_a_dateutil_zone_is_stored_by_its_name():
         index = pd.date_range("1980", periods=40, freq="MS", tz="dateutil/Europe/Paris")
     except AttributeError:
         pytest.skip("this pandas cannot use the zones of this dateutil")
-    back = Design.from_tree(build_design(frame(index), 1).to_tree())
+    back = design_from_tree(design_to_tree(build_design(frame(index), 1)))
     assert str(back.index.tz) == "Europe/Paris"
     assert (back.index == index).all()
 
@@ -196,16 +197,16 @@ def test_a_dateutil_zone_is_stored_by_its_name():
     "index", [MONTHS, MONTHS.to_timestamp().tz_localize("UTC"), pd.RangeIndex(40)]
 )
 def test_every_damaged_entry_of_a_tree_is_a_storage_error(index):
-    tree = build_design(frame(index), 2, seasonal=True, period=12).to_tree()
+    tree = design_to_tree(build_design(frame(index), 2, seasonal=True, period=12))
     junk = ["junk!", 1.5, [[1]], {}, 10**30, np.full((40, 3), np.nan), np.zeros(40, dtype=int)]
     for part in (tree, tree["index"]):
         for key, good in list(part.items()):
             del part[key]
             with pytest.raises(StorageError, match=key):
-                Design.from_tree(tree)
+                design_from_tree(tree)
             for value in [] if key == "name" else junk:
                 part[key] = value
                 with pytest.raises(StorageError):
-                    Design.from_tree(tree)
+                    design_from_tree(tree)
             part[key] = good
-    assert Design.from_tree(tree).lags == 2
+    assert design_from_tree(tree).lags == 2

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from signsvar.data.design import Design, build_design
+from signsvar.data.building import build_design
+from signsvar.data.design_storage import design_from_tree, design_to_tree
 from signsvar.exceptions import InputError, SignSVARWarning, StorageError
 from tests.frames import MONTHS, frame
 
@@ -78,7 +79,7 @@ def test_other_orders_lags_and_storage_keep_gaps_and_foreign_variables():
     for ours, direct in [
         (design.reordered([2, 0, 1]), build_design(data[["c", "a", "b"]], 2, **options)),
         (design.with_lags(1, skip=2), build_design(data.iloc[2:], 1, **options)),
-        (Design.from_tree(design.to_tree()), design),
+        (design_from_tree(design_to_tree(design)), design),
     ]:
         assert (ours.names, ours.foreign) == (direct.names, direct.foreign)
         assert_array_equal(ours.gaps, direct.gaps)
@@ -86,7 +87,7 @@ def test_other_orders_lags_and_storage_keep_gaps_and_foreign_variables():
     assert design.with_lags(5).gaps.tolist() == [[10, 0], [10, 2]]
     for gaps in ([[1, 0]], [[40, 0]], [[9, 1], [9, 0]]):
         with pytest.raises(StorageError, match="damaged"):
-            Design.from_tree(design.to_tree() | {"gaps": np.array(gaps)})
+            design_from_tree(design_to_tree(design) | {"gaps": np.array(gaps)})
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from signsvar import datasets
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from signsvar.exceptions import InputError
 from tests.frames import MONTHS, frame
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from signsvar.data.outside_series import align
 from signsvar.exceptions import InputError
 from tests.frames import MONTHS, frame

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from signsvar import datasets
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from signsvar.data.outside_series import align
 from signsvar.exceptions import InputError, SignSVARWarning
 from tests.frames import MONTHS, frame

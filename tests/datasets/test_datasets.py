@@ -14,7 +14,7 @@ from scipy.io import savemat
 from statsmodels.tsa.api import VAR
 
 from signsvar import SignSVAR
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from signsvar.datasets import gali, kilian_murphy, large_us, tax, uhlig
 from signsvar.exceptions import InputError
 from signsvar.restrictions import Restrictions

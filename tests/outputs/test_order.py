@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from statsmodels.tsa.api import VAR
 
 from signsvar import SignSVAR, priors
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from signsvar.exceptions import InputError
 
 CRITERIA = ["aic", "bic", "fpe", "hqic"]

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from statsmodels.tsa.api import VAR, AutoReg
 
 from signsvar import Restrictions
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from tests.synthetic import results_from_draws, synthetic_data
 
 EXOG = np.random.default_rng(1).normal(size=(86, 2))

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from signsvar import _checks
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from signsvar.exceptions import InputError
 from signsvar.priors import AsymmetricConjugate, Flat, Minnesota, NormalInverseWishart
 from signsvar.priors import IndependentNormalInverseWishart as Independent

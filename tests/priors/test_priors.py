@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 from statsmodels.tsa.api import VAR, AutoReg
 
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from signsvar.datasets import large_us
 from signsvar.exceptions import ConvergenceWarning, SignSVARWarning
 from signsvar.priors import (

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from signsvar.data.index_storage import index_from_tree, index_to_tree
 from signsvar.exceptions import InputError, RestrictionError, StorageError
 from signsvar.restrictions import Restrictions

@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 from scipy.linalg import null_space
 
 from signsvar import priors
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from signsvar.exceptions import IdentificationWarning, RestrictionError
 from signsvar.restrictions import Restrictions
 from signsvar.restrictions import constraints as records

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from signsvar.data.design_storage import design_to_tree
 from signsvar.exceptions import StorageError
 from signsvar.priors.registry import resolve_prior
 from signsvar.record.sample import Probability
@@ -66,7 +67,7 @@ def bits(value):
     """A form of `value` that is equal only for equal types, orders and bits."""
     if isinstance(value, SignSVARResults):
         parts = (
-            value._fit.design.to_tree(),
+            design_to_tree(value._fit.design),
             value.restrictions._to_tree(),
             value._fit.prior.to_tree(),
         )

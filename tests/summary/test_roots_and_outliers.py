@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from signsvar import Restrictions, SignSVAR, SignSVARResults, datasets, volatility
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from signsvar.diagnostics.outlying_dates import outliers
 from signsvar.exceptions import OutlierWarning
 from signsvar.numerics import roots

@@ -9,7 +9,7 @@ from scipy import stats
 from signsvar import Restrictions, SignSVAR, priors, volatility
 from signsvar._ext.moves.log_variance import LogVariance
 from signsvar._ext.state import State
-from signsvar.data.design import build_design
+from signsvar.data.building import build_design
 from signsvar.fitting.preparation import fit_prior
 from signsvar.posterior.latent import Approximation, MovingModel, Unknowns
 from signsvar.volatility.stochastic import PRIOR
