@@ -8,12 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from signsvar._checks import position
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
 from signsvar.outputs.arguments import as_list
+from signsvar.outputs.combinations import read_combination
 from signsvar.record import Fit
-from signsvar.restrictions.variables import Columns, Variable
 
 
 class Series(NamedTuple):
@@ -42,7 +41,6 @@ class SeriesReader:
 
     def __init__(self, fit: Fit, cumulative: Any) -> None:
         self._names = fit.names
-        self._columns = Columns(fit.names, [""])
         if cumulative is None or isinstance(cumulative, bool | np.bool_):
             cumulative = fit.names if cumulative else []
         self.cumulative = listed(cumulative)
@@ -50,18 +48,7 @@ class SeriesReader:
 
     def weights(self, given: Any) -> tuple[Hashable, Array]:
         """Return a series' label, and its weight on each variable."""
-        if isinstance(given, Mapping | pd.Series) or (
-            isinstance(given, str) and given.strip() and given not in self._names
-        ):
-            variable = Variable.of(given)
-            try:
-                weights = self._columns.weights(variable)
-            except InputError as error:
-                raise InputError(str(error)) from None
-            alone = np.count_nonzero(weights) == 1 and weights.sum() == 1
-            return self._names[weights.argmax()] if alone else str(variable), weights
-        at = position("variable", given, self._names)
-        return self._names[at], np.eye(1, len(self._names), at)[0]
+        return read_combination(given, self._names)
 
     def read(self, chosen: Any) -> tuple[list[Any], Series]:
         """Return the labels and weights of one series or several. None means all variables."""

@@ -1,0 +1,59 @@
+"""Reading a weighted sum of series: a name, a formula such as ``"a - b"``, or weights."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from signsvar._checks import position
+from signsvar._typing import Array
+from signsvar.exceptions import InputError
+from signsvar.restrictions.variables import DASHES, Columns, Variable
+
+_OPERATOR = re.compile(rf"\s+([{DASHES}+])\s+")
+_TERM = re.compile(r"(?:(?P<factor>-?(?:\d+\.?\d*|\.\d+))\s*\*\s*)?(?P<name>.+)")
+
+
+def read_combination(given: Any, names: Sequence[Any]) -> tuple[Hashable, Array]:
+    """Return the label of a sum, and its weight on each of the `names`.
+
+    `given` is one of the names, ``{name: weight}``, or a formula such as ``"a - b"`` or
+    ``"0.5*a + b - c"``. A name wins over a formula that is spelt like it.
+    """
+    formula = isinstance(given, str) and given.strip() and given not in names
+    if not formula and not isinstance(given, Mapping | pd.Series):
+        at = position("variable", given, names)
+        return names[at], np.eye(1, len(names), at)[0]
+    variable = Variable.of(given)
+    try:
+        weights = _weights(variable, names, bool(formula))
+    except InputError as error:
+        raise InputError(str(error)) from None
+    alone = np.count_nonzero(weights) == 1 and weights.sum() == 1
+    return names[int(weights.argmax())] if alone else str(variable), weights
+
+
+def _weights(variable: Variable, names: Sequence[Any], formula: bool) -> Array:
+    """Try a plain difference first, since the names in it may hold operators themselves."""
+    columns = Columns(names, [""])
+    try:
+        return columns.weights(variable)
+    except InputError:
+        terms = _terms(str(variable)) if formula else ()
+        if len(terms) < 3 and all(weight == (-1) ** at for at, (_, weight) in enumerate(terms)):
+            raise
+    return columns.weights(Variable(terms))
+
+
+def _terms(formula: str) -> tuple[tuple[str, float], ...]:
+    pieces = ["+", *_OPERATOR.split(formula.strip())]
+    terms = []
+    for operator, text in zip(pieces[::2], pieces[1::2], strict=True):
+        match = _TERM.fullmatch(text)
+        factor, name = match.groups() if match else (None, text)
+        terms.append((name, float(factor or 1) * (1 if operator == "+" else -1)))
+    return tuple(terms)
