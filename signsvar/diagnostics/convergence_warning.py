@@ -44,7 +44,7 @@ def effective_share(weights: Array | None) -> float:
 
 def complaint(fit: Fit, watched: Watched) -> str:
     """Say what is wrong with the draws and what to change; nothing if they pass."""
-    chains, draws = fit.draws.impact.shape[:2]
+    chains, draws = fit.sample.shape
     if draws < chain_statistics.MIN_DRAWS:
         return f"Convergence cannot be judged from chains of length {draws}. Use more draws."
 

@@ -9,10 +9,10 @@ import pandas as pd
 
 from signsvar._checks import MAX_HORIZON, require_memory, whole_number
 from signsvar._typing import Array
-from signsvar.diagnostics.monitored_quantities import Run, by_runs, response_draws, zero_responses
+from signsvar.diagnostics.monitored_quantities import response_draws, zero_responses
 from signsvar.exceptions import InputError
 from signsvar.numerics import chain_statistics
-from signsvar.record import Fit
+from signsvar.record import Batch, Fit
 from signsvar.restrictions.constraints import Zero
 
 _CHUNK_BYTES = 2**27
@@ -25,7 +25,7 @@ def ess_table(fit: Fit, periods: int) -> pd.DataFrame:
     """Tabulate bulk and tail effective sample sizes and R-hat by shock, response and horizon."""
     periods = whole_number("periods", periods, maximum=MAX_HORIZON)
     shocks, names = list(fit.shock_names), list(fit.names)
-    chains, draws = fit.draws.impact.shape[:2]
+    chains, draws = fit.sample.shape
     shock_bytes = 8 * chains * draws * (periods + 1) * len(names)
     require_memory(2 * shock_bytes, f"ess(periods={periods})", "Ask for fewer periods.")
 
@@ -60,7 +60,7 @@ def multivariate_ess(
     else the last horizon that leaves three batches for every two parameters, and at least 0.
     Parameters that zero restrictions determine are left out.
     """
-    chains, draws, variables = fit.draws.impact.shape[:3]
+    (chains, draws), variables = fit.sample.shape, fit.neqs
     if batch_size is None:
         batch_size = min(draws, math.isqrt(math.isqrt(chains * draws)))
     batch_size = whole_number("batch_size", batch_size, 1, draws)
@@ -91,17 +91,16 @@ def multivariate_ess(
 
 def _response_parameters(fit: Fit, periods: int) -> Array:
     """Return the named columns of (L₀, L₊) up to a horizon, shaped (chain, draw, parameter)."""
-    params, _, impact = fit.draws
     shocks, fixed = len(fit.shock_names), fit.design.n_fixed
     parts = [response_draws(fit, slice(shocks), 0, periods)[:, :, ~zero_responses(fit, periods)]]
     if periods == fit.k_ar and fixed:
 
-        def structural(run: Run) -> Array:
-            solved = np.linalg.solve(impact[run], params[run][:, :fixed].swapaxes(1, 2))
+        def structural(batch: Batch) -> Array:
+            solved = np.linalg.solve(batch.impact, batch.params[:, :fixed].swapaxes(1, 2))
             return np.asarray(solved[:, :shocks], dtype=np.float64)
 
-        parts.append(by_runs(fit, (shocks, fixed), structural, fit.neqs**2, 1))
-    return np.concatenate([part.reshape(*impact.shape[:2], -1) for part in parts], axis=2)
+        parts.append(fit.source.collect(structural, fit.neqs**2))
+    return np.concatenate([part.reshape(*fit.sample.shape, -1) for part in parts], axis=2)
 
 
 def _batch_means_ess(x: Array, batch_size: int) -> float:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from signsvar._typing import Array
 from signsvar.data.dates import show
 from signsvar.numerics.var_recursion import impulse_responses
-from signsvar.record import Fit, mapped
+from signsvar.record import Batch, Fit
 from signsvar.record.sample import MISSING, SCALES
 from signsvar.restrictions.constraints import Zero
 from signsvar.restrictions.zero_order import exactly_zero
@@ -20,14 +19,10 @@ ORIENTATION = "sign of det Q"
 #: These show whether a chain is stuck, and are not results themselves.
 AGGREGATES = TRACE, VOLUME = "tr(B1)", "log det Sigma"
 
-_RUN_BYTES = 2**22
 _ROUNDING = 1e-10
 #: What is 0 in this many draws is 0 in all.
 _FEW = 3
 _TITLES = {SCALES: "Volatility by date", MISSING: "Missing values", "scale": "The prior's scales"}
-
-#: A chain, and some of its consecutive draws.
-Run = tuple[int, slice]
 
 
 class Group(NamedTuple):
@@ -71,7 +66,7 @@ def _responses(fit: Fit, horizon: int, n_jobs: int) -> Group:
     if horizon:
         x = response_draws(fit, slice(len(shocks)), horizon, horizon, n_jobs)[:, :, 0]
     else:
-        x = mapped.in_memory(fit.draws.impact[..., : len(shocks)])
+        x = fit.source.collect(lambda batch: batch.impact[..., : len(shocks)], fit.neqs**2)
     free = ~zero_responses(fit, horizon)[horizon]
     rows, columns = np.nonzero(free)
     return Group(
@@ -88,9 +83,9 @@ def zero_responses(fit: Fit, last: int) -> np.ndarray:
     zero = exactly_zero(constraints, fit.design, k, last)
     if any(isinstance(constraint, Zero) for constraint in constraints):
         # Zeros on combinations can imply others, which only the draws show.
-        params, impact = fit.draws.params[0, :_FEW], fit.draws.impact[0, :_FEW]
+        few = fit.source.first(_FEW)
         with np.errstate(over="ignore", invalid="ignore"):
-            sizes = np.abs(impulse_responses(params, impact, fit.k_ar, last))
+            sizes = np.abs(impulse_responses(few.params, few.impact, fit.k_ar, last))
         zero |= (sizes[..., :k] <= _ROUNDING * sizes.max(axis=3, keepdims=True)).all(axis=0)
     return zero
 
@@ -98,8 +93,8 @@ def zero_responses(fit: Fit, last: int) -> np.ndarray:
 def unknowns(fit: Fit) -> dict[str, Group]:
     """Return the sampled hyperparameters, scales and missing values."""
     groups = {}
-    for name, values in fit.unknowns.items():
-        x = values.reshape(*values.shape[:2], -1)
+    for name in fit.sample.unknowns:
+        x = unknown_draws(fit, name)
         places = np.arange(x.shape[2])
         if name == SCALES:  # some are fixed, and may be infinite
             low, high = x.min(axis=(0, 1)), x.max(axis=(0, 1))
@@ -111,10 +106,18 @@ def unknowns(fit: Fit) -> dict[str, Group]:
     return groups
 
 
+def unknown_draws(fit: Fit, name: str) -> Array:
+    """Return the draws of one of the sample's unknowns, shaped (chain, draw, entry)."""
+    size = fit.sample.unknowns[name][0, 0].size
+    return fit.source.collect(lambda batch: batch.unknown(name).reshape(len(batch), size), size)
+
+
 def _unknown_label(fit: Fit, name: str, at: int, count: int) -> str:
     design = fit.design
     if name == SCALES:
-        return f"the volatility in {show(design.sample_index[at])}"
+        row, shock = divmod(at, count // fit.nobs)
+        whose = f" of shock {shock + 1}" * (count > fit.nobs)
+        return f"the volatility{whose} in {show(design.sample_index[row])}"
     if name == MISSING:
         row, column = design.gaps[at]
         return f"the missing value of {design.names[column]!r} in {show(design.index[row])}"
@@ -125,16 +128,15 @@ def _unknown_label(fit: Fit, name: str, at: int, count: int) -> str:
 
 def monitored(fit: Fit, n_jobs: int = 1) -> dict[str, Array]:
     """Return the (chain, draw) arrays that can be stuck while the responses look fine."""
-    params, _, impact = fit.draws
     fixed, n = fit.design.n_fixed, fit.neqs
 
-    def compute(run: Run) -> Array:
+    def compute(batch: Batch) -> Array:
         # L = chol(Σ)·Q, so one determinant of L gives both det Σ and the sign of det Q.
-        trace = np.trace(params[run][:, fixed : fixed + n], axis1=1, axis2=2)
-        return np.column_stack([trace, *np.linalg.slogdet(impact[run])])
+        trace = np.trace(batch.params[:, fixed : fixed + n], axis1=1, axis2=2)
+        return np.column_stack([trace, *np.linalg.slogdet(batch.impact)])
 
     # Long runs need no more memory here, and NumPy frees the GIL only for over 500 matrices.
-    found = by_runs(fit, (3,), compute, 1 + n * n // 4, n_jobs)
+    found = fit.source.collect(compute, n * n // 4, n_jobs)
     series = {TRACE: found[:, :, 0]} if fit.k_ar else {}
     series[VOLUME] = 2 * found[:, :, 2]
     if len(fit.shock_names) == n:
@@ -145,40 +147,10 @@ def monitored(fit: Fit, n_jobs: int = 1) -> dict[str, Array]:
 def response_draws(fit: Fit, shocks: slice, first: int, last: int, n_jobs: int = 1) -> Array:
     """Return responses at horizons `first` to `last`: (chain, draw, horizon, response, shock)."""
     n, lags = fit.neqs, min(fit.k_ar, last)
-    params = fit.draws.params[:, :, : fit.design.n_fixed + n * lags]
-    impact = fit.draws.impact[..., shocks]
-    return by_runs(
-        fit,
-        (last + 1 - first, *impact.shape[2:]),
-        lambda run: impulse_responses(params[run], impact[run], lags, last)[:, first:],
-        n * (n * lags + impact.shape[3] * (last + 1)),
-        n_jobs,
-    )
+    rows = fit.design.n_fixed + n * lags
 
+    def compute(batch: Batch) -> Array:
+        params, impact = batch.params[:, :rows], batch.impact[..., shocks]
+        return impulse_responses(params, impact, lags, last)[:, first:]
 
-def by_runs(
-    fit: Fit, shape: tuple[int, ...], compute: Callable[[Run], Array], size: int, n_jobs: int
-) -> Array:
-    """Compute an array for each draw by short runs, in which a draw takes `size` numbers of room.
-
-    Draws that live in a file are let go of after each run.
-    """
-    stored = fit.draws
-    chains, draws = stored.impact.shape[:2]
-    out = np.empty((chains, draws, *shape))
-    step = max(1, _RUN_BYTES // (8 * size))
-    runs = [(c, slice(at, at + step)) for c in range(chains) for at in range(0, draws, step)]
-
-    def fill(run: Run) -> None:
-        with np.errstate(over="ignore", invalid="ignore"):
-            out[run] = compute(run)
-        mapped.release(*stored)
-
-    threads = n_jobs if step < chains * draws else 1
-    if threads == 1:
-        for run in runs:
-            fill(run)
-    else:
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(fill, runs))
-    return out
+    return fit.source.collect(compute, n * (n * lags + len(range(n)[shocks]) * (last + 1)), n_jobs)

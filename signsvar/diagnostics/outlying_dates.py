@@ -9,7 +9,7 @@ from signsvar._checks import warn
 from signsvar.data.dates import show
 from signsvar.diagnostics.explosive_draws import evenly_spaced
 from signsvar.exceptions import OutlierWarning
-from signsvar.record import Fit, mapped, residuals
+from signsvar.record import Fit, residuals
 
 #: A date is outlying if the root mean square of its standardised errors exceeds this.
 _FAR = 7.0
@@ -42,11 +42,7 @@ def outliers(fit: Fit) -> list[Outlier]:
     rows = np.flatnonzero(np.isfinite(scales))
     if fit.sample.info.get("prior_only") or len(rows) < _FEWEST_ROWS:
         return []
-    params, picks = fit.draws.params, evenly_spaced(fit, _MOST_DRAWS)
-    mean = np.zeros(params.shape[2:])
-    for pick in zip(*picks, strict=True):
-        mean += params[pick] / len(picks[0])
-        mapped.release(params)
+    mean = evenly_spaced(fit, _MOST_DRAWS).mean(lambda batch: batch.params)
     y, x = residuals.mean_data(fit)
     errors = (y - x @ mean)[rows] / scales[rows, None]
     sizes = np.abs(errors - np.median(errors, axis=0))
@@ -75,7 +71,7 @@ def describe(fit: Fit, found: list[Outlier]) -> str:
     if not any(outlier.serious for outlier in found):
         return text
     text += " A few such dates can decide the estimates. If the data are right, "
-    if fit.volatility is not None:
+    if fit.volatility.varies:
         return f"{text}choose a volatility= that covers them too, such as volatility.Stochastic()."
     pandemic = [date for date in dates if date.startswith("2020")]
     first = f"volatility.Pandemic({_onset(pandemic[0])!r}), " if pandemic else ""

@@ -13,10 +13,9 @@ from signsvar.exceptions import InputError
 from signsvar.numerics.var_recursion import lag_blocks, simulate
 from signsvar.outputs.arguments import as_list, date_span, select, unused_name, with_synonyms
 from signsvar.outputs.dated import DatedOutput
-from signsvar.outputs.shocks import scaled_shocks
-from signsvar.outputs.source import observed, regressor_values, removed_dates
 from signsvar.plotting import Line, Panel
 from signsvar.record import Fit
+from signsvar.record.reader import observed, regressor_values, removed_dates
 
 # The periods of data that a figure shows before the first shock is switched off.
 _LEAD_IN = 8
@@ -57,14 +56,13 @@ class Counterfactual(DatedOutput):
         )
 
     def _stream(self, groups: slice) -> Iterator[Array]:
-        design, lags, (_, dates, n) = self._fit.design, self._fit.k_ar, self._shape
+        lags, (_, dates, n) = self._fit.k_ar, self._shape
         for batch in self._batches(2 * (lags + dates) * n + regressor_values(self._fit)):
-            x = batch.regressors(design)[..., self._rows, :]
-            y = batch.data(design)[..., lags:, :][..., self._rows, :]
-            shocks = self._off * scaled_shocks(x, y, batch, self._shocks)
+            shocks = self._off * batch.scaled_shocks(self._shocks, self._rows)
             paths = np.zeros((len(shocks), 1, lags + dates, n))
             paths[:, 0, lags:] = shocks @ batch.impact[..., self._shocks].swapaxes(1, 2)
-            yield y[..., None, :, :] - simulate(lag_blocks(batch.params, lags), paths)
+            y = batch.y[..., None, self._rows, :]
+            yield y - simulate(lag_blocks(batch.params, lags), paths)
 
     def _decorate(self, panel: Panel, series: Hashable, column: Hashable) -> None:
         design = self._fit.design

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Hashable, Iterator
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,15 +19,14 @@ from signsvar.outputs.array_like import ArrayLike
 from signsvar.outputs.dated import DatedOutput
 from signsvar.outputs.forecast_conditions import Conditions, read_conditions
 from signsvar.outputs.forecast_origin import Origin
-from signsvar.outputs.source import Batch
 from signsvar.plotting import Line, Panel
 from signsvar.record import Fit
-from signsvar.record.sample import MISSING, SCALES, systematic_picks
+from signsvar.record.reader import Batch
+from signsvar.record.sample import MISSING, systematic_picks
 
 # Shocks of this many standard deviations, even in a few draws, distort a mean.
 _ABSURD_SHOCK = 100
 _FEW_DRAWS = 100
-_FUTURE_SCALES = "future scales"
 
 
 class ForecastInterval(NamedTuple):
@@ -70,11 +68,9 @@ class Forecast(DatedOutput, ArrayLike):
         super().__init__(fit, origin.dates, pd.Index(self.names, name="variable"))
         self._origin = origin
         self._conditions: Conditions | None = None
-        if SCALES in fit.unknowns:
-            unknowns = fit.unknowns | {_FUTURE_SCALES: _future_scales(fit, origin)}
-            self._source = replace(self._source, unknowns=unknowns)
+        self._beyond = _scales_beyond(fit, origin)
         self._footprint = (fit.k_ar + 3 * len(origin.dates)) * fit.neqs
-        self._footprint += fit.design.data.size * (MISSING in fit.unknowns)
+        self._footprint += fit.design.data.size * (MISSING in fit.sample.unknowns)
         update = flag("update_parameters", update_parameters)
         if conditions is not None:
             self._condition(conditions, driven_by, update)
@@ -128,7 +124,7 @@ class Forecast(DatedOutput, ArrayLike):
         rng = None if self._seed is None else np.random.default_rng(self._seed)
         conditions = self._conditions
         for batch in self._batches(self._footprint):
-            shape = len(batch.params), *self.shape
+            shape = len(batch), *self.shape
             shocks = np.zeros(shape) if rng is None else rng.standard_normal(shape)
             if conditions is None:
                 yield self._paths(batch, shocks), shocks
@@ -145,13 +141,18 @@ class Forecast(DatedOutput, ArrayLike):
         paths = np.empty((len(shocks), 1, lags + len(fixed), len(self.names)))
         paths[:, 0, :lags] = self._origin.initial_values(self._fit.design, draws)
         paths[:, 0, lags:] = fixed @ draws.params[:, : fixed.shape[1]]
-        paths[:, 0, lags:] += (shocks * self._scales(draws)[..., None]) @ draws.impact.swapaxes(
-            1, 2
-        )
+        paths[:, 0, lags:] += (shocks * self._scales(draws)) @ draws.impact.swapaxes(1, 2)
         return simulate(lag_blocks(draws.params, lags), paths)[:, 0]
 
     def _scales(self, draws: Batch) -> Array:
-        return draws.unknowns.get(_FUTURE_SCALES, np.ones((1, len(self))))
+        """Return the scales at the forecast's dates, shaped (draw or 1, step, shock or 1)."""
+        first = self._origin.start - self._fit.k_ar
+        scales = draws.scales[:, first : first + len(self)]
+        if self._beyond is not None:
+            beyond = self._beyond[draws.places] if len(self._beyond) > 1 else self._beyond
+            beyond = np.broadcast_to(beyond, (len(scales), beyond.shape[1], scales.shape[2]))
+            scales = np.concatenate([scales, beyond], axis=1)
+        return np.where(np.isinf(scales), 1.0, scales)
 
     def _solve(self, conditions: Conditions, draws: Batch, shocks: Array) -> tuple[Array, Array]:
         blocks = lag_blocks(draws.params, self._fit.k_ar)
@@ -177,7 +178,7 @@ class Forecast(DatedOutput, ArrayLike):
         sizes, log_densities = [], []
         with np.errstate(over="ignore", invalid="ignore"):
             for batch in self._batches(self._footprint):
-                no_shocks = np.zeros((len(batch.params), *self.shape))
+                no_shocks = np.zeros((len(batch), *self.shape))
                 change, log_density = self._solve(conditions, batch, no_shocks)
                 sizes.append(np.abs(change).max(axis=(1, 2)))
                 log_densities.append(log_density)
@@ -230,18 +231,16 @@ class FutureShocks(DatedOutput):
             yield shocks[:, None, :, : len(self.shock_names)]
 
 
-def _future_scales(fit: Fit, origin: Origin) -> Array:
-    """Return each draw's scales at the forecast's dates: its own in the sample, then new ones.
+def _scales_beyond(fit: Fit, origin: Origin) -> Array | None:
+    """Return the scales at the forecast's dates after the sample, if it has any, for all draws.
 
     They belong to the draw as its parameters do, so the point forecast does not depend on `rng`.
     """
-    assert fit.volatility is not None
-    steps, first = len(origin.fixed), origin.start - fit.k_ar
-    scales = fit.unknowns[SCALES][..., first : first + steps]
-    if (beyond := first + steps - fit.nobs) > 0:
-        future = fit.volatility.future_scales(fit.unknowns, beyond, np.random.default_rng(0))
-        scales = np.concatenate([scales, future[..., -steps:]], axis=-1)
-    return np.where(np.isinf(scales), 1.0, scales)
+    steps = len(origin.fixed)
+    if (beyond := origin.start - fit.k_ar + steps - fit.nobs) <= 0:
+        return None
+    future = fit.volatility.future_scales(fit.unknowns, beyond, np.random.default_rng(0))
+    return future.reshape(future.shape[0] * future.shape[1], beyond, -1)[:, -steps:]
 
 
 def _resample(log_weights: Array) -> np.ndarray:

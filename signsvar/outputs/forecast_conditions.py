@@ -51,7 +51,8 @@ class Conditions:
         responses = propagate(blocks, impact.swapaxes(1, 2)[:, self.drivers], self.span - 1)
         delays = self.steps - np.arange(self.span)[:, None]
         effects = responses[:, :, np.maximum(delays, 0), self.variables] * (delays >= 0)
-        effects *= scales[:, None, : self.span, None]
+        own = scales[..., self.drivers] if scales.shape[2] > 1 else scales
+        effects *= own[:, : self.span].swapaxes(1, 2)[..., None]
         effects = effects.swapaxes(1, 2).reshape(len(paths), -1, len(self.values))
         basis, triangle = np.linalg.qr(effects)
         pivots = np.abs(np.diagonal(triangle, axis1=1, axis2=2))

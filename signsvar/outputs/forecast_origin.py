@@ -16,7 +16,7 @@ from signsvar.data.design import Design
 from signsvar.data.exog import read_future_exog
 from signsvar.data.frames import Table, check_values, default_names, read_table
 from signsvar.exceptions import InputError
-from signsvar.outputs.source import Batch, observed
+from signsvar.record.reader import Batch, observed
 
 
 class Origin(NamedTuple):
@@ -44,7 +44,7 @@ class Origin(NamedTuple):
         if not (gaps := np.isnan(given)).any():
             return given
         rows = np.arange(self.start - design.lags, self.start).clip(max=len(design.data) - 1)
-        return np.where(gaps, draws.data(design)[..., rows, :], given)
+        return np.where(gaps, draws.data[..., rows, :], given)
 
 
 def read_origin(design: Design, y: Any, steps: int, exog_future: Any) -> Origin:

@@ -15,10 +15,9 @@ from signsvar.numerics.means import Means
 from signsvar.numerics.var_recursion import lag_blocks, simulate
 from signsvar.outputs.arguments import date_span, unused_name
 from signsvar.outputs.decomposition import Decomposition
-from signsvar.outputs.shocks import scaled_shocks
-from signsvar.outputs.source import Batch, regressor_values, removed_dates
 from signsvar.plotting import Line
 from signsvar.record import Fit
+from signsvar.record.reader import Batch, regressor_values, removed_dates
 
 # A shock's typical part that is this many times the range of the data is an artefact.
 _RUNAWAY = 5
@@ -91,33 +90,32 @@ class HistoricalDecomposition(Decomposition):
 
     def _contributions(self, draws: Batch, parts: list[int]) -> Array:
         """Run the VAR on the inputs of each of these parts alone. They are in ascending order."""
-        design, lags, rows = self._fit.design, self._fit.k_ar, self._rows
-        data = draws.data(design)[..., rows.start : rows.stop + lags, :]
-        x, y = draws.regressors(design)[..., rows, :], data[..., lags:, :]
-        paths = np.empty((len(draws.params), len(parts), *data.shape[-2:]))
+        lags, rows = self._fit.k_ar, self._rows
+        data = draws.data[..., rows.start : rows.stop + lags, :]
+        paths = np.empty((len(draws), len(parts), *data.shape[-2:]))
         paths[:, :, :lags] = 0
         inputs = paths[:, :, lags:]
         count = sum(part < self._named for part in parts)
         if count:
-            shocks, loadings = self._shock_inputs(x, y, draws, slice(parts[0], parts[0] + count))
+            shocks, loadings = self._shock_inputs(draws, slice(parts[0], parts[0] + count))
             # BLAS with the other shocks' loadings set to zero beats NumPy's outer product.
             alone = np.eye(count)[:, :, None] * loadings[:, None]
             np.matmul(shocks[:, None], np.ascontiguousarray(alone), out=inputs[:, :count])
         for at, part in enumerate(parts[count:], count):
             source = self._sources[part - self._named]
             if isinstance(source, slice):
-                inputs[:, at] = x[..., source] @ draws.params[:, source]
+                inputs[:, at] = draws.x[..., rows, source] @ draws.params[:, source]
             elif source == "unnamed":
-                shocks, loadings = self._shock_inputs(x, y, draws, slice(self._named, None))
+                shocks, loadings = self._shock_inputs(draws, slice(self._named, None))
                 inputs[:, at] = shocks @ loadings
             elif source == "excluded":
-                inputs[:, at] = self._removed * (y - x @ draws.params)
+                inputs[:, at] = self._removed * draws.errors(rows)
             else:
                 paths[:, at, :lags], inputs[:, at] = data[..., :lags, :], 0
         return simulate(lag_blocks(draws.params, lags), paths)
 
-    def _shock_inputs(self, x: Array, y: Array, draws: Batch, shocks: slice) -> tuple[Array, Array]:
-        values = scaled_shocks(x, y, draws, shocks)
+    def _shock_inputs(self, draws: Batch, shocks: slice) -> tuple[Array, Array]:
+        values = draws.scaled_shocks(shocks, self._rows)
         values[:, self._removed[:, 0]] = 0
         return values, draws.impact[..., shocks].swapaxes(1, 2)
 

@@ -11,9 +11,9 @@ from signsvar._typing import Array
 from signsvar.exceptions import InputError
 from signsvar.outputs.arguments import Levels
 from signsvar.outputs.dated import DatedOutput
-from signsvar.outputs.source import observed
 from signsvar.plotting import Line, Panel
 from signsvar.record import Fit
+from signsvar.record.reader import observed
 from signsvar.record.sample import MISSING
 
 # The periods of data that a figure shows on either side of a variable's gaps.
@@ -36,7 +36,7 @@ class MissingValues(DatedOutput):
     _heavy_tails = "Explosive draws are the usual cause, over a long gap."
 
     def __init__(self, fit: Fit) -> None:
-        if MISSING not in fit.unknowns or not len(fit.design.gaps):
+        if MISSING not in fit.sample.unknowns or not len(fit.design.gaps):
             raise InputError(
                 "No value was drawn for these data. SignSVAR(missing='sample') draws those that "
                 "are missing inside the sample or at its end."
@@ -54,7 +54,7 @@ class MissingValues(DatedOutput):
 
     def _stream(self, groups: slice) -> Iterator[Array]:
         for batch in self._batches(self._fit.design.data.size):
-            yield batch.data(self._fit.design)[:, None, self._cells[0], self._cells[1]]
+            yield batch.data[:, None, self._cells[0], self._cells[1]]
 
     def _decorate(self, panel: Panel, series: Hashable, column: Hashable) -> None:
         design = self._fit.design

@@ -19,8 +19,8 @@ from signsvar.exceptions import ConvergenceWarning, InputError, SignSVARWarning
 from signsvar.numerics.means import Means, Reference, judge_means, lengths
 from signsvar.numerics.quantiles import quantiles, simultaneous_bands
 from signsvar.outputs.arguments import Levels, alphas, probabilities
-from signsvar.outputs.source import Batch, Source
 from signsvar.record import Fit
+from signsvar.record.reader import Batch, Source
 
 # The draws held at once for quantiles.
 BLOCK_BYTES = 520e6
@@ -65,7 +65,7 @@ class Output(ABC):
 
     def __init__(self, fit: Fit, groups: pd.Index, times: pd.Index, members: pd.Index) -> None:
         self._fit = fit
-        self._source = Source.of(fit)
+        self._source = fit.source
         self._axes = groups, times, members
         self._shape = len(groups), len(times), len(members)
         self._quantiles: dict[float, Array] = {}
@@ -192,7 +192,7 @@ class Output(ABC):
 
     @property
     def _count(self) -> int:
-        return math.prod(self._source.shape)
+        return len(self._source)
 
     def _of(self, places: np.ndarray) -> Output:
         """Return the same output of the draws at these places, counted through the chains."""

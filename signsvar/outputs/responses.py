@@ -15,10 +15,10 @@ from signsvar.numerics.var_recursion import lag_blocks, propagate
 from signsvar.outputs.arguments import Names, read_cumulative, select, unused_name
 from signsvar.outputs.output import Output
 from signsvar.outputs.response_series import Series, SeriesReader
-from signsvar.outputs.source import Batch
 from signsvar.outputs.unit_effects import read_unit_effects
 from signsvar.outputs.zeros import zero_responses
 from signsvar.record import Fit
+from signsvar.record.reader import Batch
 
 
 class Responses(Output):

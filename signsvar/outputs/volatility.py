@@ -10,10 +10,9 @@ import pandas as pd
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
 from signsvar.outputs.dated import DatedOutput
-from signsvar.outputs.source import removed_dates
 from signsvar.plotting import Panel
 from signsvar.record import Fit
-from signsvar.record.sample import SCALES
+from signsvar.record.reader import removed_dates
 
 # On a linear axis, a peak this high would flatten all other dates.
 _LOG_SCALE_ABOVE = 5
@@ -31,17 +30,19 @@ class VolatilityPath(DatedOutput):
     _range = 0, np.inf
 
     def __init__(self, fit: Fit) -> None:
-        if SCALES not in fit.unknowns:
+        if not fit.volatility.varies:
             raise InputError(
                 "This model's volatility is constant. To let it change, pass SignSVAR a model "
                 "such as volatility=signsvar.volatility.Stochastic()."
             )
-        super().__init__(fit, fit.design.sample_index, pd.Index(["scale"], name="series"))
+        series = ["scale"] if fit.source.first().scales.shape[2] == 1 else fit.shock_names
+        super().__init__(fit, fit.design.sample_index, pd.Index(series, name="series"))
         self._undefined = removed_dates(fit)
 
     def _stream(self, groups: slice) -> Iterator[Array]:
-        for batch in self._batches(self._fit.nobs):
-            yield np.where(self._undefined, 0, batch.unknowns[SCALES])[:, None, :, None]
+        for batch in self._batches(self._shape[1] * self._shape[2]):
+            scales = np.where(self._undefined[:, None], 0, batch.scales[..., : self._shape[2]])
+            yield np.broadcast_to(scales[:, None], (len(batch), *self._shape))
 
     def _decorate(self, panel: Panel, series: Hashable, column: Hashable) -> None:
         panel.row = "Scale of the errors (1 in normal times)"

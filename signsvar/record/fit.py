@@ -1,17 +1,19 @@
 """All that is known of a fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from signsvar._typing import Array
 from signsvar.data.design import Design
 from signsvar.priors.posterior import FittedPrior
-from signsvar.record import mapped
-from signsvar.record.sample import Draws, Sample
+from signsvar.record.reader import Source
+from signsvar.record.sample import MISSING, SCALES, Draws, Sample
 from signsvar.restrictions import Restrictions
 from signsvar.restrictions.constraints import Constraint
-from signsvar.volatility.base import FittedVolatility
+from signsvar.volatility.base import Constant
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,17 +24,40 @@ class Fit:
     restrictions: Restrictions
     prior: FittedPrior
     sample: Sample
-    volatility: FittedVolatility | None = None
+    volatility: Any = None  # a FittedVolatility
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "volatility", self.volatility or Constant(self.nobs))
+        unknowns = self.sample.unknowns
+        if SCALES in unknowns and self.volatility and self.volatility.known_dates == self.nobs:
+            # Older files repeat known scales for every draw.
+            drawn = {name: x for name, x in unknowns.items() if name != SCALES}
+            object.__setattr__(self, "sample", replace(self.sample, unknowns=drawn))
+
+    @property
+    def source(self) -> Source:
+        """The reader of the draws, through which all that is computed from them goes."""
+        return Source(self)
+
+    @cached_property
+    def picks(self) -> np.ndarray | None:
+        """The sample's `picks`, or None if its draws count alike."""
+        return None if self.sample.weights is None else self.sample.picks()
 
     @cached_property
     def draws(self) -> Draws:
-        """Equally weighted, read-only draws."""
+        """Equally weighted, read-only draws for the user. Weighted ones have to be copied."""
         return Draws(*map(self._equally_weighted, self.sample.draws))
 
     @cached_property
     def unknowns(self) -> dict[str, Array]:
         """The sample's `unknowns`, draw for draw like `draws`."""
         return {name: self._equally_weighted(x) for name, x in self.sample.unknowns.items()}
+
+    @property
+    def hyperparameter_names(self) -> list[str]:
+        """The sample's `unknowns` that are neither scales nor data."""
+        return [name for name in self.sample.unknowns if name not in (SCALES, MISSING)]
 
     @cached_property
     def constraints(self) -> list[Constraint]:
@@ -41,7 +66,7 @@ class Fit:
 
     @cached_property
     def mean_params(self) -> Array:
-        return mapped.mean(self.draws.params)
+        return self.source.mean(lambda batch: batch.params)
 
     @property
     def names(self) -> list[Any]:

@@ -119,30 +119,6 @@ def blocks(*arrays: np.ndarray) -> Iterator[tuple[int, slice]]:
             yield chain, span
 
 
-def in_memory(array: Array) -> Array:
-    """Return a small part of the draws, such as ``impact[..., :k]``, read block by block."""
-    if _map_of(array) is None:
-        return array
-    copy = np.empty(array.shape)
-    for chain in range(len(array)):
-        # A slice touches as many pages as the draws that it was cut from.
-        step = max(1, BLOCK_SIZE // max(1, abs(array.strides[1])))
-        for start in range(0, array.shape[1], step):
-            copy[chain, start : start + step] = array[chain, start : start + step]
-            release(array)
-    return copy
-
-
-def mean(array: Array) -> Array:
-    """Return the mean over the leading axes (chain, draw)."""
-    if _map_of(array) is None:
-        return array.mean(axis=(0, 1))
-    total = np.zeros(array.shape[2:])
-    for block in blocks(array):
-        total += array[block].sum(axis=0)
-    return total / math.prod(array.shape[:2])
-
-
 def take(array: Array, picks: np.ndarray) -> Array:
     """Return ``array[chain, picks[chain]]`` for each chain, in a file if `array` is in one."""
     if (place := place_of(array)) is None:

@@ -57,7 +57,8 @@ class Sample:
     `checkpoint` means something to the sampler alone.
 
     `unknowns` holds whatever else was drawn, by name and with leading axes (chain, draw): the
-    `SCALES` of the errors at each date, the `MISSING` values, and hyperparameters.
+    `SCALES` by date or by date and shock, the `MISSING` values, and hyperparameters. Scales that
+    are known stay with the volatility model.
     """
 
     draws: Draws
@@ -69,17 +70,28 @@ class Sample:
     checkpoint: Tree = field(default_factory=dict)
     unknowns: dict[str, Array] = field(default_factory=dict)
 
-    def resampled(self, array: Array) -> Array:
-        """Return equally weighted draws of a quantity with leading axes (chain, draw).
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The numbers of chains and of draws in each."""
+        return self.draws.impact.shape[:2]
+
+    @property
+    def is_mapped(self) -> bool:
+        return mapped.place_of(self.draws.impact) is not None
+
+    def picks(self) -> np.ndarray:
+        """Say which of its chain's weighted draws each equally weighted one is.
 
         Resampling is systematic and keeps each chain's order. Copies of a draw stay side by side,
         where they lower the effective sample size as they should; shuffling would hide them.
         """
-        if self.weights is None:
-            return array
-        chains, length = self.weights.shape
-        picks = np.array(list(map(systematic_picks, self.weights, self.offsets, [length] * chains)))
-        return mapped.take(array, picks)
+        assert self.weights is not None
+        chains = zip(self.weights, self.offsets, strict=True)
+        return np.array([systematic_picks(w, offset, len(w)) for w, offset in chains])
+
+    def resampled(self, array: Array) -> Array:
+        """Return equally weighted draws of a quantity with leading axes (chain, draw)."""
+        return array if self.weights is None else mapped.take(array, self.picks())
 
 
 def systematic_picks(weights: Array, offset: float, count: int) -> np.ndarray:

@@ -11,9 +11,9 @@ import pandas as pd
 
 from signsvar._typing import Array
 from signsvar.numerics.var_recursion import lag_blocks
-from signsvar.record import mapped, residuals
+from signsvar.record import residuals
 from signsvar.record.fit import Fit, read_only
-from signsvar.record.sample import MISSING, SCALES, Draws, Probability
+from signsvar.record.sample import Draws, Probability
 from signsvar.restrictions import Restrictions
 
 
@@ -72,7 +72,7 @@ class Estimates:
     @property
     def sigma_u(self) -> pd.DataFrame:
         """The posterior mean of the errors' covariance Σ, in normal times if their scale varies."""
-        return pd.DataFrame(mapped.mean(self.draws.sigma_u), self.names, self.names)
+        return pd.DataFrame(self._fit.source.mean(lambda b: b.sigma_u), self.names, self.names)
 
     @property
     def fittedvalues(self) -> pd.DataFrame:
@@ -99,7 +99,7 @@ class Estimates:
 
         Each is a read-only array with leading axes (chain, draw), draw for draw like `draws`.
         """
-        return {name: x for name, x in self._fit.unknowns.items() if name not in (SCALES, MISSING)}
+        return {name: self._fit.unknowns[name] for name in self._fit.hyperparameter_names}
 
     @property
     def log_marginal_likelihood(self) -> float | None:
@@ -134,7 +134,7 @@ class Estimates:
         return copy.deepcopy(self._fit.sample.info)
 
     def __repr__(self) -> str:
-        chains, length = self._fit.sample.draws.impact.shape[:2]
+        chains, length = self._fit.sample.shape
         return (
             f"<{type(self).__name__} (variables: {self.neqs}, lags: {self.k_ar}, named shocks: "
             f"{len(self.shock_names)}) of {chains} × {length:,} draws>"

@@ -36,7 +36,7 @@ def chain_series(fit: Fit, impulse: Names, response: Names, horizon: int) -> dic
     # Zeros have no trace to speak of, and are shown only if nothing else was asked for.
     for shock, variable in np.argwhere(zero if zero.all() else ~zero):
         label = f"{responses.names[variable]} to {responses.shock_names[shock]}, horizon {horizon}"
-        series[label] = values[:, shock, variable].reshape(fit.draws.impact.shape[:2])
+        series[label] = values[:, shock, variable].reshape(fit.sample.shape)
     return series
 
 

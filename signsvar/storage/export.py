@@ -20,7 +20,7 @@ from signsvar.record.sample import MISSING, SCALES
 if TYPE_CHECKING:
     import xarray
 
-_AXES = {SCALES: ["date"], MISSING: ["gap"], "scale": ["equation"]}
+_AXES = {SCALES: ["date", "shock"], MISSING: ["gap"], "scale": ["equation"]}
 
 
 def to_xarray(fit: Fit, periods: int | None = None) -> xarray.Dataset:
@@ -44,11 +44,14 @@ def to_xarray(fit: Fit, periods: int | None = None) -> xarray.Dataset:
         "response": names,
         "shock": _labels([*shocks, *unnamed]),
     }
-    for name, values in fit.unknowns.items():
+    unknowns = dict(fit.unknowns)
+    if fit.volatility.varies and SCALES not in unknowns:
+        unknowns[SCALES] = np.broadcast_to(fit.volatility.first_scales(), (chains, draws, fit.nobs))
+    for name, values in unknowns.items():
         own = _AXES.get(name, [f"{name}_{axis}" for axis in range(values.ndim - 2)])
-        data[name] = (("chain", "draw", *own), values)
+        data[name] = (("chain", "draw", *own[: values.ndim - 2]), values)
     design = fit.design
-    if SCALES in fit.unknowns:
+    if SCALES in unknowns:
         coords["date"] = _dates(design.sample_index)
     if MISSING in fit.unknowns:
         coords["gap_date"] = ("gap", _dates(design.index[design.gaps[:, 0]]))
@@ -97,7 +100,7 @@ def _dates(index: pd.Index) -> list[Any]:
 def _attributes(fit: Fit) -> dict[str, Any]:
     """Describe the fit in numbers and text, which is all that netCDF can store."""
     attributes = {"inference_library": "signsvar", "prior": fit.prior.name}
-    if fit.volatility is not None:
+    if fit.volatility.varies:
         attributes["volatility"] = fit.volatility.describe()
     for name, value in {"lags": fit.k_ar, **fit.sample.info}.items():
         plain = isinstance(value, int | float) and not isinstance(value, bool)

@@ -20,6 +20,7 @@ from signsvar.record import Fit, mapped
 from signsvar.record.sample import MISSING, SCALES, Draws, Probability, Sample
 from signsvar.restrictions import Restrictions
 from signsvar.storage import archive
+from signsvar.volatility.base import Constant
 
 FORMAT = "signsvar-results"
 VERSION = 2
@@ -50,7 +51,7 @@ def save(fit: Fit, path: str | os.PathLike[str]) -> None:
         "design": design_to_tree(fit.design),
         "restrictions": fit.restrictions._to_tree(),
         "prior": fit.prior.to_tree(),
-        "volatility": None if fit.volatility is None else fit.volatility.to_tree(),
+        "volatility": fit.volatility.to_tree() if fit.volatility.varies else None,
         "sample": {
             "draws": sample.draws._asdict(),
             "weights": sample.weights,
@@ -79,7 +80,8 @@ def load(path: str | os.PathLike[str], mmap: bool | str = "auto") -> Fit:
         m, n = len(design.regressor_names), len(design.names)
         _check_prior(prior, m, n)
         _check_sample(sample, m, n)
-        model = None if tree["volatility"] is None else volatility.from_tree(tree["volatility"])
+        stored = tree["volatility"]
+        model = Constant(len(design.y)) if stored is None else volatility.from_tree(stored)
         fit = Fit(design, restrictions, prior, sample, model)
         _check_unknowns(fit)
     return fit
@@ -176,7 +178,12 @@ def _check_sample(sample: Sample, m: int, n: int) -> None:
 def _check_unknowns(fit: Fit) -> None:
     unknowns, leading = fit.sample.unknowns, fit.sample.draws.impact.shape[:2]
     _require(_is_named(unknowns), "the unknowns have no names")
-    _require((SCALES in unknowns) == (fit.volatility is not None), "scales and volatility differ")
+    known = fit.volatility.known_dates == fit.nobs
+    _require((SCALES in unknowns) != known, "scales and volatility differ")
+    if known:
+        scales = fit.volatility.first_scales()
+        _require((scales > 0).all(), "a scale is not positive")
+        _require_array(SCALES, 1 / scales, (fit.nobs,))
     needs_values = len(fit.design.gaps) and not fit.sample.info.get("prior_only")
     _require(MISSING in unknowns or not needs_values, "the gaps have no draws")
     for name, values in unknowns.items():
@@ -185,8 +192,7 @@ def _check_unknowns(fit: Fit) -> None:
             _require((values > 0).all(), "a scale is not positive")
             values = 1 / values  # inf removes an equation
         _require_array(name, values, leading + own)
-    if fit.volatility is not None:
-        _require(fit.volatility.describe(), "the volatility model has no name")
+    _require(fit.volatility.describe(), "the volatility model has no name")
 
 
 def _check_prior(prior: FittedPrior, m: int, n: int) -> None:

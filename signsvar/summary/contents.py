@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 from statsmodels.iolib.summary import Summary
 
@@ -13,11 +11,11 @@ from signsvar.data.dates import show
 from signsvar.diagnostics import outlying_dates
 from signsvar.diagnostics.convergence_warning import complaint, format_rhat
 from signsvar.diagnostics.explosive_draws import largest_roots
-from signsvar.diagnostics.monitored_quantities import Watched, watch
+from signsvar.diagnostics.monitored_quantities import Watched, unknown_draws, watch
 from signsvar.numerics import chain_statistics
 from signsvar.outputs.arguments import alphas
 from signsvar.record import Fit, residuals
-from signsvar.record.sample import MISSING, SCALES
+from signsvar.record.sample import SCALES
 from signsvar.restrictions.constraints import Instrument
 from signsvar.summary.facts import fact_tables
 from signsvar.summary.instrument_strength import WEAK_F, instrument_table
@@ -51,7 +49,9 @@ def summarize(fit: Fit, alpha: float = 0.05, full: bool = False) -> Summary:
         notes.insert(0, "These draws come from the prior and the restrictions, not the posterior.")
     if found := outlying_dates.outliers(fit):
         notes.append(outlying_dates.describe(fit, found))
-    long = any(x[0, 0].size > _MOST_ENTRIES for x in _hyperparameters(fit).values())
+    long = any(
+        fit.sample.unknowns[name][0, 0].size > _MOST_ENTRIES for name in fit.hyperparameter_names
+    )
     if restrictions_cut or impacts_cut or (long and not full):
         notes.append("Long tables are shortened. summary(full=True) shows them whole.")
     if problem := complaint(fit, watched):
@@ -89,23 +89,20 @@ def _instruments(fit: Fit, alpha: float) -> tuple[list[Table], list[str]]:
     return [Table("Instruments", rows, "llrrrrlrr", 1)], notes
 
 
-def _hyperparameters(fit: Fit) -> dict[str, Array]:
-    return {name: x for name, x in fit.unknowns.items() if name not in (SCALES, MISSING)}
-
-
 def _unknowns_table(fit: Fit, alpha: float, full: bool) -> list[Table]:
     series: dict[str, Array] = {}
-    for name, x in _hyperparameters(fit).items():
-        label, entries = name.replace("_", " "), x.reshape(*x.shape[:2], -1)
+    for name in fit.hyperparameter_names:
+        label, entries = name.replace("_", " "), unknown_draws(fit, name)
         if entries.shape[2] == 1:
-            series[label] = x
+            series[label] = entries
             continue
         keys = fit.names if name == "scale" else range(1, entries.shape[2] + 1)
         count = None if full else _MOST_ENTRIES
         series |= {f"{label}: {key}": entries[..., j] for j, key in enumerate(keys[:count])}
-    scales = np.nan_to_num(residuals.typical_scales(fit), posinf=0)
-    if SCALES in fit.unknowns and np.ptp(peak := fit.unknowns[SCALES][..., scales.argmax()]):
-        series[f"largest volatility: {show(fit.design.sample_index[scales.argmax()])}"] = peak
+    if SCALES in fit.sample.unknowns:
+        row = np.nan_to_num(residuals.typical_scales(fit), posinf=0).argmax()
+        if np.ptp(peak := fit.source.collect(lambda b: b.scales[:, row].max(axis=1), fit.nobs)):
+            series[f"largest volatility: {show(fit.design.sample_index[row])}"] = peak
     levels = [0.5, alpha / 2, 1 - alpha / 2]
     rows = [["", "median", *(f"{100 * level:.6g}%" for level in levels[1:])]]
     rows += [[name, *(f"{q:.4g}" for q in np.quantile(x, levels))] for name, x in series.items()]
@@ -116,7 +113,7 @@ def _root_notes(fit: Fit) -> list[str]:
     share, median, examined = largest_roots(fit)
     if share == 0:
         return []
-    whole = examined == math.prod(fit.draws.impact.shape[:2])
+    whole = examined == len(fit.source)
     among = "the draws" if whole else f"{examined:,} draws examined"
     percent = f"{share:.0%}" if 0.01 <= share <= 0.99 or share == 1 else f"{share:.2%}"
     remark = (

@@ -52,7 +52,7 @@ def _model_facts(fit: Fit) -> Facts:
         first, last = design.index[design.gaps[[0, -1], 0]]
         dates = f"at {show(first)}" if first == last else f"from {show(first)} to {show(last)}"
         facts.append(("Missing values", f"{len(design.gaps):,} {dates}"))
-    if fit.volatility is not None:
+    if fit.volatility.varies:
         facts.append(("Volatility", fit.volatility.describe()))
     return facts
 
@@ -60,7 +60,9 @@ def _model_facts(fit: Fit) -> Facts:
 def _prior_facts(fit: Fit) -> Facts:
     prior = fit.prior
     facts: Facts = [("Prior", prior.name)]
-    facts += [(k, "sampled" if k in fit.unknowns else v) for k, v in prior.hyperparameters.items()]
+    facts += [
+        (k, "sampled" if k in fit.sample.unknowns else v) for k, v in prior.hyperparameters.items()
+    ]
     if prior.log_marginal_likelihood is not None:
         facts.append(("Log marginal likelihood", f"{prior.log_marginal_likelihood:.2f}"))
     return facts
@@ -68,7 +70,7 @@ def _prior_facts(fit: Fit) -> Facts:
 
 def _sampler_facts(fit: Fit) -> Facts:
     sample = fit.sample
-    chains, draws = sample.draws.impact.shape[:2]
+    chains, draws = sample.shape
     facts: Facts = list({**sample.info, "chains": chains, "draws a chain": draws}.items())
     facts = [fact for fact in facts if fact[0] != "prior_only"]
     if sample.weights is not None:

@@ -8,7 +8,7 @@ import textwrap
 import numpy as np
 
 from signsvar._typing import Array
-from signsvar.record import Fit, mapped
+from signsvar.record import Fit
 from signsvar.restrictions.zero_order import exactly_zero
 from signsvar.text_tables import WIDTH, Table, side_by_side
 
@@ -48,7 +48,7 @@ def impact_tables(fit: Fit, alpha: float, full: bool) -> tuple[list[Table], bool
     """
     shocks, design = fit.shock_names, fit.design
     shown = fit.neqs if full else min(fit.neqs, _IMPACT_LINES)
-    impact = mapped.in_memory(fit.draws.impact[:, :, :shown, : len(shocks)])
+    impact = fit.source.collect(lambda batch: batch.impact[:, :shown, : len(shocks)], fit.neqs**2)
     levels = [0.5, alpha / 2, 1 - alpha / 2]
     quantiles = np.quantile(impact, levels, axis=(0, 1)).transpose(1, 2, 0)
     cells = np.array([_in_common_units(row) for row in quantiles], dtype=object)

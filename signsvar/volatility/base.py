@@ -38,6 +38,8 @@ class FittedVolatility(ABC):
 
     #: Its name in stored results.
     kind: ClassVar[str]
+    #: Whether the scales differ from 1.
+    varies: ClassVar[bool] = True
     #: Whether `prior_weight` varies.
     has_level: ClassVar[bool] = False
 
@@ -49,11 +51,14 @@ class FittedVolatility(ABC):
     def scales(self, values: Array, latent: Array) -> Array:
         """Return sₜ for each date of the estimation sample."""
 
-    @abstractmethod
     def future_scales(
         self, unknowns: Mapping[str, Array], steps: int, rng: np.random.Generator
     ) -> Array:
-        """Continue each draw's scales: the leading axes of `unknowns`, and then `steps`."""
+        """Continue each draw's scales: the leading axes of `unknowns`, and then `steps`.
+
+        Scales that are the same in every draw have leading axes of length 1.
+        """
+        return np.ones((1, 1, steps))
 
     @property
     @abstractmethod
@@ -101,3 +106,26 @@ class FittedVolatility(ABC):
 
     def to_tree(self) -> Tree:
         return {"kind": self.kind, **{f.name: getattr(self, f.name) for f in fields(self)}}
+
+
+@dataclass(frozen=True, eq=False)
+class Constant(FittedVolatility):
+    """The errors have the same covariance at all `nobs` dates."""
+
+    kind = "constant"
+    varies = False
+
+    nobs: int
+
+    def describe(self) -> str:
+        return "Constant"
+
+    def scales(self, values: Array, latent: Array) -> Array:
+        return np.ones(self.nobs)
+
+    @property
+    def known_dates(self) -> int:
+        return self.nobs
+
+    def __bool__(self) -> bool:
+        return False

@@ -119,11 +119,6 @@ class FixedScales(FittedVolatility):
     def scales(self, values: Array, latent: Array) -> Array:
         return self.known
 
-    def future_scales(
-        self, unknowns: Mapping[str, Array], steps: int, rng: np.random.Generator
-    ) -> Array:
-        return np.ones((*unknowns["scales"].shape[:-1], steps))
-
 
 def _checked(date: Any, value: Any) -> float:
     scale = real_number(f"The scale at {date!r}", value)

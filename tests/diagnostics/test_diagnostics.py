@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from signsvar.diagnostics import effective_size, monitored_quantities
 from signsvar.exceptions import InputError
 from signsvar.numerics import chain_statistics
-from signsvar.record import mapped
+from signsvar.record import mapped, reader
 from signsvar.record.sample import SCALES, Draws
 from signsvar.results.trace_series import chain_series
 from tests.synthetic import results_from_draws, synthetic_results
@@ -39,7 +39,7 @@ def redrawn(results, picks):
 def test_every_row_of_the_table_belongs_to_its_label(periods, small_chunks, monkeypatch):
     if small_chunks:
         monkeypatch.setattr(effective_size, "_CHUNK_BYTES", 1)
-        monkeypatch.setattr(monitored_quantities, "_RUN_BYTES", 2000)
+        monkeypatch.setattr(reader, "BATCH_BYTES", 2000)
     base = synthetic_results(lags=3, trend="ct", weighted=True)
     # Few binary digits make all arithmetic exact, so both routes give the same ties in ranks.
     params, impact = np.round(base.draws.params * 64) / 64, np.round(base.draws.impact * 1024)
@@ -132,7 +132,7 @@ def test_multivariate_ess_refuses_what_it_cannot_estimate():
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_monitored_quantities(n_jobs, monkeypatch):
-    monkeypatch.setattr(monitored_quantities, "_RUN_BYTES", 500)
+    monkeypatch.setattr(reader, "BATCH_BYTES", 500)
     results = synthetic_results(shocks=3, trend="ctt")
     params, sigma, impact = results.draws
     rotation = np.linalg.solve(np.linalg.cholesky(sigma), impact)
@@ -188,7 +188,7 @@ def test_traces_show_hyperparameters_and_the_slowest_of_many_scales():
 
 
 def test_mapped_draws_are_judged_alike_and_without_a_copy(tmp_path, monkeypatch):
-    monkeypatch.setattr(monitored_quantities, "_RUN_BYTES", 2**16)
+    monkeypatch.setattr(reader, "BATCH_BYTES", 2**16)
     fit = synthetic_results(n=12, lags=4, shocks=1, draws=1000)._fit
     shapes = {name: array.shape for name, array in fit.draws._asdict().items()}
     on_disk = Draws(**mapped.allocate(tmp_path / "draws", shapes))

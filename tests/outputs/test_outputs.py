@@ -13,7 +13,8 @@ from signsvar import Restrictions, SignSVARResults
 from signsvar.exceptions import InputError, SignSVARWarning
 from signsvar.numerics import roots
 from signsvar.numerics.var_recursion import impulse_responses
-from signsvar.outputs import output, source
+from signsvar.outputs import output
+from signsvar.record import reader
 from tests.synthetic import results_from_draws, synthetic_data, synthetic_results
 
 EXOG = np.random.default_rng(1).normal(size=(80, 2))
@@ -139,7 +140,7 @@ def test_summaries_are_exact_however_they_are_cut(results, monkeypatch, name, bl
     draws = OUTPUTS[name](results).draws
     simultaneous = OUTPUTS[name](results).conf_int(0.2, simultaneous=True)
     monkeypatch.setattr(output, "BLOCK_BYTES", block_bytes)
-    monkeypatch.setattr(source, "BATCH_BYTES", 9_000)
+    monkeypatch.setattr(reader, "BATCH_BYTES", 9_000)
     found = OUTPUTS[name](results)
     assert_allclose(found.draws, draws, atol=1e-12)
     summaries = found.median, *found.conf_int(), found.quantile(0.123), found.quantile(1)
@@ -224,7 +225,7 @@ def test_simultaneous_band_is_the_narrowest_with_enough_paths_strictly_inside():
 
 @pytest.mark.parametrize("unit_effect", [None, {"s1": ("y1", 0.1)}])
 def test_median_target(results, monkeypatch, unit_effect):
-    monkeypatch.setattr(source, "BATCH_BYTES", 9_000)
+    monkeypatch.setattr(reader, "BATCH_BYTES", 9_000)
     irf = results.irf(5, unit_effect=unit_effect)
     cells = irf.draws.reshape(100, -1)
     cells = cells[:, np.ptp(cells, axis=0) > 0]

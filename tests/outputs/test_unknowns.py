@@ -19,6 +19,8 @@ REMOVED = 50
 class Halving:
     """All that the outputs ask of a volatility model."""
 
+    varies, known_dates = True, 0
+
     def future_scales(self, unknowns, steps, rng):
         return unknowns[SCALES][..., -1:] / 2 ** np.arange(1, steps + 1)
 

@@ -121,7 +121,9 @@ def fit_and_check(world, prior, method, **options):
         assert np.isfinite(results.weights).all()
         assert (results.weights > 0).all()
     drawn = {name: np.concatenate(values) for name, values in results._fit.unknowns.items()}
-    assert (SCALES in drawn) == bool(world.shape.volatility)
+    assert results._fit.volatility.varies == bool(world.shape.volatility)
+    if world.shape.volatility:
+        drawn[SCALES] = np.concatenate(results._fit.source.collect(lambda b: b.scales[..., 0]))
     assert (MISSING in drawn) == bool(world.gaps)
     svar = Svar(params, impact, world.units, world.shape.lags, *map(drawn.get, (SCALES, MISSING)))
     assert not svar.irf(3)[:, :, world.domestic :, : min(world.domestic, world.k)].any()

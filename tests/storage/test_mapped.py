@@ -29,13 +29,10 @@ def stored(tmp_path, monkeypatch):
 
 def test_blockwise_work_equals_numpy(stored):
     assert_array_equal(stored, VALUES)
-    assert_allclose(mapped.mean(stored), VALUES.mean(axis=(0, 1)))
-    part = mapped.in_memory(stored[..., :1])
-    assert_array_equal(part, VALUES[..., :1])
     picks = np.sort(np.random.default_rng(0).integers(50, size=(2, 50)))
     taken = mapped.take(stored, picks)
     assert_array_equal(taken, [VALUES[0, picks[0]], VALUES[1, picks[1]]])
-    assert mapped.place_of(part) is None and mapped.place_of(taken) is not None
+    assert mapped.place_of(taken) is not None
 
 
 def test_new_draws_replace_the_file_but_not_the_arrays(stored, tmp_path):

@@ -50,7 +50,7 @@ def test_a_released_file_opens_whole_and_continues(file):
 def test_version_1_gains_empty_parts_and_is_saved_as_the_current_one(tmp_path):
     results = SignSVARResults.load(STORED / "v1-gibbs.signsvar", mmap=True)
     design = results._fit.design
-    assert (design.foreign, len(design.gaps), results._fit.volatility) == ((), 0, None)
+    assert (design.foreign, len(design.gaps), results._fit.volatility.varies) == ((), 0, False)
     assert results.hyperparameter_draws == {}
     results.save(tmp_path / "again")
     again = SignSVARResults.load(tmp_path / "again")
@@ -61,14 +61,14 @@ def continued(results, name):
     """Extend results of version 2, and check that they are still those of the case `name`."""
     restrictions, model, _ = make_fixtures.CASES[name]
     assert str(results.restrictions) == str(restrictions)
-    assert (results._fit.volatility is not None) == ("volatility" in model)
+    assert results._fit.volatility.varies == ("volatility" in model)
     longer = results.extend(5)
     impact = longer.draws.impact[..., 0]
     assert impact.shape == (2, make_fixtures.DRAWS + 5, 3) and (impact[..., :2] > 0).all()
     assert (impact[..., 2] == 0).all() == (name in ("zeros", "foreign"))
     assert longer._fit.unknowns.keys() == results._fit.unknowns.keys()
     assert bool(longer._fit.unknowns) == (
-        name == "hyperparameters" or bool(model.keys() - {"foreign"})
+        name == "hyperparameters" or (name != "fixed" and bool(model.keys() - {"foreign"}))
     )
     for key, earlier in results._fit.sample.unknowns.items():
         np.testing.assert_array_equal(longer._fit.sample.unknowns[key][:, :-5], earlier)

@@ -65,7 +65,9 @@ def test_saved_results_extend_as_if_never_stopped(prior, scales, horizons, tmp_p
     assert_same_draws(extended, whole)
     assert whole.log_marginal_likelihood is None
     assert whole._fit.unknowns["missing"].shape == (1, 6, 2)
-    assert ("scales" in whole._fit.unknowns) == (scales is not None)
+    assert ("scales" in whole._fit.unknowns) == (
+        scales is not None and not isinstance(scales, Fixed)
+    )
 
 
 @pytest.mark.slow
@@ -103,7 +105,7 @@ def test_fixed_scales_are_weighted_least_squares():
     prior = priors.NormalInverseWishart(5, 2.0, 0.0, 0.5)
     results = fit(prior, model={"volatility": Fixed(scales)})
     model, own = oracle.Regression(DATA, 2), scales[MONTHS[2:]].to_numpy()
-    assert_array_equal(results._fit.unknowns["scales"][0, 3], own)
+    assert_array_equal(results.volatility().draws[0, 3, :, 0], np.where(np.isinf(own), np.nan, own))
 
     # The density of each counted date, given the earlier ones, is a multivariate t.
     state, evidence = (5, 2 * np.eye(3), np.zeros((7, 3)), 2 * np.eye(7)), 0
