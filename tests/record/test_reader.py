@@ -46,6 +46,7 @@ def test_each_shock_is_divided_by_its_own_scale(own):
     assert list(own.volatility().median) == own.shock_names
 
 
+@pytest.mark.filterwarnings("ignore:In . of 100 draws")  # a made-up impact is near zero
 def test_a_forecast_scales_each_shock_apart(own):
     forecast = own.forecast(steps=1, conditions={"y2": [2.0]}, driven_by="s2", rng=0)
     free = own.forecast(steps=1, rng=0)
