@@ -1,4 +1,4 @@
-"""FRED-MD: the bundled vintage, its transformations, and files as the St. Louis Fed writes them."""
+"""FRED-MD and FRED-QD: the bundled vintage, the codes, and files as the St. Louis Fed has them."""
 
 import re
 
@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
-from signsvar.datasets import fred_md
+from signsvar.datasets import fred_md, fred_qd
 from signsvar.exceptions import InputError
 
 PUBLISHED = """\
@@ -120,7 +120,7 @@ def test_a_vintage_is_read_however_it_was_saved(tmp_path, content):
     ("old", "new", "message"),
     [
         ("Transform:,5,6,2\n", "", "no row has 'Transform:'"),
-        ("Transform:", "factors,0,0,1\ntransform", "quarterly FRED-QD"),
+        ("5,6,2", "5,8,2", "the code of 'S&P 500' is '8'"),
         ("5,6,2", "5,,2", "the code of 'S&P 500' is ''"),
         ("UNRATE", "RPI", "'RPI' twice"),
         ("12/1/1959", "2/1/1960", "line 4 starts with '2/1/1960', not with the month next to"),
@@ -135,3 +135,55 @@ def test_a_vintage_is_read_however_it_was_saved(tmp_path, content):
 def test_a_damaged_vintage_is_refused(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         load(tmp_path, PUBLISHED.replace(old, new))
+
+
+def test_quarterly_gdp_ends_with_its_last_published_quarter():
+    gdp = fred_md.load_pandas().quarterly
+    assert gdp.index.equals(pd.period_range("1959Q1", "2026Q2", freq="Q"))
+    assert gdp["GDPC1"].iloc[[0, -1]].tolist() == [3352.129, 24269.613]
+    assert fred_md.transform(gdp)["GDPC1"].idxmin() == pd.Period("2020Q2")
+    assert_allclose(fred_md.log_levels(gdp), 100 * np.log(gdp))
+
+
+def quarterly_file(tmp_path, dates=("9/1/1959", "12/1/1959", "3/1/1960"), factors=True):
+    names, _, *rows = PUBLISHED.splitlines()[:-1]
+    rows = [f"{date},{row.partition(',')[2]}" for date, row in zip(dates, rows, strict=True)]
+    path = tmp_path / "quarterly.csv"
+    path.write_text("\n".join([names, *["factors,0,1,1"] * factors, "transform,5,0,1", *rows]))
+    return path
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"factors": False},
+        {"dates": ["01/09/1959", "01/12/1959", "01/03/1960"]},
+        {"dates": ["1959-07-01", "1959-10-01", "1960-01-01"]},
+        {"dates": ["1959Q3", "1959Q4", "1960Q1"]},
+    ],
+)
+def test_fred_qd_is_read_with_its_own_codes(tmp_path, options):
+    dataset = fred_qd.load_pandas(quarterly_file(tmp_path, **options))
+    quarters = pd.period_range("1959Q3", periods=3, freq="Q", name="date")
+    assert_frame_equal(dataset.data, EXPECTED.set_axis(quarters))
+    assert dataset.codes.to_dict() == {"RPI": 5, "S&P 500": 0, "UNRATE": 1}
+
+
+@pytest.mark.parametrize("form", [pd.Series, dict])
+def test_a_code_of_zero_stops_only_its_own_series(tmp_path, form):
+    dataset = fred_qd.load_pandas(quarterly_file(tmp_path))
+    chosen, codes = dataset.data[["RPI", "UNRATE"]], form(dataset.codes)
+    assert_allclose(fred_qd.transform(chosen, codes).iloc[1], [np.log(2593.596 / 2583.56), 5.9])
+    assert_allclose(fred_qd.log_levels(chosen, codes).iloc[0], [100 * np.log(2583.56), 6])
+    with pytest.raises(InputError, match="The code of 'S&P 500' is 0"):
+        fred_qd.transform(dataset.data, codes)
+    monthly = load(tmp_path, PUBLISHED.replace("5,6,2", "5,0,2"))
+    assert fred_md.transform(monthly.data[["UNRATE"]], monthly.codes).iloc[1, 0] < 0
+
+
+def test_each_database_sends_the_other_to_its_loader(tmp_path):
+    with pytest.raises(InputError, match=r"each quarter\. Read it with datasets\.fred_qd"):
+        fred_md.load_pandas(quarterly_file(tmp_path))
+    with pytest.raises(InputError, match=r"each month\. Read it with datasets\.fred_md"):
+        fred_qd.load_pandas(quarterly_file(tmp_path, ["3/1/1959", "4/1/1959", "5/1/1959"]))
