@@ -15,7 +15,7 @@ from signsvar.outputs.arguments import Levels, Names, as_list, probabilities, se
 from signsvar.outputs.output import Output
 from signsvar.plotting import Chart, Curve, Panel, draw_bands
 from signsvar.record import Fit
-from signsvar.restrictions.constraints import Response
+from signsvar.restrictions.constraints import responses_in
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -102,26 +102,15 @@ def chart(output: Output, panels: list[list[Panel]], hidden: dict[str, tuple[int
     )
 
 
-def response_constraints(fit: Fit) -> list[Response]:
-    """Return the restrictions on the sign or size of a single response."""
-    return [
-        constraint
-        for constraint in fit.constraints
-        if isinstance(constraint, Response)
-        and constraint.rival is None
-        and np.count_nonzero(constraint.weights) == 1
-    ]
-
-
 def default_variables(fit: Fit, names: Sequence[Hashable], most: int) -> list[Hashable]:
     """Pick the most restricted variables, passing over any that is restricted like an earlier one.
 
     Otherwise five price indices with the same signs would fill the figure.
     """
     patterns: dict[Hashable, set[tuple[int, bool]]] = {name: set() for name in fit.names}
-    for constraint in response_constraints(fit):
-        variable = np.flatnonzero(constraint.weights)[0]
-        patterns[fit.names[variable]].add((constraint.shock, constraint.weights[variable] > 0))
+    for response in responses_in(fit.constraints):
+        if (variable := response.variable) is not None:
+            patterns[fit.names[variable]].add((response.shock, response.weights[variable] > 0))
     seen: Counter[frozenset[tuple[int, bool]]] = Counter()
     ranks = {}
     for name in names:

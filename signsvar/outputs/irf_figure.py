@@ -18,7 +18,7 @@ from signsvar.outputs.output import Output
 from signsvar.outputs.responses import Responses
 from signsvar.outputs.zeros import restricts
 from signsvar.plotting import Line, Panel
-from signsvar.restrictions.constraints import Response
+from signsvar.restrictions.constraints import responses_in
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -76,8 +76,8 @@ def _restricted(responses: Responses) -> np.ndarray:
     """Find where each response, as it is shown here, has a sign or a bound."""
     fit, horizons = responses._fit, range(responses.periods + 1)
     marks = np.zeros((len(fit.shock_names), *responses._shape[1:]), dtype=bool)
-    for each in fit.constraints:
-        if isinstance(each, Response) and each.rival is None and each.horizon in horizons:
+    for each in responses_in(fit.constraints):
+        if each.horizon in horizons:
             same = restricts(each.weights, each.horizon, each.cumulative, *responses._series)
             marks[each.shock, each.horizon] |= same
     return responses._of_impulses(marks)

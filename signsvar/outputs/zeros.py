@@ -4,7 +4,7 @@ import numpy as np
 
 from signsvar._typing import Array
 from signsvar.record import Fit
-from signsvar.restrictions.constraints import ForeignShock, Zero
+from signsvar.restrictions.constraints import Kind, foreign_shocks, zeros_in
 from signsvar.restrictions.zero_order import exactly_zero
 
 
@@ -19,8 +19,8 @@ def zero_responses(fit: Fit, plain: Array, summed: Array, last: int) -> np.ndarr
         if weights.any():
             single = exactly_zero(constraints, fit.design, shocks, last, cumulative)
             zeros &= ~single.transpose(2, 0, 1) @ np.abs(weights) == 0
-    for zero in constraints:
-        if isinstance(zero, Zero) and not zero.structural and zero.horizon in range(last + 1):
+    for zero in zeros_in(constraints):
+        if not zero.structural and zero.horizon in range(last + 1):
             same = restricts(zero.weights, zero.horizon, zero.cumulative, plain, summed)
             zeros[zero.shock, zero.horizon] |= same
     return zeros
@@ -29,12 +29,12 @@ def zero_responses(fit: Fit, plain: Array, summed: Array, last: int) -> np.ndarr
 def long_run_zeros(fit: Fit, weights: Array) -> np.ndarray:
     """Say which long-run responses of the series weights'y are zero: (shock, series)."""
     constraints = fit.constraints
-    foreign = {each.shock for each in constraints if isinstance(each, ForeignShock)}
+    foreign = foreign_shocks(constraints)
     single = np.zeros((len(fit.shock_names), fit.neqs), dtype=bool)
     single[np.ix_(sorted({*range(len(single))} - foreign), fit.design.foreign)] = True
     zeros = np.zeros((len(single), weights.shape[1]), dtype=bool)
-    for zero in constraints:
-        if isinstance(zero, Zero) and not zero.structural and zero.horizon is None:
+    for zero in zeros_in(constraints):
+        if zero.kind is Kind.LONG_RUN:
             zeros[zero.shock] |= _parallel(zero.weights, weights)
             single[zero.shock] |= _parallel(zero.weights, np.eye(fit.neqs))
     return zeros | (~single @ np.abs(weights) == 0)

@@ -12,7 +12,7 @@ from signsvar._typing import Name
 from signsvar.data.design import Design
 from signsvar.exceptions import IdentificationWarning
 from signsvar.numerics.roots import root_moduli
-from signsvar.restrictions.constraints import Belief, Constraint, Custom, Response, Stability, Zero
+from signsvar.restrictions.constraints import Constraint, Role, Stability
 from signsvar.restrictions.identification import Identification
 from signsvar.restrictions.zero_checks import check_zeros
 
@@ -26,22 +26,21 @@ def check_scheme(constraints: Sequence[Constraint], shocks: Sequence[Name], desi
     point = check_zeros(constraints, shocks, design)
     messages = list(_long_run_doubts(constraints, design))
     # A custom function may restrict any shock in any way.
-    if not any(isinstance(item, Custom) for item in constraints):
+    if not any(item.opaque for item in constraints):
         messages += _identification_doubts(Identification(constraints, point), shocks)
     for message in messages:
         _checks.warn(message, IdentificationWarning)
 
 
 def _long_run_doubts(constraints: Sequence[Constraint], design: Design) -> Iterator[str]:
-    timed = (item for item in constraints if isinstance(item, Response | Zero | Belief))
-    long_run = [item for item in timed if item.horizon is None]
+    long_run = [item for item in constraints if any(form.horizon is None for form in item.forms)]
     if not long_run or any(isinstance(item, Stability) for item in constraints):
         return
     doubt = (
         f"The restriction '{long_run[0].label}' is about the limit of the cumulated response, "
         "which exists only if the VAR is stable"
     )
-    if not any(isinstance(item, Zero) for item in long_run):
+    if not any(item.role is Role.ZERO for item in long_run):
         yield f"{doubt}. Add stable() to the restrictions."
     # The textbook posterior of a scheme with long-run zeros does without stable().
     elif (root := _estimated_root(design)) > NEAR_UNIT_ROOT:

@@ -13,19 +13,15 @@ from typing import NamedTuple, TypeVar
 from signsvar.restrictions.constraints import (
     Constraint,
     Contribution,
-    Correlation,
-    DatedShock,
-    ForeignShock,
-    Response,
-    Structural,
+    Form,
+    Kind,
+    Role,
     VarianceShare,
-    Zero,
+    foreign_shocks,
 )
+from signsvar.restrictions.constraints.base import direction
 from signsvar.restrictions.inequalities import CANCELLED, Inequality, find_conflict, substitute
-from signsvar.restrictions.translation import direction
 
-Linear = Response | Structural | DatedShock | Correlation
-_Entry = Response | Structural | Zero
 _Record = TypeVar("_Record")
 
 BLOCK = (
@@ -51,16 +47,15 @@ def first_conflict(
 
 
 def _linear(constraints: Sequence[Constraint], foreign: Collection[int]) -> Iterator[Conflict]:
-    linear = [item for item in constraints if isinstance(item, Linear)]
-    zeros = [item for item in constraints if isinstance(item, Zero)]
-    abroad = {item.shock for item in constraints if isinstance(item, ForeignShock)}
+    stated, abroad = inequalities(constraints), foreign_shocks(constraints)
+    linear, zeros = ([one for one in stated if one.role is it] for it in (Role.MARGIN, Role.ZERO))
 
     def is_blocked(shock: int, quantity: object, position: object) -> bool:
         if quantity == "equation":
             return shock in abroad and position not in foreign
         return not isinstance(quantity, str) and shock not in abroad and position in foreign
 
-    whole = inequalities([*linear, *zeros])
+    whole = [stated[item] for item in (*linear, *zeros)]
     system = [
         Inequality({key: w for key, w in row.terms.items() if not is_blocked(*key)}, row.offset)
         for row in whole
@@ -76,49 +71,11 @@ def _linear(constraints: Sequence[Constraint], foreign: Collection[int]) -> Iter
             yield Conflict(members)
 
 
-def inequalities(linear: Sequence[Linear | Zero]) -> list[Inequality]:
-    """The constraints in shared unknowns, each named (shock, quantity, position).
-
-    For a zero, the left-hand side equals 0.
-    """
-    cumulated = {
-        variable
-        for item in linear
-        if isinstance(item, Response | Zero) and item.cumulative
-        for variable in item.weights.nonzero()[0].tolist()
-    }
-    return [_inequality(item, cumulated) for item in linear]
-
-
-def _inequality(item: Linear | Zero, cumulated: set[int]) -> Inequality:
-    """One constraint as an inequality.
-
-    For the `cumulated` variables the unknowns are the cumulated responses, and a plain response is
-    the difference of two of them. That keeps every inequality short at any horizon.
-    """
-    if isinstance(item, DatedShock):
-        return Inequality({(item.shock, "dated", item.row): item.sign}, item.offset)
-    if isinstance(item, Correlation):
-        series, way = correlated_series(item)
-        unknown = item.shock, "correlation", series
-        return Inequality({unknown: item.sign * way}, -item.sign * item.bound)
-    weights = {i: float(item.weights[i]) for i in item.weights.nonzero()[0].tolist()}
-    if isinstance(item, Structural) or (isinstance(item, Zero) and item.structural):
-        return Inequality({(item.shock, "equation", i): weight for i, weight in weights.items()})
-    terms = {}
-    rival, offset = (item.rival, item.offset) if isinstance(item, Response) else (None, 0.0)
-    shocks = [(item.shock, 1)] if rival is None else [(item.shock, 1), (rival, -1)]
-    for (shock, sign), (variable, weight) in product(shocks, weights.items()):
-        terms[shock, item.horizon, variable] = sign * weight
-        if item.horizon and not item.cumulative and variable in cumulated:
-            terms[shock, item.horizon - 1, variable] = -sign * weight
-    return Inequality(terms, offset)
-
-
-def correlated_series(item: Correlation) -> tuple[Hashable, int]:
-    """A key that a series shares with its multiples, and the sign of this multiple."""
-    line, sign = direction(item.values)
-    return (item.rows.tobytes(), line), sign
+def inequalities(constraints: Sequence[Constraint]) -> dict[Constraint, Inequality]:
+    """Those that are linear in shared unknowns. For a zero, the left-hand side equals 0."""
+    summed = (form for item in constraints for form in item.forms if form.cumulative)
+    cumulated = {variable for form in summed for variable in form.weights.nonzero()[0].tolist()}
+    return {item: row for item in constraints if (row := item.inequality(cumulated))}
 
 
 def _shares(constraints: Sequence[Constraint], n: int) -> Iterator[Conflict]:
@@ -146,7 +103,7 @@ def _contributions(constraints: Sequence[Constraint], n: int) -> Iterator[Confli
     parts = [item for item in constraints if isinstance(item, Contribution)]
     for group in _grouped(((direction(p.weights)[0], p.first, p.last), p) for p in parts):
         for one, other in combinations(group, 2):
-            kinds = {one.kind, other.kind}
+            kinds = {one.rank, other.rank}
             if one.shock != other.shock:
                 if kinds <= top or kinds <= bottom:
                     yield Conflict([one, other])
@@ -156,24 +113,17 @@ def _contributions(constraints: Sequence[Constraint], n: int) -> Iterator[Confli
 
 def _equations(constraints: Sequence[Constraint], n: int) -> Iterator[Conflict]:
     """A₀'L = I, which signs and zeros on both A₀ and the impact matrix L can break."""
-    equations: dict[int, dict[int, _Entry]] = defaultdict(dict)
-    impacts: dict[int, dict[int, _Entry]] = defaultdict(dict)
-    for item in constraints:
-        if isinstance(item, Structural) or (isinstance(item, Zero) and item.structural):
-            columns = equations
-        elif isinstance(item, Response | Zero) and item.horizon == 0:
-            columns = impacts
-        else:
-            continue
-        first, *others = item.weights.nonzero()[0].tolist()
-        if not others and (isinstance(item, Zero) or fixes_sign(item)):
-            columns[item.shock][first] = item
+    equations: dict[int, dict[int, Form]] = defaultdict(dict)
+    impacts: dict[int, dict[int, Form]] = defaultdict(dict)
+    for form in (item.form for item in constraints if item.kind in (Kind.IMPACT, Kind.STRUCTURAL)):
+        if form and form.rival is None and form.offset <= 0 and form.variable is not None:
+            (equations if form.structural else impacts)[form.shock][form.variable] = form
     for (owner, equation), (shock, impact) in product(equations.items(), impacts.items()):
         members: list[Constraint] = []
         agree = set()
         for i in range(n):
             pair = [column[i] for column in (equation, impact) if i in column]
-            if zeros := [item for item in pair if isinstance(item, Zero)]:
+            if zeros := [item for item in pair if item.role is Role.ZERO]:
                 members.append(zeros[0])
             elif len(pair) == 2:
                 members += pair
@@ -187,15 +137,6 @@ def _equations(constraints: Sequence[Constraint], n: int) -> Iterator[Conflict]:
                     "A shock's structural coefficients times the impact responses add up to one "
                     "for that shock, and to zero for any other.",
                 )
-
-
-def fixes_sign(item: Linear) -> bool:
-    """Whether the constraint alone gives the sign of something linear in one shock."""
-    if isinstance(item, Correlation):
-        return item.sign * item.bound >= 0
-    if isinstance(item, Response):
-        return item.rival is None and item.offset <= 0
-    return isinstance(item, Structural) or item.offset <= 0
 
 
 def _grouped(pairs: Iterable[tuple[Hashable, _Record]]) -> Iterable[list[_Record]]:

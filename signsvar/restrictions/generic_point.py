@@ -12,7 +12,7 @@ import numpy as np
 
 from signsvar._typing import Array
 from signsvar.data.design import Design
-from signsvar.restrictions.constraints import Constraint, ForeignShock, Zero
+from signsvar.restrictions.constraints import Constraint, Zero, foreign_shocks, zeros_in
 
 #: What is left of a vector of length one, if it is zero but for rounding.
 ROUNDING = 1e-9
@@ -40,11 +40,10 @@ class GenericPoint:
     def __init__(self, constraints: Sequence[Constraint], design: Design, k: int) -> None:
         n = len(design.names)
         self.zeros: list[list[Zero]] = [[] for _ in range(k)]
-        for item in constraints:
-            if isinstance(item, Zero):
-                self.zeros[item.shock].append(item)
+        for zero in zeros_in(constraints):
+            self.zeros[zero.shock].append(zero)
         self._is_foreign = np.isin(np.arange(n), design.foreign)
-        abroad = {item.shock for item in constraints if isinstance(item, ForeignShock)}
+        abroad = foreign_shocks(constraints)
         order = sorted(range(k), key=lambda shock: -len(self.zeros[shock]))
         home = [shock for shock in order if shock not in abroad]
         self.blocks = [Block("domestic" if design.foreign else "", ~self._is_foreign, home)]
@@ -108,6 +107,17 @@ class GenericPoint:
         """The shock's responses, or its column of A₀. The zeros must have been accepted."""
         matrix = self.matrix(horizon, cumulative, structural)
         return matrix[:, self._block[shock].columns] @ self._column(shock)
+
+    def is_still(self, weights: Array, shock: int, horizon: int | None, *how: bool) -> bool:
+        """Whether the zeros hold a combination of the shock's `values` at 0."""
+        value = weights @ self.values(shock, horizon, *how)
+        return bool(abs(value) < ROUNDING * np.linalg.norm(weights))
+
+    def moves_alone(self, weights: Array, shock: int, horizon: int) -> bool:
+        """Whether the zeros leave no other shock to move weights'y at the horizon."""
+        total = np.linalg.norm(weights @ self.matrix(horizon, False))
+        rest = total - abs(weights @ self.values(shock, horizon))
+        return bool(rest < ROUNDING * np.linalg.norm(weights))
 
     def meets(self, shock: int, zeros: Sequence[Zero]) -> bool:
         """Whether the shock meets these zeros, which may be another's."""

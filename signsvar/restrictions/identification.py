@@ -6,25 +6,12 @@ rules such a relabelling out if no draw can meet the constraints both before and
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import combinations, product
 
-from signsvar.restrictions.conflicts import Linear, correlated_series, fixes_sign, inequalities
-from signsvar.restrictions.constraints import (
-    Belief,
-    Constraint,
-    Contribution,
-    Correlation,
-    DatedShock,
-    Instrument,
-    Response,
-    Structural,
-    VarianceShare,
-    Zero,
-)
+from signsvar.restrictions.conflicts import inequalities
+from signsvar.restrictions.constraints import Constraint, Role, Zero, zeros_in
 from signsvar.restrictions.generic_point import GenericPoint
 from signsvar.restrictions.inequalities import Inequality, find_conflict, substitute
-from signsvar.restrictions.translation import content, direction
 
 #: For each shock that is moved, the shock that it becomes and the sign that it takes.
 Relabelling = Mapping[int, tuple[int, int]]
@@ -37,27 +24,26 @@ class Identification:
         self._point = point
         self._zeros: dict[int, list[Zero]] = defaultdict(list)
         self._leaning: set[int] = set()
-        self._linear: dict[int, list[Linear]] = defaultdict(list)
+        self._linear: dict[int, list[Constraint]] = defaultdict(list)
         self._ranked: set[int] = set()
         self._signs: dict[tuple[int, int], set[Hashable]] = defaultdict(set)
         self._sizes: dict[int, set[Hashable]] = defaultdict(set)
-        for number, item in enumerate(constraints):
-            if isinstance(item, VarianceShare | Contribution | Belief):
-                self._sizes[item.shock].add(_size_claim(item))
-                if isinstance(item, Belief) and item.denominator is None and item.location:
-                    self._leaning.add(item.shock)
-            elif isinstance(item, Instrument):
-                for shock in item.shocks:
-                    self._sizes[shock].add(number)
-            elif isinstance(item, Zero):
-                self._zeros[item.shock].append(item)
-            elif isinstance(item, Linear):
-                self._linear[item.shock].append(item)
-                if fixes_sign(item):
-                    quantity, sign = _signed_quantity(item)
-                    self._signs[item.shock, sign].add(quantity)
-                elif isinstance(item, Response) and item.rival is not None:
-                    self._ranked |= {item.shock, item.rival}
+        for zero in zeros_in(constraints):
+            self._zeros[zero.shock].append(zero)
+        self._rows = inequalities(constraints)
+        for item in constraints:
+            if item not in self._rows:
+                for shock in item.owners if item.role is not Role.MARK else ():
+                    self._sizes[shock].add(item.claim())
+                self._leaning.update(item.owners if item.favours_sign else ())
+            elif item.role is Role.MARGIN:
+                shock, *rivals = item.owners
+                self._linear[shock].append(item)
+                if rivals:
+                    self._ranked.update(item.owners)
+                elif self._rows[item].offset <= 0:
+                    quantity, sign = _signed_quantity(self._rows[item])
+                    self._signs[shock, sign].add(quantity)
 
     def is_restricted(self, shock: int) -> bool:
         """Whether any constraint concerns the shock."""
@@ -103,32 +89,16 @@ class Identification:
         shocks = set(relabelling)
         if shocks & self._ranked:
             shocks |= self._ranked
-        linear = [item for shock in sorted(shocks) for item in self._linear[shock]]
-        rows = inequalities([*linear, *(zero for shock in shocks for zero in self._zeros[shock])])
-        before, zeros = rows[: len(linear)], rows[len(linear) :]
+        before = [self._rows[item] for shock in sorted(shocks) for item in self._linear[shock]]
+        zeros = [self._rows[zero] for shock in shocks for zero in self._zeros[shock]]
         both = before + [_relabelled(row, relabelling) for row in before]
         return bool(find_conflict(substitute(both, zeros)[0]))
 
 
-def _signed_quantity(item: Linear) -> tuple[Hashable, int]:
-    if isinstance(item, DatedShock):
-        return item.row, int(item.sign)
-    if isinstance(item, Correlation):
-        series, way = correlated_series(item)
-        return series, int(item.sign) * way
-    line, sign = direction(item.weights)
-    return (
-        (line,) if isinstance(item, Structural) else (line, item.horizon, item.cumulative)
-    ), sign
-
-
-def _size_claim(item: VarianceShare | Contribution | Belief) -> Hashable:
-    if isinstance(item, Belief):
-        return content(replace(item, shock=0))
-    line, _ = direction(item.weights)
-    if isinstance(item, VarianceShare):
-        return line, item.periods, item.cumulative, item.sign, item.bound
-    return line, item.first, item.last, item.kind
+def _signed_quantity(row: Inequality) -> tuple[Hashable, int]:
+    """A key that the multiples of a row share, whatever their shock, and the sign of this one."""
+    first = next(iter(row.terms.values()))
+    return tuple((key[1:], value / first) for key, value in row.terms.items()), 1 - 2 * (first < 0)
 
 
 def _relabelled(row: Inequality, relabelling: Relabelling) -> Inequality:

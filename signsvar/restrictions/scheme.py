@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from signsvar._typing import Name
 from signsvar.data.design import Design
 from signsvar.exceptions import RestrictionError
-from signsvar.restrictions.constraints import Constraint, ForeignShock, Zero
+from signsvar.restrictions.constraints import Constraint, foreign_shocks, zeros_in
 from signsvar.restrictions.rules import Rule
-from signsvar.restrictions.translation import Translation, content
+from signsvar.restrictions.translation import Translation
 from signsvar.restrictions.variables import Variable
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ def translate(scheme: Scheme, design: Design) -> list[Constraint]:
     model = Translation(shocks, design)
     for rule in sorted(scheme.rules, key=lambda rule: rule.translated_last):
         for constraint in rule.translate(model):
-            model.constraints.setdefault(content(constraint), constraint)
+            model.constraints.setdefault(constraint.content(), constraint)
     if len(shocks) > len(design.names):
         raise RestrictionError(
             f"There are more shocks ({len(shocks)}: {', '.join(map(str, shocks))}) than variables "
@@ -88,12 +88,12 @@ def _fit_ordering(
                 "shocks could then move every variable on impact. List all the variables. The "
                 "order of those that come after a shock makes no difference to it."
             )
-    abroad = {item.shock for item in constraints if isinstance(item, ForeignShock)}
-    domestic = set(map(model.shock, ordering)) - abroad
-
-    def is_implied(item: Constraint) -> bool:
-        if not isinstance(item, Zero) or item.structural or item.shock not in domestic:
-            return False
-        return foreign.issuperset(item.weights.nonzero()[0].tolist())
-
-    return [item for item in constraints if not is_implied(item)]
+    domestic = set(map(model.shock, ordering)) - foreign_shocks(constraints)
+    implied = {
+        zero
+        for zero in zeros_in(constraints)
+        if not zero.structural
+        and zero.shock in domestic
+        and foreign.issuperset(zero.weights.nonzero()[0].tolist())
+    }
+    return [item for item in constraints if item not in implied]

@@ -13,15 +13,7 @@ from signsvar._typing import Array, Name
 from signsvar.data.design import Design
 from signsvar.exceptions import RestrictionError
 from signsvar.restrictions.conflicts import BLOCK, first_conflict
-from signsvar.restrictions.constraints import (
-    Belief,
-    Constraint,
-    Contribution,
-    Response,
-    Structural,
-    VarianceShare,
-    Zero,
-)
+from signsvar.restrictions.constraints import Constraint, Kind, Zero, zeros_in
 from signsvar.restrictions.generic_point import ROUNDING, Block, GenericPoint
 
 MAX_LISTED = 12
@@ -35,7 +27,7 @@ def check_zeros(
     Returns a point that meets the zeros and the foreign block, or None if there are neither.
     """
     point = None
-    if design.foreign or any(isinstance(item, Zero) for item in constraints):
+    if design.foreign or zeros_in(constraints):
         point = GenericPoint(constraints, design, len(shocks))
         for block in point.blocks:
             _check_size(block, shocks)
@@ -138,7 +130,7 @@ def _check_across_shocks(point: GenericPoint, block: Block, shocks: Sequence[Nam
     if nested:
         return
     zeros = [zero for shock in block.shocks for zero in point.zeros[shock]]
-    on_impact = [zero for zero in zeros if zero.horizon == 0 and not zero.structural]
+    on_impact = [zero for zero in zeros if zero.kind is Kind.IMPACT]
     for first in (zero for zero in zeros if zero.structural):
         if second := next((zero for zero in on_impact if zero.shock != first.shock), None):
             raise RestrictionError(
@@ -155,12 +147,10 @@ def _check_subject(
     item: Constraint, point: GenericPoint, shocks: Sequence[Name], design: Design
 ) -> None:
     """Refuse a restriction on something that the zeros have already settled."""
-    if not isinstance(item, Response | Structural | Belief | VarianceShare | Contribution):
-        return
-    if _needs_movement(item, point):
-        fact = f"what it restricts is exactly 0 for the shock {shocks[item.shock]!r}"
-    elif _needs_company(item, point):
-        fact = f"{shocks[item.shock]!r} is the only shock that moves the variable"
+    if item.is_held_still(point):
+        fact = f"what it restricts is exactly 0 for the shock {shocks[item.owners[0]]!r}"
+    elif item.is_left_alone(point):
+        fact = f"{shocks[item.owners[0]]!r} is the only shock that moves the variable"
     else:
         return
     cause = "zeros and the foreign block" if design.foreign else "zeros"
@@ -168,53 +158,6 @@ def _check_subject(
         f"'{item.label}' contradicts the {cause}, under which {fact}. Drop it, or drop the zeros "
         "that imply this." + f" {BLOCK}" * bool(design.foreign)
     )
-
-
-def _needs_movement(item: Constraint, point: GenericPoint) -> bool:
-    """Whether the restriction needs something to differ from 0 that the zeros hold at 0."""
-
-    def is_still(weights: Array, values: Array) -> bool:
-        return _vanishes(weights @ values / np.linalg.norm(weights))
-
-    if isinstance(item, Response):
-        both = [item.shock] if item.rival is None else [item.shock, item.rival]
-        columns = (point.values(shock, item.horizon, item.cumulative) for shock in both)
-        return item.offset <= 0 and all(is_still(item.weights, column) for column in columns)
-    if isinstance(item, Structural):
-        return is_still(item.weights, point.values(item.shock, 0, structural=True))
-    if isinstance(item, Belief):
-        column = point.values(item.shock, item.horizon, item.cumulative, item.structural)
-        parts = (part for part in (item.numerator, item.denominator) if part is not None)
-        return any(is_still(part, column) for part in parts)
-    if isinstance(item, VarianceShare | Contribution) and _is_floor(item):
-        return all(is_still(item.weights, point.values(item.shock, h)) for h in _steps(item))
-    return False
-
-
-def _needs_company(item: Constraint, point: GenericPoint) -> bool:
-    """Whether the restriction caps the part of a shock that the zeros make the only one."""
-    if not isinstance(item, VarianceShare | Contribution) or _is_floor(item):
-        return False
-    weights = item.weights / np.linalg.norm(item.weights)
-    return all(
-        _vanishes(
-            np.linalg.norm(weights @ point.matrix(step, False))
-            - abs(weights @ point.values(item.shock, step))
-        )
-        for step in _steps(item)
-    )
-
-
-def _is_floor(item: VarianceShare | Contribution) -> bool:
-    if isinstance(item, VarianceShare):
-        return item.sign > 0
-    return item.kind in ("largest", "overwhelming")
-
-
-def _steps(item: VarianceShare | Contribution) -> range:
-    """The horizons that matter. No shock has n zeros, so later ones than these tell no more."""
-    periods = item.periods if isinstance(item, VarianceShare) else item.last - item.first + 1
-    return range(min(periods, len(item.weights) + 1))
 
 
 def _first_dependent(rows: Array) -> int | None:
@@ -225,7 +168,7 @@ def _first_dependent(rows: Array) -> int | None:
     return int(small.argmax()) if small.any() else None
 
 
-def _vanishes(values: Array | float) -> bool:
+def _vanishes(values: Array) -> bool:
     return bool((np.abs(values) < ROUNDING).all())
 
 

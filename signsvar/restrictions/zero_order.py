@@ -6,9 +6,15 @@ import numpy as np
 
 from signsvar.data.design import Design
 from signsvar.exceptions import RestrictionError
-from signsvar.restrictions.constraints import Constraint, ForeignShock, Response, Zero
+from signsvar.restrictions.constraints import (
+    Constraint,
+    Response,
+    Zero,
+    foreign_shocks,
+    responses_in,
+    zeros_in,
+)
 from signsvar.restrictions.generic_point import ROUNDING, GenericPoint
-from signsvar.restrictions.translation import direction
 from signsvar.restrictions.zero_checks import check_zeros
 
 #: A bound is narrow if its width is below this share of a typical change in the variable.
@@ -29,11 +35,9 @@ def exactly_zero(
     """
     k = len(shocks) if isinstance(shocks, Sized) else shocks
     fixed = np.zeros((horizons + 1, len(design.names), k), dtype=bool)
-    abroad = {item.shock for item in constraints if isinstance(item, ForeignShock)}
-    for shock in set(range(k)) - abroad:
+    for shock in set(range(k)) - foreign_shocks(constraints):
         fixed[:, list(design.foreign), shock] = True
-    zeros = [item for item in constraints if isinstance(item, Zero)]
-    if zeros:
+    if zeros := zeros_in(constraints):
         point = GenericPoint(constraints, design, max(k, _count(constraints)))
         stated = {zero.horizon for zero in zeros if zero.horizon is not None}
         near = {0} | {step + shift for step in stated for shift in (-1, 0, 1)}
@@ -48,10 +52,10 @@ def exactly_zero(
 def narrow_bounds_as_zeros(constraints: Sequence[Constraint], design: Design) -> list[str]:
     """The labels of narrow bounds around 0, if together they would be accepted as zeros."""
     sides: dict[Hashable, dict[int, Response]] = {}
-    for item in constraints:
-        if isinstance(item, Response) and item.rival is None and item.offset > 0:
-            line, sign = direction(item.weights)
-            sides.setdefault((item.shock, item.horizon, item.cumulative, line), {})[sign] = item
+    for item in responses_in(constraints):
+        if item.offset > 0:
+            subject, sign = item.subject()
+            sides.setdefault((item.shock, subject), {})[sign] = item
     pairs = [
         (both[1], both[-1])
         for both in sides.values()
@@ -85,6 +89,4 @@ def _joined(lower: str, upper: str) -> str:
 
 def _count(constraints: Sequence[Constraint]) -> int:
     """The number of shocks, up to the last one that a record is about."""
-    single = (getattr(item, name, None) or 0 for item in constraints for name in ("shock", "rival"))
-    several = (shock for item in constraints for shock in getattr(item, "shocks", ()))
-    return 1 + max([*single, *several])
+    return 1 + max(shock for item in constraints for shock in item.owners)

@@ -13,7 +13,7 @@ from signsvar.exceptions import InputError
 from signsvar.fitting.job import Execution, Functions, Job, seeds
 from signsvar.posterior.target import Chain, Target
 from signsvar.record import Fit, mapped
-from signsvar.restrictions.constraints import Constraint, Instrument, Margin, Relevance
+from signsvar.restrictions.constraints import Role
 from signsvar.samplers.methods.conditionally_uniform import ConditionallyUniform
 from signsvar.samplers.methods.gibbs import TUNING_SWEEPS, Gibbs
 from signsvar.samplers.running.workers import Pace, Watch, single_threaded_blas
@@ -67,18 +67,12 @@ def restriction_report(
             starts = [{**last, **position} for position in positions]
             short_chain = partial(_share_holding, target, draws, min(thin, 10), workers.watch)
             columns["holds_if_omitted"] = workers.map(short_chain, range(count), starts)
-    others = [c for c in fit.constraints if not isinstance(c, Margin)]
+    others = [c for c in fit.constraints if c.role is not Role.MARGIN]
     listed = [*target.constraints, *others]
     report = pd.DataFrame(columns, dtype=float).reindex(range(len(listed)))
     report.index = pd.Index([constraint.label for constraint in listed], name="restriction")
-    return report.iloc[np.argsort([_owner(c, target.k) for c in listed], kind="stable")]
-
-
-def _owner(constraint: Constraint, k: int) -> int:
-    """The shock under which a restriction is listed, or `k` if it concerns none."""
-    if isinstance(constraint, Instrument | Relevance):
-        return constraint.shocks[0]
-    return getattr(constraint, "shock", k)
+    owners = [(*constraint.owners, target.k)[0] for constraint in listed]
+    return report.iloc[np.argsort(owners, kind="stable")]
 
 
 def _margins(chain: Chain, params: Array, impact: Array, unknowns: Array) -> Array:
@@ -94,7 +88,7 @@ def _share_holding(
 ) -> float:
     """Run a chain without one restriction, and return how often that one holds anyway."""
     looser = copy.copy(target)
-    looser.restrict([c for index, c in enumerate(target.constraints) if index != omitted])
+    looser.restrict([c for index, c in enumerate(target.constraints) if index != omitted])  # type: ignore
     chain = Chain(looser, position)
     sweeper = Sweeper(chain, first_plan(chain))
     Pace(watch).run(sweeper.run, TUNING_SWEEPS * thin)

@@ -39,7 +39,7 @@ def test_an_instrument_is_aligned_by_date():
     rows = [row - 2 for row in range(40, 100) if row != 50]
     assert (factor.shocks, factor.names, factor.rows.tolist()) == ((0,), ("m",), rows)
     assert_array_equal(factor.values[:, 0], PROXY.drop(DATES[50]))
-    assert (sign.shock, sign.sign, sign.bound, sign.rows.tolist()) == (0, -1, 0, rows)
+    assert (*sign.shocks, sign.sign, sign.bound, sign.rows.tolist()) == (0, -1, 0, rows)
     assert_array_equal(sign.values, factor.values[:, 0])
 
 
@@ -103,16 +103,18 @@ def test_a_structural_ratio_is_the_coefficient_in_the_solved_equation(sign):
     )
     walls = np.array([c.weights for c in of_kind(records.Structural, scheme)])
     (belief,) = of_kind(records.Belief, scheme)
+    top, bottom = belief.parts
     for slope in -1, 0.4, 0.6, 1.9, 2.1:
         column = 3 * sign * np.array([1, -slope, 0.7, -0.2])  # a = slope · b + ...
         assert (walls @ column > 0).all() == (0.5 < slope < 2)
-        assert belief.numerator @ column / (belief.denominator @ column) == pytest.approx(slope)
-    assert belief.structural
+        assert top.weights @ column / (bottom.weights @ column) == pytest.approx(slope)
+    assert top.structural
 
 
 def test_beliefs_with_and_without_limits():
     found = of_kind(records.Belief, EVERY_KIND)
-    assert [(c.shock, c.horizon, c.denominator is None, c.location, c.df) for c in found] == [
+    parts = [(*c.owners, c.parts[0].horizon, len(c.parts) == 1, c.density) for c in found]
+    assert [(*rest, density.location, density.df) for *rest, density in parts] == [
         (0, 0, False, 0.5, 3),
         (1, 0, True, 1, np.inf),
         (1, 0, False, 0.5, 3),

@@ -131,7 +131,7 @@ def test_other_kinds_are_placed_by_position():
     assert (share.shock, share.periods, share.sign, share.bound) == (2, 8, -1, 0.2)
     dated, part = found[records.DatedShock], found[records.Contribution]
     assert (dated.row, dated.sign) == (12, 1)  # The sample starts in March 2000.
-    assert (part.first, part.last, part.kind) == (12, 14, "largest")
+    assert (part.first, part.last, part.rank) == (12, 14, "largest")
     assert part.label == "policy: largest contribution to rate from 2001-03 to 2001-05-01"
     assert found[records.Custom].function is positive_impact
     assert records.Stability in found

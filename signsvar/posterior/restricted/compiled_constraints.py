@@ -1,42 +1,29 @@
 """From constraint records to their compiled form."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from signsvar._ext.constraints import evidence, narrative
 from signsvar._ext.constraints.constraints import Constraints
-from signsvar._ext.constraints.nonlinear import Callback, Nonlinear, Share
-from signsvar._ext.constraints.stability import Stable
+from signsvar._ext.constraints.nonlinear import Nonlinear
 from signsvar._ext.constraints.volume_element import VolumeElement
 from signsvar._ext.constraints.zeros import Zeros
 from signsvar._ext.state import State
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
-from signsvar.posterior.restricted.custom_draw import custom_margin
-from signsvar.posterior.restricted.linear_table import (
-    NONLINEAR,
-    Data,
-    kind,
-    linear_form,
-    linear_table,
-)
+from signsvar.posterior.restricted.custom_draw import Draw
+from signsvar.posterior.restricted.linear_table import Data, LinearTable, linear_table
 from signsvar.posterior.restricted.narrative_weights import NarrativeWeights
 from signsvar.posterior.restricted.variable_order import VariableOrder
 from signsvar.posterior.restricted.zero_table import zero_table
 from signsvar.restrictions.constraints import (
-    Belief,
     Constraint,
-    Contribution,
-    Correlation,
-    Custom,
-    Instrument,
-    Margin,
-    Relevance,
-    Stability,
-    VarianceShare,
+    Form,
+    Kind,
+    Role,
     Zero,
+    margins_in,
+    zeros_in,
 )
 
 #: How `VolumeElement` takes the timing of a zero that has no horizon.
@@ -64,18 +51,15 @@ class KernelScheme:
                 "or leave out foreign=."
             )
         self.data, self.order = data, order
-        self.margins = sorted((c for c in constraints if isinstance(c, Margin)), key=_rank)
-        self.factors = [c for c in constraints if isinstance(c, Instrument | Belief)]
-        self.table = linear_table(self.margins, data)
+        self.margins = sorted(margins_in(constraints), key=_rank)
+        self.nonlinear = [margin for margin in self.margins if margin.kind is Kind.NONLINEAR]
+        self.factors = [one for one in constraints if one.role is Role.FACTOR]
+        self.table = self.pack([form for margin in self.margins if (form := margin.form)])
         self.zeros = zero_table(constraints, data, shocks, order.foreign)
         self.narrative = NarrativeWeights(constraints if narrative_place else [], narrative_place)
-        zeros = [zero for zero in constraints if isinstance(zero, Zero)]
+        zeros = zeros_in(constraints)
         self._weighted_zeros = zeros if zero_weights else []
-        self._impact_zeros = [
-            (np.flatnonzero(zero.weights)[0], zero.shock)
-            for zero in zeros
-            if zero.horizon == 0 and not zero.structural and np.count_nonzero(zero.weights) == 1
-        ]
+        self._impact_zeros = [z for z in zeros if z.kind is Kind.IMPACT and z.variable is not None]
 
     @property
     def any_factor(self) -> bool:
@@ -85,63 +69,51 @@ class KernelScheme:
     @property
     def evidence_shocks(self) -> list[int]:
         """The shocks that outside series or beliefs speak of."""
-        return _shocks([c for c in self.margins if isinstance(c, Correlation)] + self.factors)
+        return _shocks([c for c in self.margins if c.on_series] + self.factors)
 
     @property
     def pinned_shocks(self) -> list[int]:
         """The shocks that factors and nonlinear restrictions are about."""
-        return _shocks([c for c in self.margins if kind(c) == NONLINEAR] + self.factors)
+        return _shocks(self.nonlinear + self.factors)
 
     @property
     def busy_shocks(self) -> list[int] | None:
         """The columns of Q on which anything but linear restrictions depends. None means all."""
-        if any(isinstance(c, Contribution | Custom) for c in self.margins):
+        if any(c.on_all_shocks for c in self.margins):
             return None
         with_zeros = [] if self.zeros is None else np.flatnonzero(self.zeros.counts).tolist()
         return self.pinned_shocks + with_zeros
 
     def compile(self, state: State) -> Constraints:
         zeros = None if self.zeros is None else Zeros(state, self.zeros)
-        nonlinear = [self._compile(c, state) for c in self.margins if kind(c) == NONLINEAR]
-        factors = [self._compile(c, state) for c in self.factors] + self.narrative.factors(state)
+        nonlinear = [c.kernel(state, self) for c in self.nonlinear]
+        factors = [c.kernel(state, self) for c in self.factors] + self.narrative.factors(state)
         if zeros is not None and self._weighted_zeros:
             factors.append(_volume_element(self._weighted_zeros, state, zeros))
         kin = None if self.zeros is None else self.zeros.kin
         auxiliary = self.narrative.auxiliary(state)
         return Constraints(state, self.table, nonlinear, factors, auxiliary, zeros, kin)
 
-    def _compile(self, constraint: Constraint, state: State) -> Nonlinear:
-        return _KERNELS[type(constraint)](constraint, state, self)
+    def pack(self, forms: Sequence[Form]) -> LinearTable:
+        return linear_table(forms, self.data)
+
+    def draw(self, state: State) -> Draw:
+        return Draw(state, self.order)
 
     def finish(self, params: Array, sigma_u: Array, impact: Array) -> None:
         """Make the zeros in some draws exact, and put their variables in the user's order."""
-        for variable, shock in self._impact_zeros:
-            impact[:, variable, shock] = 0
+        for zero in self._impact_zeros:
+            impact[:, zero.variable, zero.shock] = 0
         self.order.restore(params, sigma_u, impact)
 
 
-def _shocks(records: Sequence[Any]) -> list[int]:
-    groups = (getattr(one, "shocks", [getattr(one, "shock", None)]) for one in records)
-    return sorted({shock for group in groups for shock in group if shock is not None})
+def _shocks(records: Sequence[Constraint]) -> list[int]:
+    return sorted({shock for record in records for shock in record.owners})
 
 
-def _rank(margin: Margin) -> int:
+def _rank(margin: Constraint) -> int:
     """Order the margins by kind, and the nonlinear ones by their cost."""
-    rank = kind(margin)
-    return rank if rank < NONLINEAR else rank + list(_KERNELS).index(type(margin))
-
-
-def _basis(values: Array) -> Array:
-    """Return orthonormal rows that span the demeaned columns, and point the way of the first."""
-    columns = values.reshape(len(values), -1)
-    basis, triangle = np.linalg.qr(columns - columns.mean(axis=0))
-    return basis.T * np.sign(triangle[0, 0])
-
-
-def _belief(belief: Belief, state: State, scheme: KernelScheme) -> Nonlinear:
-    parts = [weights for weights in (belief.numerator, belief.denominator) if weights is not None]
-    table = linear_table([linear_form(belief, weights) for weights in parts], scheme.data)
-    return evidence.Belief(state, table, belief.location, belief.scale, belief.df)
+    return margin.kind + margin.cost * (margin.kind is Kind.NONLINEAR)
 
 
 def _volume_element(records: list[Zero], state: State, zeros: Zeros) -> Nonlinear:
@@ -152,24 +124,3 @@ def _volume_element(records: list[Zero], state: State, zeros: Zeros) -> Nonlinea
     weights = np.array([zero.weights for zero in records])
     shocks, cumulative = [z.shock for z in records], [z.cumulative for z in records]
     return VolumeElement(state, zeros, weights, shocks, horizons, cumulative)
-
-
-#: The kernel of each record that is not linear, cheapest first.
-_KERNELS: dict[type, Callable[[Any, State, KernelScheme], Nonlinear]] = {
-    VarianceShare: lambda c, state, _: Share(
-        state, c.shock, c.weights, c.periods, c.sign, c.bound, c.cumulative
-    ),
-    Contribution: lambda c, state, _: narrative.Contribution(
-        state, c.shock, c.weights, c.first, c.last - c.first + 1, c.kind
-    ),
-    Correlation: lambda c, state, _: evidence.Correlation(
-        state, c.shock, c.rows, _basis(c.values), c.sign, c.bound
-    ),
-    Relevance: lambda c, state, _: evidence.Relevance(
-        state, c.shocks, c.rows, _basis(c.values), c.floor
-    ),
-    Custom: lambda c, state, scheme: Callback(custom_margin(c, state, scheme.order)),
-    Stability: lambda c, state, _: Stable(state),
-    Instrument: lambda c, state, _: evidence.FirstStage(state, c.shocks, c.rows, _basis(c.values)),
-    Belief: _belief,
-}

@@ -1,6 +1,5 @@
-"""Calling a user's restriction."""
+"""What a user's restriction is called with."""
 
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -8,10 +7,8 @@ import numpy as np
 from signsvar._checks import MAX_HORIZON, whole_number
 from signsvar._ext.state import State
 from signsvar._typing import Array
-from signsvar.exceptions import RestrictionError
 from signsvar.numerics.var_recursion import impulse_responses
 from signsvar.posterior.restricted.variable_order import VariableOrder
-from signsvar.restrictions.constraints import Custom
 
 
 class Draw:
@@ -45,21 +42,3 @@ class Draw:
         """Return the responses to all shocks, shaped (periods + 1, response, shock)."""
         periods = whole_number("periods", periods, maximum=MAX_HORIZON)
         return impulse_responses(self.params, self.impact, self._lags, periods)
-
-
-def custom_margin(custom: Custom, state: State, order: VariableOrder) -> Callable[[], float]:
-    """Return what gives the function's smallest margin at the state, NaN if any is NaN."""
-    function = custom.function
-    assert function is not None
-
-    def margin() -> float:
-        value = function(Draw(state, order))
-        margins = np.asarray(value)
-        if margins.dtype.kind not in "biuf" or margins.size == 0:
-            raise RestrictionError(
-                f"The custom restriction {custom.name!r} returned {value!r}. Return a number or "
-                "an array of numbers, which are positive where the restriction holds."
-            )
-        return float(margins.min())
-
-    return margin

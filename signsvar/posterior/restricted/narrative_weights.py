@@ -41,7 +41,7 @@ class Episode(NamedTuple):
         """Whether the weight is one integral. A lone sign leaves a contribution's size as it is."""
         return (
             len(self.parts) == 1
-            and self.parts[0].kind in ("largest", "smallest")
+            and self.parts[0].rank in ("largest", "smallest")
             and not any(dated.offset for dated in self.dated)
             and len({dated.shock for dated in self.dated}) == len(self.dated)
         )
@@ -56,7 +56,7 @@ class Episode(NamedTuple):
                 lows[at] = max(lows[at], -dated.offset)
             else:
                 highs[at] = min(highs[at], dated.offset)
-        parts = [narrative.Contribution(state, *_arguments(part)) for part in self.parts]
+        parts = [narrative.Contribution(state, *part.arguments) for part in self.parts]
         room = min(MAX_SIMULATIONS, math.ceil(MAX_KEPT / lows.size)) if kept else 1
         return narrative.Episode(state, parts, first, lows, highs, room)
 
@@ -86,10 +86,10 @@ class NarrativeWeights:
         alike: dict[Hashable, list[Contribution]] = {}
         for part in self.integrated:
             window = (part.first, part.last) if part.last > part.first else None
-            key = part.shock, part.weights.tobytes(), part.kind, window
+            key = part.shock, part.weights.tobytes(), part.rank, window
             alike.setdefault(key, []).append(part)
         return [
-            narrative.RankWeight(state, *_arguments(parts[0]), _grid(state.n), len(parts))
+            narrative.RankWeight(state, *parts[0].arguments, _grid(state.n), len(parts))
             for parts in alike.values()
         ]
 
@@ -108,10 +108,6 @@ def estimated_weight(episodes: Sequence[narrative.Episode]) -> tuple[float, bool
     counts = [episode.simulate(SUCCESSES, MAX_SIMULATIONS) for episode in episodes]
     weight = np.prod([tries / max(found, 1) for tries, found in counts])
     return float(weight), any(found < SUCCESSES for _, found in counts)
-
-
-def _arguments(part: Contribution) -> tuple[int, Array, int, int, str]:
-    return part.shock, part.weights, part.first, part.last - part.first + 1, part.kind
 
 
 def _episodes(constraints: Sequence[Constraint]) -> list[Episode]:

@@ -4,7 +4,6 @@ Responses up to horizon H depend on the first H lags alone. Under a conjugate po
 and Σ have a conjugate posterior of their own, and the other rows are normal given them.
 """
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,31 +11,12 @@ from scipy.linalg import solve_triangular
 
 from signsvar.priors.factors import triangle
 from signsvar.priors.posterior import ConjugatePosterior
-from signsvar.restrictions.constraints import (
-    Belief,
-    Constraint,
-    ForeignShock,
-    Response,
-    Structural,
-    VarianceShare,
-    Zero,
-)
+from signsvar.restrictions.constraints import Constraint
 
 
 def reach(constraints: Sequence[Constraint]) -> float:
     """Return how many lags the restrictions involve, or infinity if they may involve all of B."""
-    return max(map(_reach, constraints), default=0)
-
-
-def _reach(constraint: Constraint) -> float:
-    match constraint:
-        case Structural() | ForeignShock() | Zero(structural=True) | Belief(structural=True):
-            return 0
-        case Response() | Zero() | Belief() if constraint.horizon is not None:
-            return constraint.horizon
-        case VarianceShare():
-            return constraint.periods - 1
-    return math.inf
+    return max((constraint.reach for constraint in constraints), default=0)
 
 
 class Remainder:

@@ -1,8 +1,6 @@
 """The kernels take foreign variables first, wherever the user has put them."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -27,14 +25,7 @@ class VariableOrder:
         )
 
     def constraint(self, constraint: Constraint) -> Constraint:
-        if not self.foreign:
-            return constraint
-        weights: dict[str, Any] = {
-            name: values[self._blocks.variables]
-            for name in ("weights", "numerator", "denominator")
-            if (values := getattr(constraint, name, None)) is not None
-        }
-        return replace(constraint, **weights)
+        return constraint.reordered(self._blocks.variables) if self.foreign else constraint
 
     def draw(self, params: Array, impact: Array) -> tuple[Array, Array]:
         """Return a stored draw as the kernels see it."""

@@ -1,23 +1,17 @@
 """Zero restrictions and foreign blocks, packed for the kernels."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from signsvar.posterior.restricted.linear_table import (
-    IMPACT,
     Data,
     LinearTable,
-    kind,
-    linear_form,
     linear_table,
 )
-from signsvar.restrictions.constraints import Constraint, ForeignShock, Response, Structural, Zero
-from signsvar.restrictions.translation import direction
-
-Form = Response | Structural
+from signsvar.restrictions.constraints import Constraint, Kind, Zero, foreign_shocks, zeros_in
 
 
 @dataclass(frozen=True)
@@ -50,16 +44,17 @@ def zero_table(
     constraints: Sequence[Constraint], data: Data, shocks: int, foreign: int
 ) -> ZeroTable | None:
     """Pack the zeros of a model whose first `foreign` variables are foreign, if there are any."""
-    zeros = [linear_form(zero, zero.weights) for zero in constraints if isinstance(zero, Zero)]
+    zeros = zeros_in(constraints)
     if not zeros and not foreign:
         return None
     n = data.y.shape[1]
-    forms = sorted({_identity(zero): zero for zero in zeros}.values(), key=kind)
-    numbers = {_identity(form): number for number, form in enumerate(forms)}
-    own = [frozenset(numbers[_identity(z)] for z in zeros if z.shock == j) for j in range(n)]
+    distinct = {zero.subject()[0]: zero for zero in zeros}
+    forms = sorted(distinct.values(), key=lambda form: form.kind)
+    numbers = {form.subject()[0]: number for number, form in enumerate(forms)}
+    own = [frozenset(numbers[z.subject()[0]] for z in zeros if z.shock == j) for j in range(n)]
 
     abroad = np.zeros(n, dtype=bool)
-    abroad[[mark.shock for mark in constraints if isinstance(mark, ForeignShock)]] = True
+    abroad[list(foreign_shocks(constraints))] = True
     abroad[shocks : shocks + foreign - abroad.sum()] = True
     lows, highs = np.where(abroad, 0, foreign), np.where(abroad, foreign, n)
     order = sorted(range(n), key=lambda j: (lows[j], -len(own[j])))
@@ -84,21 +79,15 @@ def zero_table(
     )
 
 
-def _identity(form: Form) -> Hashable:
-    """What zeros have in common if they differ only in their shock or by a multiple."""
-    timing = (form.horizon, form.cumulative) if isinstance(form, Response) else None
-    return timing, direction(form.weights)[0]
-
-
-def _steady_rows(forms: list[Form], n: int, low: int, high: int) -> np.ndarray:
+def _steady_rows(forms: list[Zero], n: int, low: int, high: int) -> np.ndarray:
     """Mark the rows of P⁻¹ that do not move the span of one column's zeros.
 
     An impact zero involves the rows up to its last variable, and a structural zero those from its
     first. But zeros that fill the start or the end of the block span the same axes whatever P is.
     """
     steady = np.ones(n, dtype=bool)
-    impact = [form.weights for form in forms if kind(form) == IMPACT]
-    structural = [form.weights for form in forms if isinstance(form, Structural)]
+    impact = [form.weights for form in forms if form.kind is Kind.IMPACT]
+    structural = [form.weights for form in forms if form.structural]
     if len(impact) + len(structural) < len(forms):
         return ~steady
     if impact and (last := np.nonzero(impact)[1].max()) >= low + len(impact):

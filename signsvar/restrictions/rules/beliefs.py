@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from signsvar._typing import Name
+from signsvar.priors import StudentT
 from signsvar.restrictions import constraints as records
 from signsvar.restrictions.arguments import Horizons
 from signsvar.restrictions.constraints import Constraint
@@ -42,13 +43,15 @@ class Belief(Rule):
         return self._claim() if self.horizons is None else f"{self._claim()} {self.horizons}"
 
     def translate(self, model: Translation) -> Iterator[Constraint]:
-        shock, top = model.shock(self.shock), model.weights(self.numerator)
-        bottom = None if self.denominator is None else model.weights(self.denominator)
-        density = self.location, self.scale, self.df
+        shock, density = model.shock(self.shock), StudentT(self.location, self.scale, self.df)
+        weights = [model.weights(part) for part in (self.numerator, self.denominator) if part]
         if self.horizons is None:
-            yield records.Belief(self._claim(), shock, -top, bottom, *density, structural=True)
+            weights[0] *= -1  # Solving for the dependent variable takes the other across.
+            equation = tuple(records.Structural("", shock, part) for part in weights)
+            yield records.Belief(self._claim(), equation, density)
             return
         for when in self.horizons.each():
             label = f"{self._claim()} {when}"
             timing = model.timing(when, f"'{label}' has no subject")
-            yield records.Belief(label, shock, top, bottom, *density, *timing)
+            responses = tuple(records.Response("", shock, part, *timing) for part in weights)
+            yield records.Belief(label, responses, density)

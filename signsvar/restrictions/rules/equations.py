@@ -42,7 +42,7 @@ class StructuralRatio(Rule):
     def translate(self, model: Translation) -> Iterator[Constraint]:
         # Solving for the dependent variable takes the other to the right-hand side.
         top, bottom = -model.weights(self.variable), model.weights(self.dependent)
-        direction = model.structural_sign(self.shock, bottom)
+        direction = model.restricted_sign(records.Structural("", model.shock(self.shock), bottom))
         if direction is None:
             raise RestrictionError(
                 f"'{self.describe()}' divides by the structural coefficient on {self.dependent}, "

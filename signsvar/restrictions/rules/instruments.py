@@ -76,7 +76,7 @@ class Instrument(Rule):
         for shock, column, sign in self._signed():
             claim = f"{shock}: {beyond(f'correlation with {names[column]}', sign)}"
             series = values[:, column].copy()
-            yield records.Correlation(claim, model.shock(shock), rows, series, float(sign), 0.0)
+            yield records.Correlation(claim, (model.shock(shock),), rows, series, sign, 0.0)
         if self.relevance is not None:
             claim = f"{owners}: {beyond(f'relevance of {_listed(names)}', 1, self.relevance)}"
             yield records.Relevance(claim, shocks, rows, values, self.relevance)
@@ -99,7 +99,7 @@ class Correlation(Rule):
         shock, series = model.shock(self.shock), values[:, 0].copy()
         for sign, bound in self.interval.sides():
             label = f"{self.shock}: {beyond(self._subject(), sign, bound)}"
-            yield records.Correlation(label, shock, rows, series, sign, bound)
+            yield records.Correlation(label, (shock,), rows, series, sign, bound)
 
 
 def _aligned(

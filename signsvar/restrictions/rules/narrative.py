@@ -72,7 +72,7 @@ class NarrativeContribution(Rule):
         if not model.design.lags:
             first = last  # Earlier shocks leave no trace.
         shock, weights = model.shock(self.shock), model.weights(self.variable)
-        yield records.Contribution(label, shock, weights, first, last, self.kind)
+        yield records.Contribution(label, shock, weights, last - first + 1, first, self.kind)
 
 
 def _day(date: Date) -> str:

@@ -69,7 +69,9 @@ class Elasticity(Rule):
     def translate(self, model: Translation) -> Iterator[Constraint]:
         top, bottom = model.weights(self.numerator), model.weights(self.denominator)
         for when in self.horizons.each():
-            direction = model.restricted_sign(self.shock, bottom, when)
+            timing = model.timing(when, f"'{self.shock}: an elasticity {when}' can never hold")
+            below = records.Form("", model.shock(self.shock), bottom, *timing)
+            direction = model.restricted_sign(below)
             if direction is None:
                 raise RestrictionError(
                     f"The elasticity '{self.describe()}' needs the sign of its denominator, and "

@@ -12,16 +12,7 @@ from signsvar._typing import Array
 from signsvar.exceptions import InputError
 from signsvar.numerics.var_recursion import impulse_responses, lag_blocks
 from signsvar.posterior.restricted.variable_order import VariableOrder
-from signsvar.restrictions.constraints import (
-    Constraint,
-    DatedShock,
-    ForeignShock,
-    Response,
-    Structural,
-    Zero,
-)
-
-LINEAR = Zero, Response, Structural, DatedShock
+from signsvar.restrictions.constraints import Constraint, Form, Role, foreign_shocks
 
 #: Unit vectors are taken as dependent if a singular value is below this.
 RANK_TOLERANCE = 1e-9
@@ -93,16 +84,15 @@ class ReducedForm:
     def _inverse(self) -> Array:
         return np.asarray(np.linalg.inv(self.chol), dtype=float)
 
-    def normal(self, constraint: Zero | Response | Structural | DatedShock) -> Array:
-        if isinstance(constraint, DatedShock):
-            x, y, scale = (array[constraint.row] for array in self._state.data)
-            return constraint.sign / scale * self._inverse @ (y - x @ self._coefs)
-        if isinstance(constraint, Structural) or getattr(constraint, "structural", False):
-            return self._inverse @ constraint.weights
-        if constraint.horizon is None:
-            return constraint.weights @ self._long_run
-        paths = self.cumulated if constraint.cumulative else self.responses
-        return constraint.weights @ paths[constraint.horizon]
+    def normal(self, form: Form) -> Array:
+        if form.rows is not None:
+            x, y, scales = (array[form.rows] for array in self._state.data)
+            return self._inverse @ (form.weights / scales @ (y - x @ self._coefs))
+        if form.structural:
+            return self._inverse @ form.weights
+        if form.horizon is None:
+            return form.weights @ self._long_run
+        return form.weights @ (self.cumulated if form.cumulative else self.responses)[form.horizon]
 
 
 class LinearRestrictions:
@@ -111,16 +101,14 @@ class LinearRestrictions:
     def __init__(
         self, constraints: Sequence[Constraint], foreign: int, named: int, columns: int
     ) -> None:
-        linear = [constraint for constraint in constraints if isinstance(constraint, LINEAR)]
-        self._constraints = linear = sorted(linear, key=lambda one: not isinstance(one, Zero))
-        self.last_horizon = max([0, *(getattr(one, "horizon", None) or 0 for one in linear)])
-        self._offsets = np.array([getattr(one, "offset", 0.0) for one in linear])
+        forms = (form for one in constraints if (form := one.form))
+        self._constraints = linear = sorted(forms, key=lambda one: one.role is not Role.ZERO)
+        self.last_horizon = max([0, *(one.horizon or 0 for one in linear)])
+        self._offsets = np.array([one.offset for one in linear])
         self._shocks = np.array([one.shock for one in linear], dtype=int)
-        rivals = (getattr(one, "rival", None) for one in linear)
-        self._rivals = np.array([-1 if rival is None else rival for rival in rivals], dtype=int)
-        self._equalities = sum(isinstance(one, Zero) for one in linear)
-        self._columns, self._foreign = columns, foreign
-        abroad = {one.shock for one in constraints if isinstance(one, ForeignShock)}
+        self._rivals = np.array([-1 if one.rival is None else one.rival for one in linear], int)
+        self._equalities = sum(one.role is Role.ZERO for one in linear)
+        self._columns, self._foreign, abroad = columns, foreign, foreign_shocks(constraints)
         self._abroad = abroad | set(range(named, named + foreign - len(abroad)))
 
     def walls(self, form: ReducedForm) -> Walls:

@@ -12,14 +12,9 @@ from signsvar.fitting.job import Execution, Functions, Job, seeds
 from signsvar.outputs.response_series import Series
 from signsvar.posterior.target import Chain
 from signsvar.record import Fit
-from signsvar.restrictions.constraints import (
-    Belief,
-    Constraint,
-    Instrument,
-    Stability,
-)
+from signsvar.restrictions.constraints import Constraint, Role, Stability
 from signsvar.samplers.running.workers import single_threaded_blas
-from signsvar.studies.identified_set.linear_forms import LINEAR, LinearRestrictions, ReducedForm
+from signsvar.studies.identified_set.linear_forms import LinearRestrictions, ReducedForm
 from signsvar.studies.identified_set.search import Search
 
 #: The search ends once this many reduced forms have been tried for each one kept, and one more.
@@ -80,12 +75,8 @@ def draw_bounds(
 
 def _refuse_factors(constraints: Sequence[Constraint]) -> None:
     for constraint in constraints:
-        if isinstance(constraint, Instrument | Belief):
-            what, instead = (
-                ("An instrument", "correlation()")
-                if isinstance(constraint, Instrument)
-                else ("A belief", "lower and upper limits")
-            )
+        if constraint.role is Role.FACTOR:
+            what, instead = constraint.stand_in
             raise InputError(
                 f"There is no identified set under '{constraint.label}'. {what} makes some "
                 "rotations more likely than others and rules none out, so bounds would ignore "
@@ -103,7 +94,7 @@ class ReducedForms:
         _refuse_factors(stated)
         target = Job.behind(fit, functions, whole_coefs=True).target
         constraints = list(map(target.order.constraint, stated))
-        target.restrict([one for one in target.constraints if not isinstance(one, LINEAR)])
+        target.restrict(target.scheme.nonlinear)  # type: ignore
         self.chain = Chain(target, seeds(rng, 1)[0])
         self._stability = np.array([isinstance(one, Stability) for one in target.constraints], bool)
         kernels = zip(self.chain.constraints.nonlinear, self._stability, strict=True)

@@ -1,0 +1,50 @@
+"""The record of a belief about a response, a structural coefficient or a ratio of two."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import cast
+
+import numpy as np
+
+from signsvar._ext.constraints import evidence
+from signsvar._ext.constraints.nonlinear import Nonlinear
+from signsvar._ext.state import State
+from signsvar.priors import StudentT
+from signsvar.restrictions.constraints.base import Compiler, Constraint, Role
+from signsvar.restrictions.constraints.forms import Form
+
+
+@dataclass(frozen=True, eq=False)
+class Belief(Constraint):
+    """The `density` of one of the `parts`, or of the first of two over the second."""
+
+    parts: tuple[Form, ...]
+    density: StudentT
+
+    role, stand_in = Role.FACTOR, ("A belief", "lower and upper limits")
+
+    @property
+    def owners(self) -> tuple[int, ...]:
+        return self.parts[0].owners
+
+    @property
+    def reach(self) -> float:
+        return self.parts[0].reach
+
+    @property
+    def forms(self) -> tuple[Form, ...]:
+        return self.parts
+
+    @property
+    def favours_sign(self) -> bool:
+        return len(self.parts) == 1 and bool(self.density.location)
+
+    def kernel(self, state: State, compiler: Compiler) -> Nonlinear:
+        shape = self.density.location, self.density.scale, self.density.df
+        return evidence.Belief(state, compiler.pack(self.parts), *shape)
+
+    def reordered(self, variables: np.ndarray) -> Constraint:
+        return replace(self, parts=tuple(cast(Form, p.reordered(variables)) for p in self.parts))
+
+    def content(self, *ignored: str) -> Hashable:
+        return super().content("parts"), *(part.content(*ignored) for part in self.parts)
