@@ -232,6 +232,21 @@ def test_a_foreign_block_in_a_late_column(narrative):
     assert found.exact.all() or narrative
 
 
+@pytest.mark.parametrize("side", ["lower", "upper"])
+def test_the_sign_of_a_correlation_is_the_limit_of_bounds_on_it(side):
+    series = synthetic_data(1, seed=1)["y1"]
+    signed, bounded, without = (
+        unsampled(restrictions=scheme).identified_set(2, draws=1, rng=0).draws
+        for scheme in (
+            SCHEME.correlation("a", series, **{side: 0}),
+            SCHEME.correlation("a", series, **{side: 1e-9}),
+            SCHEME,
+        )
+    )
+    assert_allclose(signed, bounded, atol=1e-3)
+    assert not np.allclose(signed, without, atol=1e-2)
+
+
 def test_instruments_and_beliefs_are_refused():
     series = synthetic_data(1, seed=1)["y1"]
     for scheme, reason in [
