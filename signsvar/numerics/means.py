@@ -13,11 +13,12 @@ import numpy as np
 from signsvar._typing import Array
 
 # A mean fails if its Monte Carlo error exceeds this share of the paths' median distance from their
-# median, which for one normal number is a tenth of a standard deviation...
+# median, which for one normal number is a tenth of a standard deviation. The error is that of the
+# worst time, as if it held throughout: explosive draws spoil only the end of a path...
 _ERROR = 0.15
 # ... and the cause is heavy tails, not a short or slow chain, for which no centre is any better:
 # the root mean square distance is this many times the median one. For a normal number it is 1.5.
-_TAILS = 5
+_TAILS = 4
 _FEWEST_DRAWS = 20
 _ROUNDING = 1e-9
 
@@ -66,8 +67,8 @@ def judge_means(
         return np.linalg.norm(relative, axis=1, keepdims=True) if parts else relative
 
     limit = np.maximum(np.median(overall(reference.distances), axis=0), _ROUNDING)
-    total, run, weighted = np.zeros((3, *median.shape))
-    squares, run_squares, weight = np.zeros((3, *typical.shape))
+    total, run, run_squares, weighted = np.zeros((4, *median.shape))
+    squares, weight = np.zeros((2, *typical.shape))
     length = math.isqrt(count)
     for batch, ends_run in _in_runs(batches, length):
         gaps = batch - median
@@ -78,11 +79,11 @@ def judge_means(
         weight += weights.sum(axis=0)
         squares += np.square(distances).sum(axis=0)
         if ends_run:
-            run_squares += np.square(lengths(run[None])[0])
+            run_squares += np.square(run)
             total += run
             run[:] = 0
     runs = count // length
-    between = run_squares - np.square(lengths(total[None])[0]) / runs
+    between = median.shape[1] * (run_squares - np.square(total) / runs).max(axis=1)
     error = np.sqrt(np.maximum(between, 0) / max(1, runs - 1) / length / count)
     # Put this way round, a sum that has overflowed fails too.
     sound = (error <= _ERROR * spread) | (np.sqrt(squares / count) <= _TAILS * typical)

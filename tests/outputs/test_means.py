@@ -60,6 +60,18 @@ def test_a_mean_that_does_not_exist_is_caught():
     assert failures(rng.standard_cauchy(size=(4_000, 200))) == 1
 
 
+def test_noise_at_the_end_of_a_path_is_caught_for_every_seed():
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        roots = 1 + rng.normal(-0.02, 0.016, size=(4_000, 1))
+        paths = rng.normal(size=(4_000, 1)) * roots ** np.arange(0, 200, 4)
+        paths = (paths + rng.normal(size=paths.shape))[:, None, :, None]
+        median = np.median(paths, axis=0)
+        reference = Reference(median, lengths(paths - median))
+        means = judge_means([paths], len(paths), reference, reference.typical, False)
+        assert abs(means.shown[0, -1, 0]) < 0.3 * np.median(np.abs(paths[:, 0, -1]))
+
+
 def test_a_noisy_decomposition_shows_robust_means_that_add_up(wild):
     history = wild.historical_decomposition()
     draws = history.draws.reshape(100, *history.draws.shape[2:])
