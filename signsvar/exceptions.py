@@ -1,5 +1,6 @@
 """The package's errors and warnings."""
 
+import warnings
 from typing import Any
 
 from statsmodels.tools import sm_exceptions
@@ -61,3 +62,23 @@ class OutlierWarning(SignSVARWarning):
 
 class IdentificationWarning(SignSVARWarning, sm_exceptions.SpecificationWarning):
     """The restrictions may not identify what they name."""
+
+
+def _restore_earlier_filters() -> None:
+    """Let filters set before statsmodels' import, as by ``python -W``, hold for our warnings.
+
+    That import puts "always" for our base classes ahead of them. Each gets a copy in front of
+    those, for our classes alone.
+    """
+    filters: Any = warnings.filters
+    bases = {*ConvergenceWarning.__mro__, *IdentificationWarning.__mro__} - {*UserWarning.__mro__}
+    places = [at for at, one in enumerate(filters) if one[0] == "always" and one[2] in bases]
+    if places:
+        filters[places[0] : places[0]] = [
+            (action, message, SignSVARWarning, *where)
+            for action, message, category, *where in filters[places[-1] :]
+            if issubclass(UserWarning, category)
+        ]
+
+
+_restore_earlier_filters()
