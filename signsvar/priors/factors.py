@@ -45,12 +45,12 @@ def update(factor: Array, observed: Array) -> Array:
 
 def log_evidence(prior: Array, posterior: Array, df: float, nobs: int, n: int) -> float:
     """Return the log density of the `nobs` observations that turned `prior` into `posterior`."""
-    gain = _log_mass(posterior, df + nobs, n) - _log_mass(prior, df, n)
+    gain = log_mass(posterior, df + nobs, n) - log_mass(prior, df, n)
     return float(gain - n * nobs / 2 * np.log(np.pi))
 
 
 def log_mass_slopes(factor: Array, df: float, n: int, rows: Array) -> Array:
-    """Differentiate `_log_mass` by the log of a weight on each of `rows`, which `factor` has seen.
+    """Differentiate `log_mass` by the log of a weight on each of `rows`, which `factor` has seen.
 
     The slope of a log determinant in a row's log weight is that row's leverage.
     """
@@ -58,7 +58,7 @@ def log_mass_slopes(factor: Array, df: float, n: int, rows: Array) -> Array:
     return -n * squares[:-n].sum(axis=0) - df * squares[-n:].sum(axis=0)
 
 
-def _log_mass(factor: Array, df: float, n: int) -> float:
+def log_mass(factor: Array, df: float, n: int) -> float:
     """Log of the integral of the density's kernel, less terms that depend on no data."""
     logs = np.log(np.diag(factor))
     return multigammaln(df / 2, n) - n * logs[:-n].sum() - df * logs[-n:].sum()

@@ -1,6 +1,7 @@
 """Block exogeneity: the posterior in which foreign variables' equations have no domestic lags."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +13,7 @@ from signsvar.exceptions import InputError
 from signsvar.priors import arguments, factors, shrinkage
 from signsvar.priors.asymmetric import AsymmetricConjugate
 from signsvar.priors.base import Prior
+from signsvar.priors.flat import Flat
 from signsvar.priors.posterior import (
     ConjugatePosterior,
     FittedPrior,
@@ -48,8 +50,7 @@ def with_foreign_block(
 ) -> FittedPrior:
     """Return `fit(prior, design)`, with any foreign variables made exogenous and put first.
 
-    Hyperparameters are those chosen for the model without the block, and so would be the marginal
-    likelihood, which is therefore left out.
+    Optimised hyperparameters are those chosen for the model without the block.
     """
     fitted = fit(prior, design)
     blocks = Blocks(len(design.names), design.x.shape[1], design.lags, design.foreign)
@@ -65,7 +66,26 @@ def with_foreign_block(
     if not design.foreign:
         return fitted
     posterior = _FAMILIES[type(fitted.posterior)](fitted.posterior, blocks)
-    return replace(fitted, posterior=posterior, log_marginal_likelihood=None)
+    if isinstance(prior, Flat) and prior.df_adjust:  # each equation pays for its own regressors
+        assert isinstance(posterior, RecursivePosterior)
+        posterior.shapes[: blocks.foreign] += blocks.domestic_lags.sum() / 2
+    if (evidence := fitted.log_marginal_likelihood) is not None:
+        evidence += _log_share(fitted.posterior, blocks)
+        evidence -= _log_share(fitted.without_data().posterior, blocks)
+    return replace(fitted, posterior=posterior, log_marginal_likelihood=evidence)
+
+
+def _log_share(posterior: Posterior, blocks: Blocks) -> float:
+    """Return the log of the factor by which the block changes the integral of the kernel."""
+    free = copy(blocks)
+    free.foreign = 0
+    masses = []
+    for which in (blocks, free):
+        equations = _FAMILIES[type(posterior)](posterior, which)
+        assert isinstance(equations, RecursivePosterior)
+        parts = zip(equations.factors, equations.shapes, strict=True)
+        masses.append(sum(factors.log_mass(factor, 2 * shape, 1) for factor, shape in parts))
+    return masses[0] - masses[1]
 
 
 def _conjugate(posterior: ConjugatePosterior, blocks: Blocks) -> Posterior:

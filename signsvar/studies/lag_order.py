@@ -12,8 +12,9 @@ from signsvar._checks import MAX_LAGS, whole_number
 from signsvar.data.design import Design
 from signsvar.exceptions import InputError
 from signsvar.priors.base import Prior
-from signsvar.priors.factors import data_triangle
+from signsvar.priors.factors import data_triangle, triangle
 from signsvar.priors.flat import first_collinear
+from signsvar.priors.foreign_block import Blocks, with_foreign_block
 from signsvar.priors.registry import resolve_prior
 from signsvar.priors.weighting import Weighting
 
@@ -172,12 +173,19 @@ def _log_criteria(design: Design) -> tuple[float, float, float, float]:
     factor = data_triangle(design, Weighting.even(design))
     if nobs < m + n or first_collinear(factor) is not None:
         return np.nan, np.nan, np.nan, np.nan
-    log_det = 2 * np.log(np.diag(factor)[m:]).sum() - n * np.log(nobs)
-    size = m * n / nobs
+    # The likelihood factors into recursive equations, of which the foreign ones lead.
+    equations = Blocks(n, m, design.lags, design.foreign)
+    factor = factor[:, np.append(equations.regressors, m + equations.variables)]
+    split, own = equations.foreign, np.flatnonzero(~equations.domestic_lags)
+    foreign = triangle(factor[:, np.append(own, m + np.arange(split))])
+    roots = np.append(np.diag(foreign)[len(own) :], np.diag(triangle(factor))[m + split :])
+    log_det = 2 * np.log(roots).sum() - n * np.log(nobs)
+    counts = np.where(np.arange(n) < split, len(own), m)
+    size = counts.sum() / nobs
     return (
         log_det + 2 * size,
         log_det + np.log(nobs) * size,
-        log_det + n * np.log((nobs + m) / (nobs - m)),
+        log_det + np.log((nobs + counts) / (nobs - counts)).sum(),
         log_det + 2 * np.log(np.log(nobs)) * size,
     )
 
@@ -186,7 +194,7 @@ def _evidence(design: Design, prior: Prior | None) -> float:
     if prior is None or not prior._has_marginal_likelihood:
         return np.nan
     try:
-        evidence = prior._fit(design).log_marginal_likelihood
+        evidence = with_foreign_block(prior, design, Prior._fit, False).log_marginal_likelihood
     except InputError as error:
         raise InputError(
             f"The prior cannot be used with {design.lags} lags. {error} To compare orders without "
