@@ -79,9 +79,12 @@ def draw_bands(
 
 
 def draw_line(axes: Axes, line: Line, time: TimeAxis) -> Artist:
-    """Draw values without bands, in black."""
+    """Draw values without bands, in black. One that has no neighbour gets a dot."""
     style = _LINE_STYLES[line.style if len(line.values) > 1 or line.style == "rings" else "dots"]
     places = time.places(line.times)
+    seen = np.pad(np.isfinite(line.values), 1)
+    if "marker" not in style and (lone := seen[1:-1] & ~seen[:-2] & ~seen[2:]).any():
+        axes.plot(places[lone], line.values[lone], color="black", zorder=3, **_LINE_STYLES["dots"])
     return axes.plot(places, line.values, color="black", label=line.label, zorder=3, **style)[0]
 
 

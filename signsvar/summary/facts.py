@@ -64,7 +64,7 @@ def _prior_facts(fit: Fit) -> Facts:
         (k, "sampled" if k in fit.sample.unknowns else v) for k, v in prior.hyperparameters.items()
     ]
     if prior.log_marginal_likelihood is not None:
-        facts.append(("Log marginal likelihood", f"{prior.log_marginal_likelihood:.2f}"))
+        facts.append(("Log ML, unrestricted", f"{prior.log_marginal_likelihood:.2f}"))
     return facts
 
 

@@ -73,7 +73,7 @@ def test_model_prior_and_sampler():
         "Prior": "Minnesota",
         "Tightness": "0.1235",
         "Scale": "1 to 8",
-        "Log marginal likelihood": "-1234.57",
+        "Log ML, unrestricted": "-1234.57",
         "Method": "smc",
         "Acceptance rate": "0.25",
         "Tries": "12,000",
