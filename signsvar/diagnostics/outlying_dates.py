@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 from signsvar._checks import warn
 from signsvar.data.dates import show
+from signsvar.data.information import Information
 from signsvar.diagnostics.explosive_draws import evenly_spaced
 from signsvar.exceptions import OutlierWarning
 from signsvar.record import Fit, residuals
@@ -39,24 +40,32 @@ def check_outliers(fit: Fit) -> None:
 def outliers(fit: Fit) -> list[Outlier]:
     """Find the outlying dates, judging each variable by the upper decile of its errors."""
     scales = residuals.typical_scales(fit)
-    rows = np.flatnonzero(np.isfinite(scales))
-    if fit.sample.info.get("prior_only") or len(rows) < _FEWEST_ROWS:
+    seen = Information(fit.design, scales).observed
+    columns = [j for j, y in enumerate(fit.design.y.T) if _is_continuous(y[seen[:, j]])]
+    if fit.sample.info.get("prior_only") or not columns:
         return []
+    rows = np.flatnonzero(seen[:, columns].any(axis=1))
     mean = evenly_spaced(fit, _MOST_DRAWS).mean(lambda batch: batch.params)
     y, x = residuals.mean_data(fit)
-    errors = (y - x @ mean)[rows] / scales[rows, None]
-    sizes = np.abs(errors - np.median(errors, axis=0))
-    usual = np.quantile(sizes, 0.9, axis=0) / ndtri(0.95)
+    errors = np.where(seen, (y - x @ mean) / scales[:, None], np.nan)[np.ix_(rows, columns)]
+    sizes = np.abs(errors - np.nanmedian(errors, axis=0))
+    usual = np.nanquantile(sizes, 0.9, axis=0) / ndtri(0.95)
     sizes /= np.where(usual > 0, usual, np.inf)
-    squares, found = np.mean(sizes**2, axis=1), []
-    for at in np.flatnonzero((squares > _FAR**2) | (sizes.max(axis=1) > _VAST)):
-        size, before = sizes[at], squares[: max(at - 1, 0)][-_RECENT:]
+    squares, found = np.nansum(sizes**2, axis=1) / len(columns), []
+    for at in np.flatnonzero((squares > _FAR**2) | (sizes > _VAST).any(axis=1)):
+        size, before = np.nan_to_num(sizes[at]), squares[: max(at - 1, 0)][-_RECENT:]
         sudden = squares[at] * len(before) >= _FAR**2 * before.sum()
-        broad = np.median(sizes[max(at - 1, 0) : at + 2], axis=1).max() > _BROAD
+        broad = np.nanmedian(sizes[max(at - 1, 0) : at + 2], axis=1).max() > _BROAD
         serious = bool((sudden and broad) or size.max() > _VAST)
-        date = fit.design.sample_index[rows[at]]
-        found.append(Outlier(date, fit.names[size.argmax()], float(size.max()), serious))
+        date, name = fit.design.sample_index[rows[at]], fit.names[columns[size.argmax()]]
+        found.append(Outlier(date, name, float(size.max()), serious))
     return found
+
+
+def _is_continuous(values: np.ndarray) -> bool:
+    """Whether a series can be judged. One of dated events has the same value at most dates."""
+    counts = np.unique(values, return_counts=True)[1]
+    return len(values) >= _FEWEST_ROWS and 2 * counts.max() < len(values)
 
 
 def describe(fit: Fit, found: list[Outlier]) -> str:

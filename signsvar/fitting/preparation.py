@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from signsvar._typing import Array
-from signsvar.data.dates import show
 from signsvar.data.design import Design
+from signsvar.data.information import Information
 from signsvar.exceptions import InputError, RestrictionError
 from signsvar.posterior.latent import MovingModel, mode
 from signsvar.priors import Flat, Prior
@@ -31,6 +31,7 @@ _OVER_DATES = (Correlation, Relevance, Instrument)
 
 def fit_prior(prior: Prior, design: Design, volatility: FittedVolatility | None) -> FittedPrior:
     """Settle the optimised hyperparameters, with the scales at a preliminary estimate."""
+    Information(design, volatility and volatility.first_scales()).check_gaps()
     if volatility is None:
         return prior._fit(design)
     if volatility.has_level and isinstance(prior, Flat) and not prior.df_adjust and design.x.size:
@@ -39,13 +40,6 @@ def fit_prior(prior: Prior, design: Design, volatility: FittedVolatility | None)
             "without limit. Use Flat(df_adjust=True), or a proper prior such as 'minnesota'."
         )
     scales, calm = volatility.first_scales(), volatility.calm_scales()
-    if len(removed := design.gaps[np.isinf(scales[design.gaps[:, 0] - design.lags])]):
-        row, column = removed[0]
-        raise InputError(
-            f"{design.names[column]!r} is missing at {show(design.index[row])}, whose equation the "
-            "volatility removes, so nothing predicts it. Give that date a large finite scale, or "
-            "fill in the value."
-        )
     fitted = prior._fit(design, Weighting(scales, calm))
     if not len(volatility.parameters):
         return fitted

@@ -7,6 +7,7 @@ import numpy as np
 from signsvar._checks import position, warn
 from signsvar._typing import Array
 from signsvar.data.design import Design
+from signsvar.data.information import Information
 from signsvar.exceptions import ConvergenceWarning, InputError
 from signsvar.priors.arguments import Values, vector
 from signsvar.priors.weighting import Weighting
@@ -60,12 +61,15 @@ def scales(
 
     The autoregressions have a constant and use the estimation sample, less the first rows if the
     model has fewer than `order` lags. They weight the dates by their calm scales, and leave out
-    those that an interpolated value reaches if enough others remain.
+    those that a dummy absorbs or an interpolated value reaches, if enough others remain.
     """
     if not isinstance(scale, str):
         return vector("scale", scale, design.names, "variable")
     first = max(design.lags, order)
+    information = Information(design, weighting.calm)
     weights = 1 / weighting.calm[first - design.lags :]
+    if (counted := information.counted[first - design.lags :]).sum() >= order + 2:
+        weights *= counted
     nobs = np.count_nonzero(weights)
     remedy = "Give the prior one variance for each variable, as scale=[...]."
     if nobs < order + 2:
@@ -76,7 +80,7 @@ def scales(
     variances = np.empty(len(design.names))
     for place, series in enumerate(design.data.T):
         rows = first + np.flatnonzero(weights)[:, None] - np.arange(order + 1)
-        whole = ~np.isin(rows, design.gaps[design.gaps[:, 1] == place, 0]).any(axis=1)
+        whole = ~information.missing[rows, place].any(axis=1)
         if whole.sum() >= max(order + 2, nobs / 4):
             rows = rows[whole]
         window, own = series[rows], weights[rows[:, 0] - first]

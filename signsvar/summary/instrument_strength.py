@@ -8,6 +8,7 @@ import pandas as pd
 
 from signsvar._checks import finite_number, position
 from signsvar._typing import Array
+from signsvar.data.information import Information
 from signsvar.exceptions import InputError
 from signsvar.outputs.arguments import alphas
 from signsvar.outputs.shocks import StructuralShocks
@@ -29,15 +30,17 @@ def instrument_table(fit: Fit, variable: Any = None, alpha: float = 0.05) -> pd.
     chosen = None if variable is None else [position("variable", variable, fit.names)]
     shocks = StructuralShocks(fit).draws.reshape(-1, fit.nobs, len(fit.shock_names))
     scales = residuals.typical_scales(fit)
-    errors = _reduced_form_errors(fit, scales)
+    dates = Information(design, scales)
+    errors = _reduced_form_errors(fit, scales, dates)
     table, labels = [], []
     for record, observed in zip(records, fit.restrictions._observed(design), strict=True):
-        rows = np.intersect1d(observed, np.flatnonzero(np.isfinite(scales)))
+        rows = np.intersect1d(observed, np.flatnonzero(dates.counted))
         values = record.values[np.searchsorted(record.rows, rows)]
         for name, series in zip(record.names, values.T, strict=True):
-            plain, robust = _first_stage(errors[rows], series)
+            plain, robust = np.transpose([_first_stage(own, series) for own in errors[rows].T])
             for shock in record.shocks:
-                column = max(chosen or _candidates(constraints, shock, fit.neqs), key=plain.item)
+                candidates = chosen or _candidates(constraints, shock, fit.neqs)
+                column = max(candidates, key=np.nan_to_num(plain).item)
                 squares = _squared_correlation(shocks[:, rows, shock], series)
                 labels.append((name, fit.shock_names[shock]))
                 table.append(
@@ -68,24 +71,37 @@ def instrument_table(fit: Fit, variable: Any = None, alpha: float = 0.05) -> pd.
     )
 
 
-def _reduced_form_errors(fit: Fit, scales: Array) -> Array:
-    """Residuals of least squares, or at the posterior mean where those would be too few."""
-    y, x = (values / scales[:, None] for values in residuals.mean_data(fit))
-    spare = np.isfinite(scales).sum() - x.shape[1]
-    if spare < x.shape[1] and fit.prior.name != "Flat" and not fit.sample.info.get("prior_only"):
-        return y - x @ fit.mean_params
+def _reduced_form_errors(fit: Fit, scales: Array, dates: Information) -> Array:
+    """Residuals of least squares, or at the posterior mean where those would be too few.
+
+    They are NaN where a value says nothing. Missing lags are interpolated, since the values that
+    were drawn for them have seen the instrument.
+    """
+    y, x = (values / scales[:, None] for values in (fit.design.y, fit.design.x))
+    shrunk = fit.prior.name != "Flat" and not fit.sample.info.get("prior_only")
     norms = np.linalg.norm(x, axis=0)
-    x = x / np.where(norms > 0, norms, 1)
-    return y - x @ np.linalg.lstsq(x, y, rcond=None)[0]
+    unit, errors = x / np.where(norms > 0, norms, 1), np.full(y.shape, np.nan)
+    patterns, members = np.unique(dates.observed.T, axis=0, return_inverse=True)
+    for number, rows in enumerate(patterns):
+        columns = members.ravel() == number
+        cells = np.ix_(rows, columns)
+        if shrunk and rows.sum() < 2 * x.shape[1]:
+            errors[cells] = y[cells] - x[rows] @ fit.mean_params[:, columns]
+        elif rows.sum() > x.shape[1] - dates.absorbed.sum():
+            coefs = np.linalg.lstsq(unit[rows], y[cells], rcond=None)[0]
+            errors[cells] = y[cells] - unit[rows] @ coefs
+    return errors
 
 
-def _first_stage(errors: Array, series: Array) -> tuple[Array, Array]:
-    """Each variable's F from a regression on a constant and the series: plain, and HC1."""
-    z, u = series - series.mean(), errors - errors.mean(axis=0)
-    moments = z @ u
-    noise = (u - np.outer(z, moments / (z @ z))) ** 2 / (len(z) - 2)
+def _first_stage(errors: Array, series: Array) -> tuple[float, float]:
+    """The F from a regression of the known errors on a constant and the series: plain, and HC1."""
+    known = ~np.isnan(errors)
+    if known.sum() < 3:
+        return np.nan, np.nan
+    z, u = (values[known] - values[known].mean() for values in (series, errors))
     with np.errstate(divide="ignore", invalid="ignore"):
-        return moments**2 / (z @ z * noise.sum(axis=0)), moments**2 / (len(z) * z**2 @ noise)
+        noise = (u - z * (z @ u) / (z @ z)) ** 2 / (len(z) - 2)
+        return (z @ u) ** 2 / (z @ z * noise.sum()), (z @ u) ** 2 / (len(z) * z**2 @ noise)
 
 
 def _candidates(constraints: Sequence[Constraint], shock: int, n: int) -> list[int]:
