@@ -47,7 +47,7 @@ def outliers(fit: Fit) -> list[Outlier]:
     rows = np.flatnonzero(seen[:, columns].any(axis=1))
     mean = evenly_spaced(fit, _MOST_DRAWS).mean(lambda batch: batch.params)
     y, x = residuals.mean_data(fit)
-    errors = np.where(seen, (y - x @ mean) / scales[:, None], np.nan)[np.ix_(rows, columns)]
+    errors = np.where(seen, (y - x @ mean) / scales[:, None], np.nan)[rows][:, columns]
     sizes = np.abs(errors - np.nanmedian(errors, axis=0))
     usual = np.nanquantile(sizes, 0.9, axis=0) / ndtri(0.95)
     sizes /= np.where(usual > 0, usual, np.inf)

@@ -19,6 +19,7 @@ from signsvar._checks import (
 )
 from signsvar._typing import Array, Tree
 from signsvar.data.design import Design
+from signsvar.data.information import Information
 from signsvar.diagnostics.convergence_warning import check_convergence
 from signsvar.diagnostics.outlying_dates import check_outliers
 from signsvar.exceptions import ConvergenceWarning, FitInterrupted, InputError, SamplingError
@@ -141,7 +142,7 @@ class Job:
         self.target = Target(
             Data(design.x, design.y, design.lags),
             prior.posterior,
-            on_counted_dates(restrictions._constraints(design), scales),
+            on_counted_dates(restrictions._constraints(design), Information(design, scales)),
             len(restrictions.shocks),
             (narrative_place or sampler.narrative_place) if narrative_weights else None,
             sampler.whole_coefs or whole_coefs,

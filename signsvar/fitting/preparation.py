@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from signsvar._typing import Array
+from signsvar._checks import warn
 from signsvar.data.design import Design
 from signsvar.data.information import Information
-from signsvar.exceptions import InputError, RestrictionError
+from signsvar.exceptions import IdentificationWarning, InputError, RestrictionError
 from signsvar.posterior.latent import MovingModel, mode
 from signsvar.priors import Flat, Prior
 from signsvar.priors.posterior import FittedPrior
@@ -31,7 +31,7 @@ _OVER_DATES = (Correlation, Relevance, Instrument)
 
 def fit_prior(prior: Prior, design: Design, volatility: FittedVolatility | None) -> FittedPrior:
     """Settle the optimised hyperparameters, with the scales at a preliminary estimate."""
-    Information(design, volatility and volatility.first_scales()).check_gaps()
+    Information(design, volatility.first_scales() if volatility else None).check_gaps()
     if volatility is None:
         return prior._fit(design)
     if volatility.has_level and isinstance(prior, Flat) and not prior.df_adjust and design.x.size:
@@ -90,25 +90,36 @@ def check_moving(model: MovingModel, sampler: Sampler) -> None:
         raise InputError(f"blocks='joint' cannot draw {what}. Use blocks='fine', or {instead}.")
 
 
-def on_counted_dates(constraints: Sequence[Constraint], scales: Array) -> list[Constraint]:
-    """Take the dates whose equations are removed, and which so have no shocks, out of series."""
-    counted, kept = np.isfinite(scales), []
+def on_counted_dates(constraints: Sequence[Constraint], dates: Information) -> list[Constraint]:
+    """Take the dates that have no shocks out of series, and refuse a narrative about one."""
+    kept = []
     for one in constraints:
-        if isinstance(one, _OVER_DATES) and not (left := counted[one.rows]).all():
+        if isinstance(one, _OVER_DATES) and not (left := dates.counted[one.rows]).all():
+            lost = one.rows[left.argmin()]
             one = replace(one, rows=one.rows[left], values=one.values[left])
             series = np.atleast_2d(one.values.T)
             if len(one.rows) < len(series) + 3 or not np.ptp(series, axis=1).all():
-                raise _removed(one, "too many of its dates")
-        if isinstance(one, DatedShock) and not counted[one.row]:
-            raise _removed(one, "its date")
-        if isinstance(one, Contribution) and not counted[one.first : one.last + 1].all():
-            raise _removed(one, "one of its dates")
+                raise _refusal(one, "rests on too few dates", *dates.cause(lost))
+        if isinstance(one, DatedShock):
+            _check_narrative(one, np.array([one.row]), dates)
+        if isinstance(one, Contribution):
+            _check_narrative(one, np.arange(one.first, one.last + 1), dates)
         kept.append(one)
     return kept
 
 
-def _removed(constraint: Constraint, which: str) -> RestrictionError:
+def _check_narrative(one: Constraint, rows: np.ndarray, dates: Information) -> None:
+    if len(lost := rows[~dates.counted[rows]]):
+        raise _refusal(one, "cannot be imposed", *dates.cause(lost[0]))
+    if not dates.observed[rows].any():
+        warn(
+            f"'{one.label}' is about a time at which every variable is missing, so it shapes the "
+            "values drawn there and says little of the shock. Choose a date with data.",
+            IdentificationWarning,
+        )
+
+
+def _refusal(one: Constraint, fault: str, cause: str, remedy: str) -> RestrictionError:
     return RestrictionError(
-        f"'{constraint.label}' cannot be imposed, since the volatility removes {which}. Use a "
-        "finite scale there, or drop the restriction."
+        f"'{one.label}' {fault}, since {cause}. {remedy}, or drop the restriction."
     )

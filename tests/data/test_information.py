@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from signsvar import Restrictions, SignSVAR, priors
-from signsvar.exceptions import InputError, OutlierWarning
+from signsvar.exceptions import IdentificationWarning, InputError, OutlierWarning, RestrictionError
 from signsvar.volatility import Fixed
 from tests.synthetic import synthetic_data
 
@@ -50,6 +50,40 @@ def test_a_dummy_keeps_its_date_out_of_the_priors_scales(prior):
     wild, dummy = changed(last, "y1", 200.0), columns(d=CALM.index == last)
     scales = [fit(wild, prior=prior, **dummy), fit(CALM[:-1], prior=prior)]
     assert_allclose(*(results.hyperparameters["scale"] for results in scales))
+
+
+@pytest.mark.parametrize("way", SILENCED)
+@pytest.mark.parametrize(
+    "scheme",
+    [
+        SIGNS.narrative_sign("s", DATE, "+"),
+        SIGNS.narrative_bound("s", DATE, lower=1),
+        SIGNS.narrative_contribution("s", "y1", DATE - 1, DATE),
+    ],
+)
+def test_a_narrative_needs_a_date_that_counts(way, scheme):
+    with pytest.raises(RestrictionError, match=f"(equation|errors) of {DATE}"):
+        fit(scheme=scheme, **SILENCED[way])
+
+
+def test_a_narrative_beside_such_dates_raises_no_alarm():
+    scheme = SIGNS.narrative_sign("s", DATE, "+")
+    fit(scheme=scheme, **columns(span=CALM.index.isin([DATE, NEXT])))
+    fit(scheme=scheme, **columns(strike=CALM.index == NEXT))
+    fit(changed(DATE, "y2", np.nan), scheme)
+    with pytest.warns(IdentificationWarning, match="every variable is missing"):
+        fit(changed(DATE, list(CALM), np.nan), scheme)
+
+
+@pytest.mark.parametrize("way", SILENCED)
+def test_an_instruments_value_there_changes_nothing(way):
+    found = []
+    for value in 0.0, 40.0:
+        proxy = PROXY.mask(PROXY.index == DATE, value)
+        scheme = SIGNS.instrument(proxy, {"s": "+"}).correlation("s", proxy, lower=0.1)
+        found.append(fit(scheme=scheme, **SILENCED[way]))
+    assert_allclose(found[0].draws.impact, found[1].draws.impact)
+    pd.testing.assert_frame_equal(found[0].instruments(), found[1].instruments())
 
 
 def test_the_first_stage_uses_only_observed_values():

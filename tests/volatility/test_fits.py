@@ -183,7 +183,7 @@ REFUSED = {
         "flat", model={"foreign": ["c"], "volatility": Pandemic("2020-03")}
     ),
     "nothing predicts it": lambda: fit(data=GAPPY, model=REMOVED),
-    "removes its date": lambda: fit(
+    "removes the equation of 2017-09": lambda: fit(
         restrictions=SIGNS.narrative_sign("s", "2017-09", "+"), model=REMOVED
     ),
     "improper": lambda: fit("flat", prior_only=True),
