@@ -9,6 +9,7 @@ from signsvar.restrictions.arguments import Horizons, as_sign, sign_value
 _TIMED = re.compile(r"([^(),;]{1,8})(?:\((cumulated )?(?:horizons? )?([^()]*)\))?", re.IGNORECASE)
 #: A comma or semicolon that stands outside parentheses.
 _BETWEEN = re.compile(r"[,;](?![^(]*\))")
+_BEAR = re.compile(r"([<>])=? ?0 ?\[([\d ,;:]{1,200})\]")
 
 
 class Claim(NamedTuple):
@@ -22,9 +23,11 @@ def read_cell(value: object, where: str, cumulative: bool = False) -> list[Claim
     """All that a cell says, which is nothing for a blank. `where` opens the error message."""
     if not isinstance(value, str) or not (parts := _timed_parts(value)):
         if isinstance(value, str) and is_claim(value):
+            same = from_bear(value)
             raise RestrictionError(
                 f"{where} is {value[:40]!r}. Write its horizons in parentheses, counted from 0 for "
                 "impact, as in '+ (0-5)'."
+                + (f" BEAR 6 counts impact as 1, so its cell would be {same!r}." if same else "")
             )
         sign = as_sign(value, where)
         return [] if sign is None else [Claim(sign)]
@@ -38,6 +41,18 @@ def read_cell(value: object, where: str, cumulative: bool = False) -> list[Claim
             )
         claims.append(Claim(sign, horizons))
     return claims
+
+
+def from_bear(text: str) -> str | None:
+    """Translate a cell of BEAR 6, whose periods are a MATLAB vector that counts impact as 1."""
+    if not (found := _BEAR.fullmatch(text)):
+        return None
+    steps: list[int] = []
+    for part in re.findall(r"[\d:]+", re.sub(" ?: ?", ":", found[2])):
+        if not (run := re.fullmatch(r"([1-9]\d{0,3})(?::([1-9]\d{0,3}))?", part)):
+            return None
+        steps += range(int(run[1]) - 1, int(run[2] or run[1]))
+    return f"{'+' if found[1] == '>' else '-'} ({Horizons.of(steps).compact()})" if steps else None
 
 
 def is_claim(text: str) -> bool:

@@ -1,16 +1,16 @@
 """Opens the file of a sign table, and that of its periods."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
 import pandas as pd
 
-from signsvar import _checks
-from signsvar.exceptions import RestrictionError, SignSVARWarning
+from signsvar.exceptions import RestrictionError
 from signsvar.restrictions.arguments import Horizons
+from signsvar.restrictions.tables import bear
 from signsvar.restrictions.tables.frames import IMPACT, Zeros, check_unambiguous
 from signsvar.restrictions.tables.grid import Grid
 from signsvar.restrictions.tables.layout import find_table
@@ -21,10 +21,6 @@ from signsvar.restrictions.tables.workbooks import Workbook
 Source: TypeAlias = str | os.PathLike[str] | IO[Any]
 
 MAX_BYTES = 20_000_000
-
-#: The titles that the BEAR toolbox gives to its sheets.
-BEAR_SIGNS, BEAR_PERIODS = "sign res values", "sign res periods"
-_BEAR_OTHERS = {"relmagn res values": "rank_shocks()", "fevd res values": "variance_share()"}
 
 
 def read_table(
@@ -50,11 +46,12 @@ def read_table(
             )
         else:
             grid, is_bear, timing = opened, False, None
+        grid = bear.signs_alone(grid) if is_bear else bear.from_version_6(grid)
         table = find_table(grid, header, is_bear)
         if zeros == "auto":
             check_unambiguous(table.frame.to_numpy().ravel())
     if isinstance(opened, Workbook) and is_bear and sheet is None:
-        _warn_of_other_sheets(opened, table.frame.index)
+        bear.warn_of_other_sheets(opened)
     if timing is None and (periods is None or periods is False):
         return table.frame
     if horizons != IMPACT:
@@ -113,34 +110,16 @@ def _sheets(
     book: Workbook, sheet: str | int | None, periods: object
 ) -> tuple[Grid, bool, Grid | None]:
     """The sheet of signs, whether it is BEAR's, and the sheet of periods if the book has it."""
-    folded = _folded(book)
-    signs = folded.get(BEAR_SIGNS) if sheet is None else book.title(sheet)
-    is_bear = signs is not None and signs == folded.get(BEAR_SIGNS)
-    timing = folded.get(BEAR_PERIODS) if is_bear and periods is None else None
+    bears = bear.sheet_titled(book, bear.SIGNS)
+    signs = bears if sheet is None else book.title(sheet)
+    is_bear = signs is not None and signs == bears
+    timing = bear.sheet_titled(book, bear.PERIODS) if is_bear and periods is None else None
     if isinstance(periods, int) and not isinstance(periods, bool):
         timing = book.title(periods, "periods")
     elif isinstance(periods, str) and (periods in book.titles or not Path(periods).suffix):
         timing = book.title(periods)
     grid = book.sheet_of_signs(but=timing) if signs is None else book.grid(signs)
     return grid, is_bear, None if timing is None else book.grid(timing)
-
-
-def _folded(book: Workbook) -> dict[str, str]:
-    return {title.strip().casefold(): title for title in book.titles}
-
-
-def _warn_of_other_sheets(book: Workbook, variables: Iterable[str]) -> None:
-    """Point out BEAR's other sheets of restrictions, if a variable's row there has entries."""
-    folded = _folded(book)
-    names = set(variables)
-    for title, method in _BEAR_OTHERS.items():
-        rows = book.grid(folded[title]) if title in folded else []
-        if any(names.intersection(row[:2]) and set(row) - names - {""} for row in rows):
-            _checks.warn(
-                f"The sheet {folded[title]!r} holds restrictions that are not read. State them "
-                f"with {method}, and pass sheet={folded[BEAR_SIGNS]!r} to silence this.",
-                SignSVARWarning,
-            )
 
 
 def _only_grid(opened: Workbook | Grid) -> Grid:

@@ -10,6 +10,7 @@ import pandas as pd
 from signsvar import _checks
 from signsvar.exceptions import RestrictionError
 from signsvar.restrictions.arguments import sign_value
+from signsvar.restrictions.tables.bear import unique_labels
 from signsvar.restrictions.tables.cells import read_cell
 from signsvar.restrictions.tables.grid import (
     SEPARATORS,
@@ -31,10 +32,14 @@ _SHAPE = "Put the shocks' names in one row, and beneath it one row for each vari
 
 
 class Table(NamedTuple):
-    """Entries as text, and how many columns each shock's stand to the right of the names."""
+    """Entries as text, and how many columns each shock's stand to the right of the names.
+
+    In BEAR's layout, `echoes` are the variables that head the shocks' columns.
+    """
 
     frame: pd.DataFrame
     offsets: list[int]
+    echoes: list[str] | None
 
 
 def find_table(grid: Grid, header: int | None, is_bear: bool = False) -> Table:
@@ -86,7 +91,8 @@ def find_table(grid: Grid, header: int | None, is_bear: bool = False) -> Table:
         raise RestrictionError(f"No signs stand beneath row {top + 1}, the header. {_SHAPE}")
     index = pd.Index(list(signs), name=grid[top][side])
     frame = pd.DataFrame(list(signs.values()), index, list(shocks.values()), dtype=object)
-    return Table(frame, [column - side for column in shocks])
+    echoes = [grid[top][column] for column in shocks] if bear else None
+    return Table(frame, [column - side for column in shocks], echoes)
 
 
 def _bear_layout(rows: Rows, given: int | None, is_bear: bool) -> tuple[int, int, list[str]] | None:
@@ -116,8 +122,11 @@ def _bear_layout(rows: Rows, given: int | None, is_bear: bool) -> tuple[int, int
             )
     names = [""] * (columns[-1] + 1)
     for number, column in enumerate(columns, 1):
-        names[column] = labels[column] or f"shock {number}" * (column in used)
-    return echo, side, names
+        if column in used:
+            names[column] = labels[column] or f"shock {number}"
+        elif not is_bear or any(row[column] for n, row in rows.items() if n > echo):
+            names[column] = labels[column]  # BEAR drops a label that has no restriction
+    return echo, side, unique_labels(names, rows[echo][: len(names)])
 
 
 def _without_asides(row: list[str], width: int) -> list[str]:
