@@ -9,6 +9,7 @@ import pandas as pd
 
 from signsvar._checks import MAX_LAGS, position, warn, whole_number
 from signsvar._typing import Name
+from signsvar.data import low_frequency as mixed
 from signsvar.data.calendars import Calendar, calendar_of
 from signsvar.data.collinearity import check_collinearity, check_variation
 from signsvar.data.date_columns import check_no_dates
@@ -34,6 +35,9 @@ def build_design(
     period: int | None = None,
     missing: str = "raise",
     foreign: Any = None,
+    *,
+    low_frequency: Any = None,
+    aggregation: Any = "mean",
 ) -> Design:
     """Check and copy the data of a model. The arguments are those of `SignSVAR`."""
     missing = _MISSING[position("option for missing", missing, _MISSING)]
@@ -50,21 +54,31 @@ def build_design(
     index = pd.RangeIndex(len(variables.values)) if variables.index is None else variables.index
     check_no_dates(variables)
     exogenous = read_exog(exog, variables)
+    mixed.warn_of_low_frequencies(variables)
+    series = mixed.read_low_frequency(low_frequency, aggregation, variables)
     kept = kept_rows(variables, exogenous, index, lags, missing)
+    if series and (late := mixed.first_row(series, read_index(index[kept], "endog"), missing)):
+        kept = slice(kept.start + late, kept.stop)
+        variables, exogenous, index = variables.rows(kept), exogenous.rows(kept), index[kept]
+        kept = kept_rows(variables, exogenous, index, lags, missing)
     variables, exogenous = variables.rows(kept), exogenous.rows(kept)
     given, index = index[kept], read_index(index[kept], "endog")
     check_order(index, given)
     for table in (variables, exogenous):
         warn_of_lost_header(table.values, table.names, table.index, table.what)
         warn_of_codes(table.values, table.names, index, table.what)
-    design = assemble(interpolated(variables), exogenous, index, lags, trend, seasonal, period)
+    filled = interpolated(variables)
+    filled = mixed.joined(filled, series, index) if series else filled
+    design = assemble(filled, exogenous, index, lags, trend, seasonal, period)
     absent = np.isnan(variables.values)
     if absent.any():  # interpolation hides an identity among the variables
         seen = replace(variables, values=variables.values[~absent.any(axis=1)])
         terms = TREND_TERMS[design.trend][:1]
         check_collinearity(np.ones((len(seen.values), len(terms))), terms, [seen], 0)
     foreign = read_foreign(foreign, design.names)
-    design = replace(design, foreign=foreign, gaps=np.argwhere(absent), notation=notation_of(given))
+    design = replace(design, foreign=foreign, notation=notation_of(given), low_frequency=series)
+    latent = [one.unpublished(len(index), lags) for one in design.aggregates]
+    design = replace(design, gaps=np.argwhere(np.column_stack([absent, *latent])))
     if len(holidays := design.calendar.holidays):
         warn(
             f"The dates leave out {len(holidays)} weekday(s), first {show(holidays[0])}. They are "

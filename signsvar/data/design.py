@@ -12,6 +12,7 @@ import pandas as pd
 
 from signsvar._checks import MAX_HORIZON, MAX_LAGS, require_memory, whole_number
 from signsvar._typing import Array, Name
+from signsvar.data.aggregates import Aggregate, LowFrequency
 from signsvar.data.calendars import Calendar, calendar_of
 from signsvar.data.dates import show
 from signsvar.data.exog import read_future_exog
@@ -44,6 +45,9 @@ class Design:
         initial rows. `data`, `y` and `x` hold interpolated values there.
     notation : str or None
         How the labels that were passed numbered their periods, if they were like 1990.25.
+    low_frequency : tuple
+        The variables that are published only by quarter or year. Their rows are among the `gaps`,
+        but for the initial ones and any that those determine, which are held at the interpolation.
     y, x : ndarray
         The estimation sample, which leaves out the first `lags` rows, and its regressors.
     """
@@ -60,6 +64,7 @@ class Design:
     foreign: tuple[int, ...] = ()
     gaps: np.ndarray = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
     notation: str | None = None
+    low_frequency: tuple[LowFrequency, ...] = ()
 
     def __post_init__(self) -> None:
         for name, dtype in (("data", np.float64), ("exog", np.float64), ("gaps", np.int64)):
@@ -86,6 +91,15 @@ class Design:
     @cached_property
     def _fixed(self) -> Array:
         return np.hstack([self.deterministic(self.lags, self.sample_index), self.exog[self.lags :]])
+
+    @cached_property
+    def aggregates(self) -> list[Aggregate]:
+        """The `low_frequency` series, as sums of the rows of `data`."""
+        per_year = self.calendar.per_year or 0
+        return [
+            Aggregate.of(one, self.names.index(one.name), self.index, per_year)
+            for one in self.low_frequency
+        ]
 
     def completed(self, values: Array) -> Array:
         """Return `data` with `values`, shaped (..., gap), in its gaps: (..., row, variable)."""

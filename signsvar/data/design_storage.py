@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from signsvar._typing import Tree
+from signsvar.data.aggregates import LowFrequency
 from signsvar.data.building import assemble, read_foreign
 from signsvar.data.dates import is_dated, read_index
 from signsvar.data.design import Design
@@ -20,12 +21,17 @@ _DAMAGE = (ArithmeticError, AttributeError, LookupError, NotImplementedError, Ty
 def design_to_tree(design: Design) -> Tree:
     """Return the data and the options in the form in which they are stored."""
     plain = ("data", "lags", "trend", "period", "exog", "gaps", "notation")
-    return {name: getattr(design, name) for name in plain} | {
+    tree = {name: getattr(design, name) for name in plain} | {
         "index": index_to_tree(design.index),
         "names": list(design.names),
         "exog_names": list(design.exog_names),
         "foreign": [design.names[j] for j in design.foreign],
     }
+    series = [
+        {"name": name, "kind": kind, "values": one.to_numpy(), "index": index_to_tree(one.index)}
+        for name, kind, one in design.low_frequency
+    ]
+    return tree | ({"low_frequency": series} if series else {})
 
 
 def design_from_tree(tree: Tree) -> Design:
@@ -54,8 +60,25 @@ def design_from_tree(tree: Tree) -> Design:
         cells = np.ravel_multi_index(tuple(gaps.T), design.data.shape)
         if (np.diff(cells) <= 0).any() or (gaps[:, 0] < design.lags).any():
             raise ValueError("the gaps are out of order, or among the initial rows")
-        return replace(design, foreign=foreign, gaps=gaps, notation=tree["notation"])
+        design = replace(design, foreign=foreign, gaps=gaps, notation=tree["notation"])
+        return _with_low_frequency(design, tree.get("low_frequency", []))
     except _DAMAGE as error:
         problem = f"the entry {error} is missing" if type(error) is KeyError else error
         message = f"The stored data are damaged ({problem}). Save the results again."
         raise StorageError(message) from error
+
+
+def _with_low_frequency(design: Design, trees: list[Tree]) -> Design:
+    series = []
+    for tree in trees:
+        published = pd.Series(tree["values"], index_from_tree(tree["index"], len(tree["values"])))
+        series.append(LowFrequency(tree["name"], tree["kind"], published))
+    design, rows = replace(design, low_frequency=tuple(series)), len(design.data)
+    for one in design.aggregates:
+        gaps, path = design.gaps[design.gaps[:, 1] == one.column, 0], design.data[:, one.column]
+        meets = np.abs(one.sums(rows) @ path - one.values).max() <= 1e-8 * np.abs(path).max()
+        if not meets or not np.array_equal(
+            gaps, np.flatnonzero(one.unpublished(rows, design.lags))
+        ):
+            raise ValueError("a series of low_frequency does not agree with the other data")
+    return design

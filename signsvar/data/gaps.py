@@ -32,7 +32,7 @@ def kept_rows(endog: Table, exog: Table, index: pd.Index, lags: int, missing: st
         None
         if missing == "sample"
         else f"{_INSIDE} Pass missing='sample' to draw the value with the parameters, or keep one "
-        "side of the gap.",
+        "side of the gap. A series of a lower frequency belongs in low_frequency=.",
     )
     check_values(
         exog.rows(rows),
@@ -86,7 +86,7 @@ def _first_lags(complete: np.ndarray, lags: int, index: pd.Index) -> int:
         raise InputError(
             f"The first {lags} rows supply the initial lags and must be complete, but the data "
             f"never have {lags} complete rows on end. Use fewer lags, or drop the series with the "
-            "most gaps. A series of a lower frequency cannot be a variable."
+            "most gaps. Pass a series of a lower frequency as low_frequency=."
         )
     if runs[0] - first > lags:
         warn(
