@@ -2,7 +2,7 @@ from libc.stdint cimport int64_t
 from numpy.random cimport bitgen_t
 
 from .algebra.blas cimport multiply
-from .algebra.matrix cimport Matrix, band, block
+from .algebra.matrix cimport Matrix, band, block, entry
 from .algebra.workspace cimport Workspace
 
 
@@ -24,7 +24,13 @@ cdef class State(Workspace):
     cdef Matrix rotation
     cdef Matrix x, y
     cdef double* scales
+    cdef Matrix own
+    cdef readonly object own_scales
     cdef Stamp stamp
+
+    cdef inline double scale(self, int shock, int date) noexcept nogil:
+        """The standard deviation of a shock at a date."""
+        return entry(self.own, shock, date) if self.own.rows else self.scales[date]
 
     cdef inline void touch_data(self) noexcept nogil:
         """Tell that x, y or the scales have changed, and with them the shocks that B implies."""

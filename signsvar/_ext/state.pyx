@@ -18,7 +18,9 @@ cdef class State(Workspace):
     that depends on it.
 
     `x` and `y` are the estimation sample, and the errors at date t are scales[t] Lεₜ. `data` shows
-    those three to Python.
+    those three to Python. Where shocks have scales of their `own`, those count instead. Row j of
+    that matrix, which Python sees as `own_scales`, has shock j's at each date, and then whatever
+    parameters they depend on.
     """
 
     def __init__(self, int n, int m, int k, int lags, bit_generator):
@@ -35,6 +37,12 @@ cdef class State(Workspace):
         """Set the data. Arrays that are C-contiguous are shared, not copied."""
         self.data = x, y, scales = tuple(np.ascontiguousarray(a, float) for a in (x, y, scales))
         self.x, self.y, self.scales = self.wrap(x), self.wrap(y), self.wrap(scales[None]).data
+        self.touch_data()
+
+    def give_own_scales(self, rows):
+        """Let each shock have scales of its own, from a copy of `rows`."""
+        self.own_scales = np.array(rows, float, order="C")
+        self.own = self.wrap(self.own_scales)
         self.touch_data()
 
     def load(self, coefs, chol, rotation):

@@ -17,12 +17,14 @@ cdef class Constraints(Workspace):
     cdef bint carrying
 
     cdef Nonlinear _first, _first_factor, _first_auxiliary
+    cdef public Nonlinear tilt
     cdef double* _margins
     cdef int* _signing
     cdef Matrix _anchored
-    cdef bint _levelled
+    cdef bint _levelled, _tilted, _ever_levelled, _ever_nonlinear
     cdef double _temper, _level, _height
 
+    cdef void apply_tilt(self, bint on) noexcept nogil
     cdef void anchor(self) noexcept nogil
     cdef void anchor_coefs(self) noexcept nogil
     cdef void retreat(self) noexcept nogil

@@ -23,6 +23,7 @@ class Constraints:
     nonlinear_in_coefs: bool
     on_named_responses: bool
     temper: float
+    tilt: Nonlinear | None
     def __init__(
         self,
         state: State,

@@ -26,6 +26,9 @@ cdef class Constraints(Workspace):
     changed and calls `retreat`. A step that keeps the zeros itself calls `draw_level` instead.
     Columns with the same `kin` have the same zeros, and may be mixed freely.
 
+    Between `apply_tilt(True)` and `apply_tilt(False)`, the `tilt` is one more factor, which is
+    never tempered. It lets a move that was made for one likelihood serve another.
+
     With `on_named_responses`, nothing but B and the named columns of L matters.
     """
 
@@ -48,7 +51,7 @@ cdef class Constraints(Workspace):
         others = self.nonlinear + self.factors + self.auxiliary
         dated = self.linear.dated < self.linear.count
         self.any_factor = bool(self.factors) or (zeros is not None and zeros.weighted)
-        self._levelled = self.any_factor or bool(self.auxiliary)
+        self._levelled = self._ever_levelled = self.any_factor or bool(self.auxiliary)
         self.temper = 1
         self.involve_free = state.k < state.n and any([one.involves_free for one in others])
         self.nonlinear_in_coefs = self.linear.dynamic or any([one.involves_coefs for one in others])
@@ -69,6 +72,7 @@ cdef class Constraints(Workspace):
         self._temper = power
         self.any_nonlinear = bool(self.nonlinear or self.factors or self.auxiliary) or (
             self.any_factor and power < 1)
+        self._ever_nonlinear = self.any_nonlinear
 
     def log_factor(self):
         """Return the logarithm of the product of the factors and the weight of the zeros."""
@@ -132,6 +136,10 @@ cdef class Constraints(Workspace):
             if r >= 0 and self._margins[r] < self.linear.offsets[r] <= 0:
                 scale(self.state.n, -1, row(self.state.rotation, j))
 
+    cdef void apply_tilt(self, bint on) noexcept nogil:
+        self._tilted = on
+        self._levelled, self.any_nonlinear = on or self._ever_levelled, on or self._ever_nonlinear
+
     cdef void anchor(self) noexcept nogil:
         self.carrying = self.zeros is not None
         if self.carrying:
@@ -173,6 +181,8 @@ cdef class Constraints(Workspace):
         That of a step which keeps the zeros itself has their whole weight in it already.
         """
         cdef double total = self._temper * sum_of(self._first_factor) if self._temper else 0
+        if self._tilted:
+            total += self.tilt.margin()
         if self.carrying:
             return total + self._temper * self.zeros.log_weight
         if self.zeros is not None and self._temper < 1:

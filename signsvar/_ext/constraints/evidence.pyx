@@ -18,7 +18,7 @@ cdef class Moments(Nonlinear):
 
     Both are demeaned, and the rows of `series` are an orthonormal basis of M. `measure` leaves E'E
     in `gram` and M'E in `cross`. While B stands still, the same products of the residuals give
-    those without a pass over the data.
+    those without a pass over the data, unless each shock has scales of its own.
     """
 
     cdef int* shocks
@@ -55,7 +55,7 @@ cdef class Moments(Nonlinear):
         if self.seen != self.state.stamp.coefs:
             self.seen, self.uses = self.state.stamp.coefs, 0
         self.uses = min(self.uses + 1, patience + 1)
-        if self.uses < patience:
+        if self.uses < patience or self.state.own.rows:
             self.from_data(self.equations, self.gram, self.cross)
             return
         if self.uses == patience:
@@ -84,6 +84,8 @@ cdef class Moments(Nonlinear):
             accumulate(-1, slopes, T(x), 1, errors)
         for i in range(count):
             shock = row(gathered, i)
+            if self.state.own.rows:
+                scales = row(self.state.own, self.shocks[i]) + self.first
             for t in range(length):
                 shock[t] = entry(errors, i, self.dates[t]) / scales[self.dates[t]]
             mean = dot(length, self.shares, shock)

@@ -66,15 +66,16 @@ cdef class Linear(Workspace):
 
     cdef void _refresh_dated(self) noexcept nogil:
         """Sum the data, each date over its scale, into `dated_x` and `_dated_y`."""
-        cdef int r, t
+        cdef int r, t, shock
         cdef double weight
         self._seen_data = self.state.stamp.data
         clear(self.dated_x)
         clear(self._dated_y)
         for r in range(self._dates.rows):
+            shock = self.shocks[self.dated + r]
             for t in range(self._dates.cols):
                 if row(self._dates, r)[t]:
-                    weight = row(self._dates, r)[t] / self.state.scales[t]
+                    weight = row(self._dates, r)[t] / self.state.scale(shock, t)
                     add(self.state.m, weight, row(self.state.x, t), row(self.dated_x, r))
                     add(self.state.n, weight, row(self.state.y, t), row(self._dated_y, r))
 

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, exp, expm1, fabs, floor, log, log1p, sqrt
 from libc.string cimport memcmp
 from numpy.random cimport bitgen_t
 
-from ..algebra.blas cimport accumulate, multiply, scale, solve_right
+from ..algebra.blas cimport accumulate, multiply, solve_right
 from ..algebra.gaussian cimport normals
 from ..algebra.matrix cimport Matrix, T, band, clear_vector, copy, copy_vector, lower, row, view
 from ..algebra.variates cimport uniform
@@ -49,11 +49,12 @@ cdef class Contribution(ForecastError):
 
     cdef void respond(self) noexcept nogil:
         """Set `responses` to the effects of unit shocks, at the scale of each date."""
-        cdef int t
+        cdef int t, j
         self.refresh()
         multiply(self.loadings, T(self.state.rotation), self.responses)
         for t in range(self.responses.rows):
-            scale(self.state.n, self.state.scales[self.first + t], row(self.responses, t))
+            for j in range(self.state.n):
+                row(self.responses, t)[j] *= self.state.scale(j, self.first + t)
 
     cdef double gap(self, Matrix shocks) noexcept nogil:
         cdef int j
@@ -95,7 +96,7 @@ cdef class RankWeight(Contribution):
                  int repeats):
         super().__init__(state, shock, weights, first, periods, kind)
         self.involves_coefs = periods > 1 and state.lags > 0
-        self.involves_data = periods > 1
+        self.involves_data = periods > 1 or state.own.rows > 0
         self.density = self.wrap(grid.density)
         self.passing = self.wrap(grid.below if self.dominant else grid.above)
         self.step, self.reach, self.nodes, self.repeats = grid.step, grid.reach, grid.nodes, repeats

@@ -103,19 +103,22 @@ cdef class Sweep(Sequence):
     its `stalls`.
     """
 
-    cdef Matrix coefs, chol, rotation, gram, spare
+    cdef Matrix coefs, chol, rotation, own, gram, spare
 
     def __init__(self, Constraints constraints, moves):
         cdef int n = constraints.state.n
         super().__init__(constraints, moves)
         self.coefs = self.matrix(self.state.m, n)
         self.chol, self.rotation = self.matrix(n, n), self.matrix(n, n)
+        self.own = self.matrix(self.state.own.rows, self.state.own.cols)
         self.gram, self.spare = self.matrix(n, n), self.matrix(n, n)
 
     cdef void step(self) noexcept nogil:
         copy(self.state.coefs, self.coefs)
         copy(self.state.chol, self.chol)
         copy(self.state.rotation, self.rotation)
+        if self.own.rows:
+            copy(self.state.own, self.own)
         # No cache outlives a sweep, so that a chain continues from its parameters alone.
         self.touch()
         take_all(self.first)
@@ -127,6 +130,9 @@ cdef class Sweep(Sequence):
             copy(self.coefs, self.state.coefs)
             copy(self.chol, self.state.chol)
             copy(self.rotation, self.state.rotation)
+            if self.own.rows:
+                copy(self.own, self.state.own)
+                self.state.touch_data()
             self.state.stamp.coefs += 1
             self.touch()
 
