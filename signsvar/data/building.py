@@ -20,6 +20,7 @@ from signsvar.data.frames import Table, read_table
 from signsvar.data.gaps import interpolated, kept_rows
 from signsvar.data.misread_files import warn_of_codes, warn_of_lost_header
 from signsvar.data.numbered_dates import notation_of
+from signsvar.data.published_layouts import check_rows_are_periods, warn_of_code_rows
 from signsvar.data.row_order import check_order
 from signsvar.exceptions import InputError, SignSVARWarning
 
@@ -42,6 +43,7 @@ def build_design(
     """Check and copy the data of a model. The arguments are those of `SignSVAR`."""
     missing = _MISSING[position("option for missing", missing, _MISSING)]
     lags = whole_number("lags", lags, 0, MAX_LAGS)
+    check_rows_are_periods(endog, "endog")
     variables = read_table(endog, "endog", "y")
     if variables.values.size == 0:
         raise InputError(f"endog is empty, with shape {variables.values.shape}. Pass some data.")
@@ -64,6 +66,7 @@ def build_design(
     variables, exogenous = variables.rows(kept), exogenous.rows(kept)
     given, index = index[kept], read_index(index[kept], "endog")
     check_order(index, given)
+    warn_of_code_rows(variables.values, "endog")
     for table in (variables, exogenous):
         warn_of_lost_header(table.values, table.names, table.index, table.what)
         warn_of_codes(table.values, table.names, index, table.what)

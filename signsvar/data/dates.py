@@ -1,12 +1,15 @@
-"""Reading dates in the forms that people write them."""
+"""Reading an index as dates."""
 
 import datetime
 import re
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from signsvar.data.date_forms import LIKE_A_DATE, YEAR_LAST
+from signsvar.data.date_forms import parse_date as parse_date
 from signsvar.data.numbered_dates import (
     are_years,
     count_days,
@@ -14,40 +17,8 @@ from signsvar.data.numbered_dates import (
     periods_of,
     read_numbered,
 )
+from signsvar.data.swapped_dates import check_day_and_month
 from signsvar.exceptions import InputError
-
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTH_NAME = (
-    "jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
-    "|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
-)
-_YEAR = r"(?P<year>[12]\d{3})"
-_MONTH = r"0?[1-9]|1[0-2]"
-# A quarter is also a trimestre or a kwartaal.
-_PERIODS = [
-    re.compile(pattern, re.IGNORECASE)
-    for pattern in (
-        _YEAR,
-        rf"{_YEAR}[-:./ ]?[QTK](?P<quarter>0?[1-4])",
-        rf"[QTK](?P<quarter>[1-4])[-:./ ]?{_YEAR}",
-        rf"{_YEAR}(?:[-: ]?M|[-/])(?P<month>{_MONTH})",
-        rf"{_YEAR}(?P<month>0[1-9]|1[0-2])",
-        rf"(?P<month>{_MONTH})[-/]{_YEAR}",
-        rf"{_YEAR}[- ]?(?P<name>{_MONTH_NAME})",
-        rf"(?P<name>{_MONTH_NAME})[-,. ]*{_YEAR}",
-        rf"{_YEAR}:(?P<either>{_MONTH})",
-    )
-]
-_YEAR_FIRST = re.compile(r"\d{4}([-/.])\d\d?\1\d\d?([T ].+)?|[12]\d{3}[01]\d[0-3]\d")
-_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})")
-_MONTH_IN_WORDS = re.compile(
-    rf"(\d\d?[- ]?({_MONTH_NAME})[-, ]*|({_MONTH_NAME}) \d\d?,? )\d{{4}}", re.IGNORECASE
-)
-_LIKE_A_DATE = re.compile(
-    rf"^(1[6-9]|20)\d\d\D|\D(1[6-9]|20)\d\d$|^\d+[-/.:]\d+|\b({_MONTH_NAME})\W*\d"
-    rf"|\d\W*({_MONTH_NAME})\b|\d\W?[QM]\d|^Q\d\W\d",
-    re.IGNORECASE,
-)
 
 
 def show(label: Any) -> str:
@@ -56,7 +27,12 @@ def show(label: Any) -> str:
         return " ".join(map(show, label))
     if isinstance(label, pd.Timestamp) and label == label.normalize():
         return str(label.date())
-    return str(label)
+    return shortened(str(label))
+
+
+def shortened(text: str) -> str:
+    """Cut a cell that is too long to quote in a message."""
+    return text if len(text) <= 60 else f"{text[:57]}..."
 
 
 def is_dated(index: pd.Index) -> bool:
@@ -64,46 +40,20 @@ def is_dated(index: pd.Index) -> bool:
     return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
 
 
-def parse_date(text: str, quarterly: bool = False) -> pd.Period | pd.Timestamp | None:
-    """Read one date, or return None if it is unreadable or ambiguous.
+def read_index(index: pd.Index, what: str, per_year: int | None = None) -> pd.Index:
+    """Turn the row labels of `what` into periods, dates, numbers or plain text.
 
-    A year, quarter or month becomes a Period, and anything finer a Timestamp. `quarterly` says
-    how to take ``1973:2``.
+    `per_year` decides between months and quarters where the labels themselves do not.
     """
-    text = text.strip()
-    for pattern in _PERIODS:
-        if match := pattern.fullmatch(text):
-            return _period(match.groupdict(), quarterly)
-    if match := _YEAR_LAST.fullmatch(text):
-        month, day = sorted((int(match[1]), int(match[2])))
-        if day <= 12 and day != month:
-            return None
-        text = f"{match[3]}-{month:02}-{day:02}"
-    if not (_YEAR_FIRST.fullmatch(text) or _MONTH_IN_WORDS.fullmatch(text)):
-        return None
-    try:
-        return pd.Timestamp(text)
-    except (ValueError, OverflowError):
-        return None
+    labels = _read_index(index, what, per_year)
+    if isinstance(labels, pd.DatetimeIndex):
+        check_day_and_month(labels, what)
+    return labels
 
 
-def _period(parts: dict[str, str], quarterly: bool) -> pd.Period:
-    year = parts["year"]
-    if "name" in parts:
-        parts["month"] = str(_MONTHS.index(parts["name"][:3].lower()) + 1)
-    if "either" in parts:
-        parts["quarter" if quarterly and int(parts["either"]) <= 4 else "month"] = parts["either"]
-    if "quarter" in parts:
-        return pd.Period(year=int(year), quarter=int(parts["quarter"]), freq="Q")
-    if "month" in parts:
-        return pd.Period(year=int(year), month=int(parts["month"]), freq="M")
-    return pd.Period(year)
-
-
-def read_index(index: pd.Index, what: str) -> pd.Index:
-    """Turn the row labels of `what` into periods, dates, numbers or plain text."""
+def _read_index(index: pd.Index, what: str, per_year: int | None) -> pd.Index:
     if isinstance(index, pd.MultiIndex):
-        return _read_levels(index, what)
+        return _read_levels(index, what, per_year)
     if index.hasnans:
         row = int(np.argmax(index.isna()))
         where = f"The row after {show(index[row - 1])}" if row else "The first row"
@@ -114,26 +64,45 @@ def read_index(index: pd.Index, what: str) -> pd.Index:
         with_gaps = index.freqstr == "D" and (np.diff(index.asi8) != 1).any()
         # Only a DatetimeIndex can leave out weekends and holidays.
         return index.to_timestamp() if with_gaps or index.freqstr == "B" else index.copy()
-    return _read_labels(index.tolist(), what).rename(index.name)
+    return _read_labels(index.tolist(), what, per_year).rename(index.name)
 
 
-def _read_levels(index: pd.MultiIndex, what: str) -> pd.Index:
+def _read_levels(index: pd.MultiIndex, what: str, per_year: int | None) -> pd.Index:
     """Read a year beside the number or name of its quarter or month."""
-    levels = [pd.Series(index.get_level_values(level)) for level in range(index.nlevels)]
+    if index.nlevels == 1:
+        return _read_index(index.get_level_values(0), what, per_year)
+    levels = [_level(index, level) for level in range(index.nlevels)]
     if len(levels) == 2:
         years, parts = levels if are_years(levels[0].dropna()) else levels[::-1]
         years = years.ffill()  # tables often give the year only once
         if are_years(years) and parts.isin(range(1, 13)).all():
-            per_year = 4 if parts.max() <= 4 else 12
-            return periods_of(years.to_numpy(int), parts.to_numpy(int), per_year)
+            name = str(parts.name).casefold()
+            restarts = ((parts == 1) & (parts.shift() == 4)).any()
+            monthly = name.startswith("month") or (
+                per_year == 12 and not name.startswith("q") and not restarts
+            )
+            count = 12 if monthly or parts.max() > 4 else 4
+            return periods_of(years.to_numpy(int), parts.to_numpy(int), count)
         if are_years(years):
-            dates = [parse_date(f"{y:.0f} {part}") for y, part in zip(years, parts, strict=True)]
+            texts = [f"{year:.0f} {part}" for year, part in zip(years, parts, strict=True)]
+            dates = [parse_date(text) for text in texts]
             if all(isinstance(date, pd.Period) for date in dates):
                 return _date_index(dates, what)
     raise InputError(
         f"The rows of {what} have {index.nlevels} index levels, {list(index.names)}. Select "
         "one unit of a panel with xs(), or combine the levels into one PeriodIndex."
     )
+
+
+def _level(index: pd.MultiIndex, level: int) -> pd.Series:
+    """The labels of one level, as numbers if they all spell one."""
+    cells = [
+        cell.strip() or None if isinstance(cell, str) else cell
+        for cell in index.get_level_values(level)
+    ]
+    labels = pd.Series(cells, name=index.names[level], dtype=object)
+    numbers = pd.to_numeric(labels.astype(str), errors="coerce")
+    return numbers if numbers.count() == labels.count() else labels
 
 
 def _read_numbers(values: np.ndarray, what: str) -> pd.Index:
@@ -156,10 +125,10 @@ def _read_numbers(values: np.ndarray, what: str) -> pd.Index:
     return pd.Index(values)
 
 
-def _read_labels(labels: list[Any], what: str) -> pd.Index:
+def _read_labels(labels: list[Any], what: str, per_year: int | None) -> pd.Index:
     kind = pd.api.types.infer_dtype(labels)
     if kind == "string":
-        return _read_text(labels, what)
+        return _read_text(labels, what, per_year)
     if kind == "integer" and max(map(abs, labels)) < 2**62:
         return _read_numbers(np.array(labels, dtype=np.int64), what)
     if kind in ("floating", "mixed-integer-float") and np.isfinite(labels).all():
@@ -173,14 +142,15 @@ def _read_labels(labels: list[Any], what: str) -> pd.Index:
     )
 
 
-def _read_text(labels: list[str], what: str) -> pd.Index:
+def _read_text(labels: list[str], what: str, per_year: int | None) -> pd.Index:
     texts = [label.strip() for label in labels]
-    if all(_YEAR_LAST.fullmatch(text) for text in texts):
-        return _read_year_last(texts, what)
-    quarterly = _counts_quarters(texts)
+    if all(YEAR_LAST.fullmatch(text) for text in texts):
+        return _read_year_last(texts, what, per_year)
+    quarterly = _counts_quarters(texts, per_year)
     dates = [parse_date(text, quarterly) for text in texts]
     unread = [text for text, date in zip(texts, dates, strict=True) if date is None]
     if not unread:
+        _check_one_frequency(dates, labels, what)
         return _date_index(dates, what)
     if all(re.fullmatch(r"-?\d{1,18}", text) for text in texts):
         return _read_numbers(np.array([int(text) for text in texts]), what)
@@ -192,13 +162,33 @@ def _read_text(labels: list[str], what: str) -> pd.Index:
             "the oldest row first with iloc[::-1], or if it is first already, give the rows dates "
             "or labels that count up."
         )
-    if len(unread) == len(texts) and not all(map(_LIKE_A_DATE.search, texts)):
+    strays = [text for text in unread if not LIKE_A_DATE.search(text)]
+    if len(unread) == len(texts) and len(strays) > 0.1 * len(texts):
         return pd.Index(labels)
     raise InputError(
-        f"Cannot read {unread[0]!r} in the index of {what} as a date. Write dates like 1973-02, "
-        "1973Q1 or 1973-02-28, convert them with pd.to_datetime(index, format=...), or if the rows "
-        "run forwards without a gap, label them with pd.period_range. If the row is a note and "
-        "not an observation, remove it."
+        f"Cannot read {shortened((strays or unread)[0])!r} in the index of {what} as a date. Write "
+        "dates like 1973-02, 1973Q1 or 1973-02-28, convert them with pd.to_datetime(index, "
+        "format=...), or if the rows run forwards without a gap, label them with pd.period_range. "
+        "If the row is a note and not an observation, remove it."
+    )
+
+
+def _check_one_frequency(dates: list[Any], labels: list[str], what: str) -> None:
+    """Refuse years, quarters and months that are stacked, or set among each other."""
+    rows = defaultdict(list)
+    for row, date in enumerate(dates):
+        rows[date.freqstr[0] if isinstance(date, pd.Period) else None].append(row)
+    if len(rows) == 1 or None in rows or min(map(len, rows.values())) == 1:
+        return
+    most, *others = sorted(rows.values(), key=len, reverse=True)
+    if most[-1] - most[0] == len(most) - 1:
+        how = f"as with loc[{labels[most[0]]!r}:{labels[most[-1]]!r}]"
+    else:
+        how = f"by dropping those like {labels[others[0][0]]!r}"
+    firsts = " and ".join(repr(labels[found[0]]) for found in rows.values())
+    raise InputError(
+        f"The rows of {what} are of {len(rows)} frequencies, like {firsts}. Keep the rows of one "
+        f"frequency, {how}."
     )
 
 
@@ -212,15 +202,15 @@ def counts_down(texts: list[str]) -> bool:
     return any(step.any() and np.isin(step, (0, -1, 99)).all() for step in steps)
 
 
-def _counts_quarters(texts: list[str]) -> bool:
+def _counts_quarters(texts: list[str], per_year: int | None) -> bool:
     """Whether labels like ``1973:2`` count quarters and not months."""
     parts = [match for text in texts if (match := re.fullmatch(r"(\d{4}):(\d\d?)", text))]
     if not parts or max(int(part[2]) for part in parts) > 4:
         return False
-    return parts[0][1] != parts[-1][1] or len(parts[0][2]) == 1
+    return parts[0][1] != parts[-1][1] or (per_year == 4 if per_year else len(parts[0][2]) == 1)
 
 
-def _read_year_last(texts: list[str], what: str) -> pd.DatetimeIndex:
+def _read_year_last(texts: list[str], what: str, per_year: int | None) -> pd.DatetimeIndex:
     """Read labels like 01/02/1973, provided that only one order of day and month makes sense."""
     slashed = [re.sub(r"[-.]", "/", text) for text in texts]
     both = [pd.to_datetime(slashed, format=f, errors="coerce") for f in ("%d/%m/%Y", "%m/%d/%Y")]
@@ -229,7 +219,8 @@ def _read_year_last(texts: list[str], what: str) -> pd.DatetimeIndex:
         return both[0]
     if len(readings) == 2:
         # Monthly dates read the wrong way round are twelve days of each January.
-        readings = [dates for dates in both if dates.day.nunique() == 1 < dates.year.nunique()]
+        monthly = both[0].year.nunique() > 1 or bool(per_year)
+        readings = [dates for dates in both if monthly and dates.day.nunique() == 1]
     if len(readings) == 1:
         return readings[0]
     row = int(np.argmax(min(both, key=lambda dates: dates.isna().sum()).isna()))

@@ -10,6 +10,7 @@ from signsvar._typing import Array, Name
 from signsvar.data.calendars import Calendar, calendar_of
 from signsvar.data.dates import is_dated, read_index, show
 from signsvar.data.frames import Table, check_values, default_names, read_table
+from signsvar.data.matching import read_dates_at
 from signsvar.exceptions import InputError
 
 
@@ -57,7 +58,7 @@ def read_future_exog(
     if values.shape != shape:
         raise InputError(f"exog_future has shape {values.shape}. It needs {wanted}.")
     if table.index is not None and not table.index.equals(pd.RangeIndex(len(index))):
-        labels = read_index(table.index, "exog_future")
+        labels = read_dates_at(table.index, "exog_future", calendar.per_year)
         if (is_dated(labels) and is_dated(index)) or labels.dtype == index.dtype == np.int64:
             remedy = "Label it like the forecast, or pass an array to match rows by position."
             _check_rows(labels, index, calendar, "exog_future", "the forecast", remedy)

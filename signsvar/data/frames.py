@@ -13,7 +13,8 @@ import pandas as pd
 
 from signsvar._checks import MAX_VARIABLES, require_memory
 from signsvar._typing import Array, Name
-from signsvar.data.dates import counts_down, parse_date, show
+from signsvar.data.date_forms import parse_date
+from signsvar.data.dates import counts_down, shortened, show
 from signsvar.data.misread_files import NUMBER_AS_TEXT, check_layout
 from signsvar.exceptions import InputError
 
@@ -160,8 +161,9 @@ def _diagnose(cells: list[tuple[Any, Any]], name: Name) -> str:
     words = [cell for cell in cells if not NUMBER_AS_TEXT.fullmatch(str(cell[1]).strip())]
     if len(words) == len(cells):
         return (
-            f"holds text, such as {first!r} at {show(label)}. Drop the column, make it the index "
-            "if it holds dates, or read the file with na_values= if the text marks a missing value."
+            f"holds text, such as {shortened(first)!r} at {show(label)}. Drop the column, make it "
+            "the index if it holds dates, or read the file with na_values= if the text marks a "
+            "missing value."
         )
     advice = (
         "Convert it with pd.to_numeric. If the file has decimal commas, read it with decimal=',', "
@@ -173,6 +175,8 @@ def _diagnose(cells: list[tuple[Any, Any]], name: Name) -> str:
         advice = f"Clean it with data[{name!r}]{steps}. {advice}"
     if words:
         label, word = words[0]
+        if word != shortened(str(word)) and isinstance(word, str):
+            return f"holds the note {shortened(word)!r} at {show(label)}. Clear it in the file."
         return (
             f"holds numbers as text, and {word!r} at {show(label)}. If that marks a missing value, "
             f"read the file with na_values={word!r}, and otherwise correct the cell. {advice}"

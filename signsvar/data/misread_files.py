@@ -9,7 +9,8 @@ import pandas as pd
 
 from signsvar._checks import warn
 from signsvar._typing import Array, Name
-from signsvar.data.dates import parse_date, show
+from signsvar.data.date_forms import YEAR_LAST, parse_date
+from signsvar.data.dates import shortened, show
 from signsvar.exceptions import InputError, SignSVARWarning
 
 NUMBER_AS_TEXT = re.compile(r"[-+−(]?[$€£]?[\d.,'\s]*\d[\d.,]*([eE][-+]?\d+)?\s?[%)]?")
@@ -23,10 +24,11 @@ _CODE = re.compile(r"-?(9{2,}(\.9+)?|8{4,}|1234567(89?)?)")
 
 
 def check_layout(frame: pd.DataFrame, what: str) -> None:
-    """Refuse a frame whose fields were not split, or that has headings among its rows."""
+    """Refuse a frame whose fields were not split, or that has headings or notes as rows."""
     if len(frame):
         _check_separator(frame, what)
         _check_headings(frame.iloc[: _TOP + 1], what)
+        _check_notes(frame, what)
 
 
 def _check_separator(frame: pd.DataFrame, what: str) -> None:
@@ -64,7 +66,9 @@ def _check_headings(top: pd.DataFrame, what: str) -> None:
     if not headings:
         return
     row = headings[-1]
-    shown = ", ".join(repr(rows[row][j]) for j in numeric[:3]) + ", ..." * (len(numeric) > 3)
+    shown = ", ".join(repr(shortened(rows[row][j])) for j in numeric[:3]) + ", ..." * (
+        len(numeric) > 3
+    )
     remedy = f"header={row + 1} to take the names from it"
     if not any(str(name).startswith("Unnamed: ") for name in top.columns[numeric]):
         remedy += f", or with skiprows={list(range(1, first + 1))} to keep the present names"
@@ -72,6 +76,36 @@ def _check_headings(top: pd.DataFrame, what: str) -> None:
         f"Row {row + 1} of {what} is text in every column ({shown}), like a second header row. "
         f"Read the file with {remedy}."
     )
+
+
+def _check_notes(frame: pd.DataFrame, what: str) -> None:
+    """Refuse text in the rows that follow the last number, unless it marks a missing value."""
+    if all(getattr(dtype, "kind", "O") in "biuf" for dtype in frame.dtypes):
+        return
+    end = frame.iloc[-2 * _TOP :].astype(object)
+    rows = end.to_numpy().tolist()
+    notes = []
+    while rows and not any(map(_is_number, rows[-1])):
+        label, cells = end.index[len(rows) - 1], rows.pop()
+        if any(map(_is_date, (label, *cells))):
+            rows.append(cells)
+            break
+        notes += [cell for cell in cells if isinstance(cell, str) and not _NO_VALUE.fullmatch(cell)]
+    # Without dates, only a phrase tells a note from a mark such as "x".
+    if rows and any(" " in note.strip() or frame.index.hasnans for note in notes):
+        count = len(end) - len(rows)
+        last = "row" if count == 1 else f"{count} rows"
+        raise InputError(
+            f"The last {last} of {what} {'holds' if count == 1 else 'hold'} a note and no number: "
+            f"{shortened(notes[-1])!r}. Read the file again with nrows={len(frame) - count}, so "
+            "that its columns are read as numbers."
+        )
+
+
+def _is_date(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return parse_date(cell) is not None or bool(YEAR_LAST.fullmatch(cell.strip()))
+    return hasattr(cell, "year") and cell is not pd.NaT
 
 
 def _is_heading(label: Any, cells: list[Any], numeric: list[int]) -> bool:

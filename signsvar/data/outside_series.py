@@ -8,9 +8,10 @@ import pandas as pd
 
 from signsvar._typing import Array, Name
 from signsvar.data.collinearity import check_collinearity
-from signsvar.data.dates import is_dated, read_index, show
+from signsvar.data.dates import is_dated, show
 from signsvar.data.design import Design
 from signsvar.data.frames import Table, check_values, read_table
+from signsvar.data.matching import read_dates, warn_of_row_numbers
 from signsvar.data.misread_files import warn_of_codes
 from signsvar.data.numbered_dates import are_years
 from signsvar.exceptions import InputError
@@ -63,7 +64,8 @@ def _index_of(table: Table, design: Design) -> pd.Index:
             f"{name} has no dates, so its rows cannot be matched with the data's. Pass a Series "
             f"with labels like {show(ours[-1])!r}, as in pd.Series(values, index=dates)."
         )
-    index = read_index(table.index, table.what)
+    index = read_dates(table.index, table.what, design)
+    warn_of_row_numbers(index, table.what, design)
     if is_dated(ours) and are_years(index) and ours[-1].year - ours[0].year >= len(ours) - 1:
         return pd.PeriodIndex([pd.Period(str(year)) for year in index])
     if are_years(ours) and is_dated(index):

@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 
 from signsvar._typing import Array, Name, Tree
+from signsvar.data.dates import read_index, show
 from signsvar.data.index_storage import index_from_tree, index_to_tree
-from signsvar.exceptions import RestrictionError
+from signsvar.data.misread_files import check_layout
+from signsvar.exceptions import InputError, RestrictionError
 from signsvar.restrictions.variables import as_name
 
 
@@ -39,9 +41,13 @@ class OutsideData:
         if data.columns.has_duplicates:
             twice = data.columns[data.columns.duplicated()][0]
             raise RestrictionError(f"Two columns of the {role} are named {twice!r}. Rename one.")
-        values = np.column_stack([_numbers(column, role) for _, column in data.items()])
-        values.flags.writeable = False
-        return cls(_storable(data.index, role), values, names)
+        try:
+            check_layout(data, f"the {role}")
+            values = np.column_stack([_numbers(column, role) for _, column in data.items()])
+            values.flags.writeable = False
+            return cls(_storable(data.index, role), values, names)
+        except InputError as error:
+            raise RestrictionError(str(error)) from None
 
     def frame(self) -> pd.DataFrame:
         return pd.DataFrame(self.values, self.index, list(self.names), copy=True)
@@ -77,9 +83,9 @@ def _numbers(column: pd.Series, role: str) -> Array:
     if text.any():
         first = int(text.argmax())
         raise RestrictionError(
-            f"The column {column.name!r} of the {role} holds {column.iloc[first]!r} at "
-            f"{column.index[first]}, which is not a number. Put NaN where a value is missing, as "
-            "read_csv does with na_values=, and make dates the index with set_index()."
+            f"The column {column.name!r} of the {role} holds {column.iloc[first]!r:.60} at "
+            f"{show(column.index[first])}, which is not a number. Put NaN where a value is "
+            "missing, as read_csv does with na_values=, and make dates the index with set_index()."
         )
     return numbers.to_numpy(dtype=float, na_value=np.nan)
 
@@ -87,10 +93,7 @@ def _numbers(column: pd.Series, role: str) -> Array:
 def _storable(index: pd.Index, role: str) -> pd.Index:
     """The labels in one of the forms in which an index is saved."""
     if isinstance(index, pd.MultiIndex):
-        raise RestrictionError(
-            f"The index of the {role} has {index.nlevels} levels. Give it one date for each row, "
-            "such as a PeriodIndex."
-        )
+        index = read_index(index, f"the {role}")
     if index.hasnans:
         raise RestrictionError(
             f"Row {int(index.isna().argmax()) + 1} of the {role} has no date. Drop such rows with "

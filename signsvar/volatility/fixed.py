@@ -1,7 +1,7 @@
 """Scales that the user knows."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ from signsvar._checks import real_number
 from signsvar._typing import Array
 from signsvar.data.dates import show
 from signsvar.data.design import Design
+from signsvar.data.matching import read_dates, warn_of_row_numbers
 from signsvar.exceptions import InputError
 from signsvar.volatility.base import FittedVolatility, Volatility
 
@@ -43,7 +44,7 @@ class Fixed(Volatility):
                 f"{{'2020-04': 70}}, not {scales!r:.80}."
             )
         self._scales = tuple((date, _checked(date, scale)) for date, scale in scales.items())
-        self._may_overhang = isinstance(scales, pd.Series)
+        self._index = scales.index.copy() if isinstance(scales, pd.Series) else None
 
     @staticmethod
     def excluding(start: Any, end: Any) -> Volatility:
@@ -67,8 +68,8 @@ class Fixed(Volatility):
     def _fit(self, design: Design) -> FittedVolatility:
         scales = np.ones(len(design.y))
         dates: dict[int, Any] = {}
-        for date, scale in self._scales:
-            row = _row(design, date) if self._may_overhang else design.locate(date)
+        for date, scale in self._by_date(design):
+            row = design.locate(date) if self._index is None else _row(design, date)
             if row in dates:
                 raise InputError(
                     f"The scales' dates {dates[row]!r} and {date!r} fall in the same period of the "
@@ -79,6 +80,13 @@ class Fixed(Volatility):
         if not dates:
             raise _no_overlap("No date of the scales", design)
         return _fitted(scales)
+
+    def _by_date(self, design: Design) -> Iterable[tuple[Any, float]]:
+        if self._index is None:
+            return self._scales
+        dates = read_dates(self._index, "scales", design)
+        warn_of_row_numbers(dates, "scales", design, ", fill_value=1")
+        return zip(dates, (scale for _, scale in self._scales), strict=True)
 
 
 @dataclass(frozen=True, repr=False)
