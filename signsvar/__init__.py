@@ -6,6 +6,7 @@ The public interface is what this module, `priors`, `volatility`, `datasets`, `r
 
 from signsvar import datasets, exceptions, priors, volatility
 from signsvar.model import SignSVAR
+from signsvar.outputs.forecasts.scenario import Scenario
 from signsvar.restrictions import Restrictions
 from signsvar.results import SignSVARResults
 
@@ -13,6 +14,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Restrictions",
+    "Scenario",
     "SignSVAR",
     "SignSVARResults",
     "datasets",

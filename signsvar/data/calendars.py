@@ -41,9 +41,16 @@ class Calendar(ABC):
         self.index = index
         self.holidays = index[:0]
 
-    @abstractmethod
     def find(self, date: Any) -> int:
         """Return the row of a date: negative before the first, ``len(index)`` or more after."""
+        first, last = self.span(date)
+        if first != last:
+            _refuse_coarse(date, self.index)
+        return first
+
+    @abstractmethod
+    def span(self, date: Any) -> tuple[int, int]:
+        """Return the first and the last row of a date that may be coarser than the data."""
 
     @abstractmethod
     def future(self, steps: int) -> pd.Index:
@@ -93,10 +100,10 @@ def portable_frequency(index: pd.DatetimeIndex) -> Any:
 class _Labels(Calendar):
     """Labels that say nothing about time."""
 
-    def find(self, date: Any) -> int:
+    def span(self, date: Any) -> tuple[int, int]:
         for row, label in enumerate(self.index):
             if str(label) == str(date) or (_is_number(date) and label == date):
-                return row
+                return row, row
         raise InputError(
             f"No row is labelled {date!r}. The data have no dates, so use a label of their index, "
             f"{self.index[0]} to {self.index[-1]}, or give them a PeriodIndex."
@@ -151,7 +158,7 @@ class _Periods(Calendar):
     def _tick(self, ordinal: Any) -> Any:
         return (ordinal - self.origin) // self.step
 
-    def find(self, date: Any) -> int:
+    def span(self, date: Any) -> tuple[int, int]:
         freq = self.periods.freq
         when = _read_date(date, self.index, quarterly=self.per_year == 4)
         if isinstance(when, pd.Timestamp):
@@ -159,9 +166,8 @@ class _Periods(Calendar):
         elif not isinstance(date, pd.Period) and _unit(when) == self.unit:
             when = pd.Period(str(when), freq=freq)  # "2008Q4" may name a fiscal quarter
         first, last = (self._tick(when.asfreq(freq, how).ordinal) for how in ("start", "end"))
-        if first != last:
-            _refuse_coarse(date, self.index)
-        return int(first - self._tick(self.periods[0].ordinal))
+        zero = self._tick(self.periods[0].ordinal)
+        return int(first - zero), int(last - zero)
 
     def future(self, steps: int) -> pd.Index:
         ordinals = self.periods[-1].ordinal + self.step * np.arange(1, steps + 1)
@@ -233,25 +239,34 @@ class _Stamps(Calendar):
         _refuse_gaps(index, np.abs(gaps - self.step) > slack, gaps > self.step)
 
     def find(self, date: Any) -> int:
+        start, end = self._limits(date)
+        if end - start > self.step:
+            _refuse_coarse(date, self.index)
+        return self.span(date)[0]
+
+    def _limits(self, date: Any) -> tuple[pd.Timestamp, pd.Timestamp]:
         when = _read_date(date, self.index, quarterly=False)
-        if isinstance(when, pd.Period):
-            start, end = when.start_time, when.end_time
-            if end - start > self.step:
-                _refuse_coarse(date, self.index)
-        else:
-            start = end = when
+        if isinstance(when, pd.Timestamp):
             if self.daily:
-                start = end = when.tz_localize(None).normalize()
-            elif _is_whole_day(date):
-                _refuse_coarse(date, self.index)
+                when = when.tz_localize(None).normalize()
+            if self.daily or not _is_whole_day(date):
+                return when, when
+            when = when.tz_localize(None).to_period("D")
+        return when.start_time, when.end_time
+
+    def span(self, date: Any) -> tuple[int, int]:
+        start, end = self._limits(date)
         stamps = self.stamps if start.tz and self.stamps.tz else _local(self.stamps)
         if stamps.tz is None:
             start, end = start.tz_localize(None), end.tz_localize(None)
-        row = int((stamps < start).sum())
-        if row == len(stamps) or stamps[row] <= end:
-            return row
+        row, last = int((stamps < start).sum()), int((stamps <= end).sum()) - 1
+        if row == len(stamps):
+            return row, row
+        if row <= last:
+            early, late = start <= stamps[0] - self.step, end >= stamps[-1] + self.step
+            return row - early, last + late
         if row == 0:
-            return -1
+            return -1, -1
         raise InputError(
             f"No row is dated {date!r}. Use one of the nearest dates, "
             f"{show(self.index[row - 1])} or {show(self.index[row])}."

@@ -2,7 +2,7 @@
 
 from signsvar.outputs.counterfactual import Counterfactual
 from signsvar.outputs.fevd import VarianceDecomposition
-from signsvar.outputs.forecast import Forecast, ForecastInterval, FutureShocks
+from signsvar.outputs.forecasts.forecast import Forecast, ForecastInterval, FutureShocks
 from signsvar.outputs.historical import HistoricalDecomposition
 from signsvar.outputs.irf import ImpulseResponses
 from signsvar.outputs.long_run import LongRunResponses

@@ -5,13 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from signsvar._checks import MAX_HORIZON, flag, whole_number
+from signsvar._checks import flag
 from signsvar.outputs.arguments import Levels, Names, alphas, as_list
 from signsvar.outputs.counterfactual import Counterfactual
 from signsvar.outputs.fevd import VarianceDecomposition
-from signsvar.outputs.forecast import Forecast, ForecastInterval
-from signsvar.outputs.forecast_conditions import steps_needed
-from signsvar.outputs.forecast_origin import Origin, exog_steps, first_row, read_origin
+from signsvar.outputs.forecasts.forecast import Forecast, ForecastInterval
 from signsvar.outputs.historical import HistoricalDecomposition
 from signsvar.outputs.irf import ImpulseResponses
 from signsvar.outputs.missing_values import MissingValues
@@ -249,10 +247,9 @@ class Analysis(Estimates):
             and of the `conditions`.
         exog_future : array or DataFrame, optional
             The exogenous variables in those periods, without trend terms or seasonal dummies.
-        conditions : dict or DataFrame, optional
-            ``{variable: path}`` holds variables to paths (Waggoner and Zha 1999). A path is a
-            number for all steps, a list for the first steps, or a Series or dict by date. NaN and
-            None leave a value free.
+        conditions : Scenario, dict or DataFrame, optional
+            What the paths must meet (Waggoner and Zha 1999). ``{series: values}`` is short for
+            `Scenario.path`, and a named shock may take the place of the series.
         driven_by : name or list of names, optional
             The shocks that bring the conditions about, while all others keep their usual
             distribution (Antolín-Díaz, Petrella and Rubio-Ramírez 2021). By default all shocks
@@ -260,7 +257,7 @@ class Analysis(Estimates):
         update_parameters : bool
             By default the conditions are a scenario and leave the posterior of the parameters as
             it is. True treats them as data, and resamples the draws by how likely each makes
-            them. That needs all shocks to drive.
+            them. That needs all shocks to drive, and no ranges.
         rng : int or Generator, optional
             The seed of the future shocks. The point forecast does not depend on it.
 
@@ -269,8 +266,8 @@ class Analysis(Estimates):
         Forecast
             Its ``mean`` is the point forecast by date, and it serves as statsmodels' array.
         """
-        origin = self._origin(y, steps, exog_future, conditions)
-        return Forecast(self._fit, origin, conditions, driven_by, update_parameters, rng)
+        scenario = conditions, driven_by, update_parameters
+        return Forecast(self._fit, y, steps, exog_future, *scenario, rng)
 
     def forecast_interval(
         self,
@@ -298,14 +295,6 @@ class Analysis(Estimates):
         point, lower, upper : DataFrame
         """
         alphas(alpha)
-        origin = self._origin(y, steps, exog_future, conditions)
-        forecast = Forecast(self._fit, origin, conditions, driven_by, update_parameters, rng)
+        scenario = conditions, driven_by, update_parameters
+        forecast = Forecast(self._fit, y, steps, exog_future, *scenario, rng)
         return ForecastInterval(forecast._point(), *forecast.conf_int(alpha))
-
-    def _origin(self, y: Any, steps: int, exog_future: Any, conditions: Any) -> Origin:
-        design = self._fit.design
-        if whole_number("steps", steps, 1, MAX_HORIZON) == 1:
-            steps = exog_steps(design, exog_future)
-            if conditions is not None:
-                steps = max(steps, steps_needed(conditions, design, first_row(design, y)))
-        return read_origin(design, y, steps, exog_future)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
-from typing import ClassVar, TypeAlias
+from typing import ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,6 +15,19 @@ from signsvar.numerics.bounded import Bounded
 #: place. Returns the factor by which that changes P. It must be reversible under the posterior
 #: without restrictions.
 Proposal: TypeAlias = Callable[[Array, Array, Array], float]
+
+
+class Past(NamedTuple):
+    """What a forecast may know of some draws.
+
+    Its origin follows the first `seen` dates of the sample, and ``shocks(k)`` returns L⁻¹uₜ at the
+    last k of them: (draw, date, shock). Of the `unknowns`, whose one leading axis is the draw, it
+    may read only parameters and what is dated before the origin.
+    """
+
+    unknowns: Mapping[str, Array]
+    seen: int
+    shocks: Callable[[int], Array]
 
 
 class Volatility(ABC):
@@ -51,14 +64,9 @@ class FittedVolatility(ABC):
     def scales(self, values: Array, latent: Array) -> Array:
         """Return sₜ for each date of the estimation sample."""
 
-    def future_scales(
-        self, unknowns: Mapping[str, Array], steps: int, rng: np.random.Generator
-    ) -> Array:
-        """Continue each draw's scales: the leading axes of `unknowns`, and then `steps`.
-
-        Scales that are the same in every draw have leading axes of length 1.
-        """
-        return np.ones((1, 1, steps))
+    def future_scales(self, past: Past, steps: int, rng: np.random.Generator) -> Array:
+        """Return the scales that follow an origin, shaped (draw or 1, step, shock or 1)."""
+        return np.ones((1, steps, 1))
 
     @property
     @abstractmethod

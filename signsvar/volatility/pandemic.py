@@ -1,6 +1,5 @@
 """The volatility of Lenza and Primiceri (2022)."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +10,7 @@ from signsvar.data.dates import show
 from signsvar.data.design import Design
 from signsvar.exceptions import InputError
 from signsvar.numerics.bounded import Bounded, Density
-from signsvar.volatility.base import FittedVolatility, Volatility
+from signsvar.volatility.base import FittedVolatility, Past, Volatility
 
 _SCALE = Density(1.0, 500.0, power=-2)
 #: The beta density with a mode of 0.8 and a standard deviation of 0.2.
@@ -85,9 +84,14 @@ class PandemicScales(FittedVolatility):
     def hyperparameters(self, values: Array, latent: Array) -> dict[str, Array | float]:
         return {"pandemic_scales": values[:3], "pandemic_decay": values[3]}
 
-    def future_scales(
-        self, unknowns: Mapping[str, Array], steps: int, rng: np.random.Generator
-    ) -> Array:
-        since = self.nobs - self.first + np.arange(steps)
-        peaks = unknowns["pandemic_scales"][..., np.minimum(since, 2)]
-        return 1 + (peaks - 1) * unknowns["pandemic_decay"][..., None] ** np.maximum(since - 2, 0)
+    def future_scales(self, past: Past, steps: int, rng: np.random.Generator) -> Array:
+        reached = past.seen - self.first
+        if reached <= 0:
+            return super().future_scales(past, steps, rng)
+        peaks, decay = past.unknowns["pandemic_scales"], past.unknowns["pandemic_decay"]
+        if past.seen < self.nobs:  # the scale of a date still to come has only its prior
+            unseen = 1 / rng.uniform(1 / _SCALE.upper, 1 / _SCALE.lower, peaks.shape)
+            peaks = np.where(np.arange(3) < reached, peaks, unseen)
+        since = reached + np.arange(steps)
+        excess = (peaks[:, np.minimum(since, 2)] - 1) * decay[:, None] ** np.maximum(since - 2, 0)
+        return 1 + excess[..., None]

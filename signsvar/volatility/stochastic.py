@@ -1,7 +1,7 @@
 """Common stochastic volatility with Student-t outliers."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,7 +14,8 @@ from signsvar._typing import Array
 from signsvar.data.design import Design
 from signsvar.exceptions import InputError
 from signsvar.numerics.bounded import Bounded, Density
-from signsvar.volatility.base import FittedVolatility, Proposal, Volatility
+from signsvar.volatility.base import FittedVolatility, Past, Proposal, Volatility
+from signsvar.volatility.filtering import FILTERED_DATES, filtered_log_variance
 
 #: The mean and deviation of φ, the shape and scale of σ², and the bounds of d.
 PRIOR = (0.9, 0.2, 5.0, 0.04, 2.0, 100.0)
@@ -131,20 +132,30 @@ class StochasticScales(FittedVolatility):
             "volatility_last": _path(latent)[-1],
         }
 
-    def future_scales(
-        self, unknowns: Mapping[str, Array], steps: int, rng: np.random.Generator
-    ) -> Array:
-        level, phi = unknowns["volatility_level"], unknowns["volatility_persistence"]
-        h = level + unknowns["volatility_last"]
-        logs = rng.standard_normal((*h.shape, steps))
-        logs *= np.sqrt(unknowns["volatility_variance"])[..., None]
-        for step in range(steps):
-            h = phi * h + logs[..., step]
-            logs[..., step] = h - level
-        if self.fat_tails:
-            df = unknowns["volatility_df"][..., None]
-            logs += np.log(df / rng.chisquare(df, logs.shape))
-        return np.exp(logs / 2)
+    def future_scales(self, past: Past, steps: int, rng: np.random.Generator) -> Array:
+        level, phi, variance, last = (
+            past.unknowns[f"volatility_{name}"][:, None]
+            for name in ("level", "persistence", "variance", "last")
+        )
+        df = past.unknowns["volatility_df"][:, None] if self.fat_tails else None
+        h = level + last
+        if past.seen < len(self.path):  # the sampled path has seen the later data
+            shocks = past.shocks(min(past.seen, FILTERED_DATES))
+            squares = np.square(shocks).sum(axis=2, keepdims=True) * np.exp(level)[:, None]
+            h = rng.normal(*filtered_log_variance(squares, shocks.shape[2], phi, variance, df))
+        return np.exp((continued(h, phi, variance, df, steps, rng) - level[:, None]) / 2)
+
+
+def continued(
+    h: Array, phi: Array, variance: Array, df: Array | None, steps: int, rng: np.random.Generator
+) -> Array:
+    """Draw hₜ + log λₜ at the steps after `h`, shaped (draw, step, series) from (draw, series)."""
+    logs = rng.standard_normal((len(h), steps, h.shape[1])) * np.sqrt(variance)[:, None]
+    for step in range(steps):
+        logs[:, step] = h = phi * h + logs[:, step]
+    if df is not None:
+        logs += np.log(df[:, None] / rng.chisquare(df[:, None], logs.shape))
+    return logs
 
 
 def _path(latent: Array) -> Array:

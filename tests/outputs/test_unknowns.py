@@ -19,10 +19,11 @@ REMOVED = 50
 class Halving:
     """All that the outputs ask of a volatility model."""
 
-    varies, known_dates = True, 0
+    varies, known_dates, has_latent = True, 0, False
 
-    def future_scales(self, unknowns, steps, rng):
-        return unknowns[SCALES][..., -1:] / 2 ** np.arange(1, steps + 1)
+    def future_scales(self, past, steps, rng):
+        last = past.unknowns[SCALES][:, past.seen - 1, None]
+        return (last / 2 ** np.arange(1, steps + 1))[..., None]
 
 
 def holed():
@@ -97,27 +98,6 @@ def test_forecasts_start_from_a_ragged_end_and_carry_the_scales_on(results, y):
     forecast = results.forecast(y, 3, rng=0)
     assert_allclose(forecast.draws[1, 4], run(data[-2:], params, errors))
     assert_allclose(forecast.shocks().draws[1, 4], shocks[:, :2])
-
-
-def test_conditions_lean_on_the_dates_with_large_scales(results):
-    means = []
-    for at in np.ndindex(2, 20):
-        data, params, impact, scales, _ = one_draw(results, at)
-        base, sizes = run(data[-2:], params, np.zeros((2, 3))).ravel(), scales[-1] / np.c_[[2, 4]]
-        units = np.eye(6).reshape(6, 2, 3) * sizes @ impact.T
-        effects = np.array([run(np.zeros((2, 3)), params, unit, 0).ravel() for unit in units])
-        cov = effects.T @ effects
-        means.append(base + cov[4] / cov[4, 4] * (1.5 - base[4]))
-    forecast = results.forecast(conditions={"y2": [None, 1.5]})
-    assert_allclose(np.ravel(forecast), np.mean(means, axis=0))
-
-
-def test_a_forecast_from_inside_the_sample_uses_the_scales_there(results):
-    data, params, impact, scales, _ = one_draw(results)
-    forecast = results.forecast(holed()[:79], 2, rng=0)
-    shocks = np.random.default_rng(forecast._seed).normal(size=(2, 20, 2, 3))[1, 4]
-    errors = scales[-1] / np.c_[[1, 2]] * shocks @ impact.T
-    assert_allclose(forecast.draws[1, 4], run(data[77:79], params, errors))
 
 
 def test_only_the_datas_own_gaps_may_be_missing_from_initial_values(results):

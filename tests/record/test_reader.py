@@ -12,10 +12,10 @@ from tests.synthetic import synthetic_results, with_unknowns
 class Persistent:
     """A volatility model whose scales stay at their last values."""
 
-    varies, known_dates = True, 0
+    varies, known_dates, has_latent = True, 0, False
 
-    def future_scales(self, unknowns, steps, rng):
-        return np.repeat(unknowns[SCALES][:, :, -1:], steps, axis=2)
+    def future_scales(self, past, steps, rng):
+        return np.repeat(past.unknowns[SCALES][:, -1:], steps, axis=1)
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ from signsvar.exceptions import InputError, RestrictionError
 from signsvar.fitting.job import Job
 from signsvar.posterior.target import Chain
 from signsvar.volatility import Fixed, Pandemic, Stochastic
+from signsvar.volatility.base import Past
 from tests import oracle
 
 pytestmark = [
@@ -141,8 +142,9 @@ def test_default_scales_of_the_prior_ignore_the_burst_and_the_gaps():
 def test_pandemic_scales_run_on_from_the_sample_into_the_future(periods):
     data = DATA.set_axis(pd.period_range("2007Q3", periods=60, freq="Q")).iloc[: 50 + periods]
     record = fit("flat", data=data, model={"volatility": Pandemic("2020-03")})._fit
-    future = record.volatility.future_scales(record.unknowns, 7 - periods, None)
-    found = np.concatenate([record.unknowns["scales"], future], axis=-1)[0, -1]
+    past = Past({name: draws[0] for name, draws in record.unknowns.items()}, record.nobs, None)
+    future = record.volatility.future_scales(past, 7 - periods, None)
+    found = np.append(record.unknowns["scales"][0, -1], future[-1])
     (s0, s1, s2), decay = (
         record.unknowns[f"pandemic_{name}"][0, -1] for name in ("scales", "decay")
     )

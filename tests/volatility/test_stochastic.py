@@ -12,6 +12,7 @@ from signsvar._ext.state import State
 from signsvar.data.building import build_design
 from signsvar.fitting.preparation import fit_prior
 from signsvar.posterior.latent import Approximation, MovingModel, Unknowns
+from signsvar.volatility.base import Past
 from signsvar.volatility.stochastic import PRIOR
 from tests.volatility.importance import compare, stochastic_prior
 
@@ -119,11 +120,11 @@ def test_a_simulated_path_and_its_outlier_are_recovered():
 def test_future_scales_follow_the_model(fat_tails):
     design = build_design(np.random.default_rng(0).standard_normal((20, 2)), 1)
     given = {"persistence": 0.8, "variance": 0.09, "df": 10.0, "level": 0.5, "last": 1.0}
-    unknowns = {f"volatility_{name}": np.full((2, 20_000), x) for name, x in given.items()}
+    unknowns = {f"volatility_{name}": np.full(40_000, x) for name, x in given.items()}
     fitted = volatility.Stochastic(fat_tails)._fit(design)
-    logs = 2 * np.log(fitted.future_scales(unknowns, 3, np.random.default_rng(0)))
+    logs = 2 * np.log(fitted.future_scales(Past(unknowns, 19, None), 3, np.random.default_rng(0)))
     outlier = stats.loggamma(5, np.log(1 / 5))  # of log 1/λ
     mean = 1.5 * 0.8 ** np.arange(1, 4) - 0.5 - fat_tails * outlier.mean()
     variance = 0.09 * np.cumsum(0.64 ** np.arange(3)) + fat_tails * outlier.var()
-    np.testing.assert_allclose(logs.mean(axis=(0, 1)), mean, atol=4 * np.sqrt(0.41 / 40_000))
-    np.testing.assert_allclose(logs.var(axis=(0, 1)), variance, rtol=4 * np.sqrt(2.5 / 40_000))
+    np.testing.assert_allclose(logs.mean(axis=(0, 2)), mean, atol=4 * np.sqrt(0.41 / 40_000))
+    np.testing.assert_allclose(logs.var(axis=(0, 2)), variance, rtol=4 * np.sqrt(2.5 / 40_000))

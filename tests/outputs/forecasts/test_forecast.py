@@ -10,7 +10,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from signsvar.exceptions import ConvergenceWarning, InputError, SignSVARWarning
-from tests.synthetic import results_from_draws, synthetic_data, synthetic_results
+from tests.outputs.forecasts.joint_normal import JointNormal, assert_normal, repeated
+from tests.synthetic import synthetic_data, synthetic_results
 
 STEPS = 4
 CONDITIONS = {"y1": [1.0, None, 2.0], "y3": {"2010Q2": 0.5}}
@@ -22,32 +23,10 @@ def results():
     return synthetic_results()
 
 
-def repeated(results, picks):
-    """One chain made of the first chain's draws `picks`."""
-    params, _, impact = (array[:1, picks] for array in results.draws)
-    return results_from_draws(results._fit.design, results.restrictions, params, impact)
-
-
 def linear_form(results, draw):
-    """Return b and M of the stacked forecast y = b + M ε, by running the VAR on unit shocks."""
-    params, impact = results.draws.params[0, draw], results.draws.impact[0, draw]
-
-    def run(shocks):
-        path = list(results._fit.design.data[-2:])
-        for shock in shocks.reshape(STEPS, 3):
-            path.append(np.r_[1, path[-1], path[-2]] @ params + impact @ shock)
-        return np.ravel(path[2:])
-
-    base = run(np.zeros(3 * STEPS))
-    return base, np.array([run(unit) - base for unit in np.eye(3 * STEPS)]).T
-
-
-def assert_normal(draws, mean, cov):
-    draws = draws.reshape(-1, len(mean))
-    variances = np.abs(np.diag(cov))
-    errors = np.sqrt((np.outer(variances, variances) + cov**2) / len(draws))
-    assert (abs(draws.mean(axis=0) - mean) <= 4 * np.sqrt(variances / len(draws)) + 1e-9).all()
-    assert (abs(np.cov(draws.T) - cov) <= 4 * errors + 1e-9).all()
+    """Return b and M of the stacked forecast y = b + M ε."""
+    stacked = JointNormal(results, 80, 80 + STEPS, draw).y[80:].reshape(3 * STEPS, -1)
+    return stacked[:, 0], stacked[:, 1:]
 
 
 def test_each_path_comes_from_its_own_draw_and_shocks():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 
 from signsvar._checks import MAX_HORIZON, position, whole_number
 from signsvar._typing import Array
-from signsvar.data.calendars import Calendar, calendar_of
+from signsvar.data.calendars import calendar_of
 from signsvar.data.dates import is_dated, read_index, show
 from signsvar.data.design import Design
 from signsvar.data.exog import read_future_exog
@@ -20,7 +21,7 @@ from signsvar.record.reader import Batch, observed
 
 
 class Origin(NamedTuple):
-    """`timeline` labels all rows up to the last step.
+    """`timeline` labels all rows up to the last step, and `fixed` has the steps' other regressors.
 
     `history` ends with the initial values, and has NaN where each draw has a value of its own.
     """
@@ -38,13 +39,17 @@ class Origin(NamedTuple):
         """The row of the first step, counted from the start of the data."""
         return len(self.timeline) - len(self.fixed)
 
-    def initial_values(self, design: Design, draws: Batch) -> Array:
-        """Return the last rows of the history, with gaps filled by each draw."""
-        given = self.history[len(self.history) - design.lags :]
+    @property
+    def first(self) -> int:
+        """The row at which the history begins."""
+        return self.start - len(self.history)
+
+    def completed(self, draws: Batch, rows: np.ndarray) -> Array:
+        """Return some rows of the history, with a leading axis if each draw fills gaps in them."""
+        given = self.history[rows - self.first]
         if not (gaps := np.isnan(given)).any():
             return given
-        rows = np.arange(self.start - design.lags, self.start).clip(max=len(design.data) - 1)
-        return np.where(gaps, draws.data[..., rows, :], given)
+        return np.where(gaps, draws.data.take(rows, axis=-2, mode="clip"), given)
 
 
 def read_origin(design: Design, y: Any, steps: int, exog_future: Any) -> Origin:
@@ -56,10 +61,9 @@ def read_origin(design: Design, y: Any, steps: int, exog_future: Any) -> Origin:
     no_exog = np.zeros((beyond, len(design.exog_names))) if design.exog_names else None
     terms = slice(design.n_deterministic)
     deterministic = np.vstack([design.x[:, terms], design.future_fixed(beyond, no_exog)[:, terms]])
-    calendar = calendar_of(design.index)
-    exog = read_future_exog(exog_future, design.exog_names, timeline[start:], calendar)
+    exog = read_future_exog(exog_future, design.exog_names, timeline[start:], design.calendar)
     fixed = np.hstack([deterministic[start - design.lags :][:steps], exog])
-    return Origin(history[max(0, len(history) - start) :], timeline, fixed)
+    return Origin(history, timeline, fixed)
 
 
 def first_row(design: Design, y: Any) -> int:
@@ -75,17 +79,28 @@ def exog_steps(design: Design, exog_future: Any) -> int:
     return max(1, rows) if columns == len(design.exog_names) else 1
 
 
-def calendar_through(design: Design, date: Any) -> Calendar:
-    """Return the data's calendar, carried on to `date` unless that is too far ahead."""
-    calendar, ahead = calendar_of(design.index), 0
-    while calendar.find(date) >= len(calendar.index) and ahead < MAX_HORIZON:
-        ahead = min(2 * ahead + 8, MAX_HORIZON)
-        calendar = calendar_of(design.index.append(design.future_index(ahead)))
-    return calendar
+class Timeline:
+    """Finds dates among the rows of the data and of what follows them."""
+
+    def __init__(self, design: Design) -> None:
+        self._design, self._calendar = design, design.calendar
+
+    def span(self, date: Any) -> tuple[int, int]:
+        """Return the first and last row of a date, counted from the start of the data."""
+        index = self._design.index
+        if not is_dated(index):
+            row = index.append(self._design.future_index(MAX_HORIZON)).get_indexer([date])[0]
+            return row, row
+        while (rows := self._calendar.span(date))[1] >= (length := len(self._calendar.index)):
+            if length - len(index) >= MAX_HORIZON:
+                break
+            ahead = min(2 * (length - len(index)) + 8, MAX_HORIZON)
+            self._calendar = calendar_of(index.append(self._design.future_index(ahead)))
+        return rows
 
 
 def _read_history(design: Design, y: Any) -> tuple[Array, int]:
-    """Return the rows of `y` that matter, and the row of the data at which the forecast starts."""
+    """Return the history that ends with `y`, and the row at which the forecast starts."""
     n, lags = len(design.names), design.lags
     if np.isscalar(y):
         raise TypeError(
@@ -106,16 +121,25 @@ def _read_history(design: Design, y: Any) -> tuple[Array, int]:
     labels = pd.RangeIndex(rows) if table.index is None else table.index
     recent = slice(rows - lags, rows)
     columns, start = _columns(design, table), len(design.data)
+    values, dated = table.values[:, columns], False
     if rows and is_dated(design.index) and is_dated(dates := read_index(labels, "y")):
-        start = _row_after(design, dates[-max(lags, 1) :])
+        start, consecutive = _place(design, dates, max(lags, 1))
+        values, dated = values[-consecutive:], True
+    values = values[max(0, len(values) - start) :]
+    data = np.full((start, n), np.inf)
+    data[: len(design.data)] = observed(design)[:start]
+    earlier, beside = np.split(data, [start - len(values)])
     # A value may be missing where the data's is, since the fit has drawn it.
-    drawn = np.zeros((lags, n), dtype=bool)
-    gaps = np.isnan(observed(design)[start - lags : start])
-    drawn[: len(gaps), columns] = gaps
+    drawn = np.isnan(values) & np.isnan(beside)
     last = table.rows(recent)
-    known = replace(last, values=np.where(drawn & np.isnan(last.values), 0, last.values))
-    check_values(known, labels[recent], "Give a value for every lag.")
-    return last.values[:, columns], start
+    known = last.values.copy()
+    known[:, columns] = np.where(drawn, 0, values)[len(values) - lags :]
+    check_values(replace(last, values=known), labels[recent], "Give a value for every lag.")
+    values = np.where(drawn | np.isfinite(values), values, np.inf)
+    if dated or np.array_equal(values, beside, equal_nan=True):
+        values = np.vstack([earlier, values])
+    unknown = np.flatnonzero(np.isinf(values).any(axis=1))
+    return values[unknown.max(initial=-1) + 1 :], start
 
 
 def _columns(design: Design, table: Table) -> list[int]:
@@ -129,14 +153,18 @@ def _columns(design: Design, table: Table) -> list[int]:
     return [position("column of y", name, table.names) for name in design.names]
 
 
-def _row_after(design: Design, labels: pd.Index) -> int:
-    """Return the row, counted from the start of the data, that follows these consecutive dates."""
-    calendar = calendar_through(design, labels[-1])
-    rows = [calendar.find(label) for label in labels]
-    if rows[0] < 0 or rows[-1] >= len(calendar.index) or (np.diff(rows) != 1).any():
+def _place(design: Design, labels: pd.Index, needed: int) -> tuple[int, int]:
+    """Return the row that follows these dates, and how many of the last ones are consecutive."""
+    timeline = Timeline(design)
+    end, count = timeline.span(labels[-1])[1] + 1, 0
+    if 0 < end < len(design.index) + MAX_HORIZON:
+        ours = design.index.append(design.future_index(max(1, end - len(design.index))))[:end]
+        pairs = zip(*(design.calendar.keys(index)[::-1] for index in (labels, ours)), strict=False)
+        count = len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
+    if count < needed:
         raise InputError(
-            f"The last rows of y are dated {show(labels[0])} to {show(labels[-1])}. They must be "
-            f"consecutive periods, oldest first, from {show(design.index[0])} on and not far "
-            "beyond the data. Pass an array to put them at the end of the sample."
+            f"The last rows of y are dated {show(labels[-needed])} to {show(labels[-1])}. They "
+            f"must be consecutive periods, oldest first, from {show(design.index[0])} on and not "
+            "far beyond the data. Pass an array to put them at the end of the sample."
         )
-    return rows[-1] + 1
+    return end, count

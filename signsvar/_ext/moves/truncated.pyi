@@ -1,0 +1,3 @@
+from signsvar._typing import Array
+
+def bounce(walls: Array, offsets: Array, z: Array, velocities: Array) -> None: ...

@@ -1,0 +1,215 @@
+"""The least shocks that move linear functions of a VAR's path by given amounts.
+
+With C the effects of the shocks on the functions, that is C'(CC')⁻¹ times the amounts. Added to
+standard normal shocks, it turns them into a draw from their conditional distribution.
+
+C is factored by QR, one stretch of dates at a time. A stretch hands on only what it leaves
+uncertain about its last values and about sums that are not yet complete, as a square-root Kalman
+filter does. So the time is linear in the number of dates.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from signsvar._typing import Array
+from signsvar.numerics.var_recursion import simulate
+
+# A stretch closes about this many functions, or twice as many as it hands on if that is more.
+_STRETCH = 48
+
+
+class Dynamics(NamedTuple):
+    """Some draws' `lag_blocks`, impact matrices and scales: (draw or 1, date, shock or 1)."""
+
+    blocks: Array
+    impact: Array
+    scales: Array
+
+    def errors(self, shocks: Array) -> Array:
+        """Return L·diag(sₜ)·εₜ for shocks shaped (draw, path, date, shock)."""
+        scaled = shocks * self.scales[:, None, : shocks.shape[2]]
+        return scaled @ self.impact.swapaxes(1, 2)[:, None]
+
+    def run(self, inputs: Array, initial: Array | float = 0.0) -> Array:
+        """Return the paths that follow from `inputs`, shaped (draw, path, date, variable)."""
+        draws, lags, n, _ = self.blocks.shape
+        paths = np.empty((draws, inputs.shape[-3], lags + inputs.shape[-2], n))
+        paths[:, :, :lags], paths[:, :, lags:] = initial, inputs
+        return simulate(self.blocks, paths)
+
+    def effects(self, weights: Array, dates: slice) -> Array:
+        """Return how functions depend on the shocks of some dates: (draw, function, date, shock).
+
+        `weights` is (function, date, variables and then shocks). The recursion runs backwards.
+        """
+        on_values, on_shocks = np.split(weights, 2, axis=-1)
+        backwards = self._replace(blocks=self.blocks.swapaxes(2, 3))
+        on_errors = backwards.run(on_values[:, ::-1])[:, :, ::-1]
+        return on_errors @ self.impact[:, None] * self.scales[:, None, dates] + on_shocks
+
+
+class _Stretch(NamedTuple):
+    """Its columns are the functions `closed` here, those left open, and the last values.
+
+    `weights` is (column, lags + date, variables and then shocks), and `resumed` gives the columns
+    of the functions that the stretch before left open.
+    """
+
+    dates: slice
+    closed: slice
+    weights: Array
+    resumed: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Functions:
+    """Linear functions of the values and shocks of `n` variables, in the order of their last dates.
+
+    A row of `weights` has, for each date, the weights of the variables and then of the shocks. To
+    each function is added a standard normal noise, times its `noise`.
+    """
+
+    weights: sparse.csr_array
+    noise: Array
+    n: int
+    lags: int
+
+    def __len__(self) -> int:
+        return len(self.noise)
+
+    def of(self, values: Array, shocks: Array) -> Array:
+        """Return the functions, without their noise, of paths shaped (..., date, variable)."""
+        both = np.concatenate([values, shocks], axis=-1)
+        flat = both.reshape(-1, self.weights.shape[1])
+        return (self.weights @ flat.T).T.reshape(*both.shape[:-2], len(self))
+
+    def dense(self, rows: np.ndarray | slice, dates: slice) -> Array:
+        """Return some weights, shaped (function, date, variables and then shocks)."""
+        width = 2 * self.n
+        part = self.weights[rows, :][:, dates.start * width : dates.stop * width]
+        return part.toarray().reshape(-1, dates.stop - dates.start, width)
+
+    @cached_property
+    def reach(self) -> tuple[np.ndarray, np.ndarray]:
+        """The first and the last date of each function."""
+        dates, starts = self.weights.indices // (2 * self.n), self.weights.indptr[:-1]
+        return np.minimum.reduceat(dates, starts), np.maximum.reduceat(dates, starts)
+
+    @cached_property
+    def stretches(self) -> list[_Stretch]:
+        (first, last), n, lags = self.reach, self.n, self.lags
+        size = max(_STRETCH, 2 * n * lags)
+        ends = np.unique([*last[size - 1 : -size : size], *last[-1:]]) + 1
+        found, before = [], np.empty(0, dtype=int)
+        for start, end in pairwise([0, *ends]):
+            columns = np.flatnonzero((first < end) & (last >= start))
+            closed = slice(*np.searchsorted(last, [start, end]))
+            handed = n * lags * (end < ends[-1])
+            weights = np.zeros((len(columns) + handed, lags + end - start, 2 * n))
+            weights[: len(columns), lags:] = self.dense(columns, slice(start, end))
+            weights[len(columns) :, end - start :, :n] = np.eye(handed).reshape(handed, lags, n)
+            resumed = np.searchsorted(columns, before)
+            found.append(_Stretch(slice(start, end), closed, weights, resumed))
+            before = columns[closed.stop - closed.start :]
+        return found
+
+    @property
+    def values_per_draw(self) -> int:
+        """About how many numbers `LeastShocks` holds for each draw."""
+        return sum(len(s.weights) * (s.weights[0].size + len(s.weights)) for s in self.stretches)
+
+
+class _Factor(NamedTuple):
+    """What a stretch's columns owe to what was handed to it, and Q and the top rows of R."""
+
+    transfer: Array
+    basis: Array
+    triangle: Array
+
+
+class LeastShocks:
+    """The factors of C for some draws, when only the shocks `drivers` may move.
+
+    Attributes
+    ----------
+    pivots : ndarray, (draw, function)
+        The standard deviation of each function given the earlier ones.
+    freedom : ndarray, (draw, function)
+        The same as a share of what all shocks would give it. At 0 it cannot be moved by itself.
+    """
+
+    def __init__(self, dynamics: Dynamics, functions: Functions, drivers: list[int]) -> None:
+        self._functions, self._drivers = functions, drivers
+        self._factors: list[_Factor] = []
+        draws = len(dynamics.impact)
+        self.pivots, sizes = np.empty((2, draws, len(functions)))
+        handed = np.empty((draws, 0, 0))
+        for stretch in functions.stretches:
+            noise, columns = functions.noise[stretch.closed], len(stretch.weights)
+            count = len(noise)
+            transfer = _transfer(dynamics, stretch)
+            own = dynamics.effects(stretch.weights[:, functions.lags :], stretch.dates)
+            inherited = handed @ transfer
+            driven = own[..., drivers].reshape(draws, columns, -1).swapaxes(1, 2)
+            noises = (noise[:, None] * np.eye(count, columns))[noise > 0]
+            # Rows of zeros make room for a pivot of 0 where there are too few shocks.
+            noises = np.pad(noises, [(0, max(0, count - driven.shape[1] - len(noises))), (0, 0)])
+            sources = [inherited, driven, np.broadcast_to(noises, (draws, *noises.shape))]
+            basis, triangle = np.linalg.qr(np.concatenate(sources, axis=1))
+            self._factors.append(_Factor(transfer, basis, triangle[:, :count]))
+            handed = triangle[:, count:, count:]
+            self.pivots[:, stretch.closed] = np.abs(triangle[:, range(count), range(count)])
+            squares = np.square(own).sum(axis=(2, 3)) + np.square(inherited).sum(axis=1)
+            sizes[:, stretch.closed] = np.sqrt(squares[:, :count])
+        self.freedom = self.pivots / np.maximum(sizes, 1e-300)
+
+    def surprises(self, amounts: Array) -> Array:
+        """Standardise each of `amounts`, shaped (draw, case, function), given the earlier ones."""
+        found, expected = np.empty_like(amounts), amounts[..., :0]
+        for stretch, factor in zip(self._functions.stretches, self._factors, strict=True):
+            count = factor.triangle.shape[1]
+            expected = expected @ factor.transfer
+            gaps = (amounts[..., stretch.closed] - expected[..., :count]).swapaxes(1, 2)
+            # Reversed, the system is upper triangular, which `solve` takes without swapping rows.
+            upper = factor.triangle[..., :count].swapaxes(1, 2)[:, ::-1, ::-1]
+            own = np.linalg.solve(upper, gaps[:, ::-1])[:, ::-1].swapaxes(1, 2)
+            found[..., stretch.closed] = own
+            expected = expected[..., count:] + own @ factor.triangle[..., count:]
+        return found
+
+    def solve(self, surprises: Array) -> tuple[Array, Array]:
+        """Return the shocks, (draw, case, date, shock), and noises that cause these surprises."""
+        functions, cases = self._functions, surprises.shape[:2]
+        shocks = np.zeros((*cases, functions.weights.shape[1] // (2 * functions.n), functions.n))
+        noises, handed = np.zeros_like(surprises), surprises[..., :0]
+        kept = [0, *(factor.basis.shape[2] - factor.triangle.shape[1] for factor in self._factors)]
+        for at, stretch in reversed(list(enumerate(functions.stretches))):
+            known = np.concatenate([surprises[..., stretch.closed], handed], axis=-1)
+            sources = known @ self._factors[at].basis.swapaxes(1, 2)
+            length = stretch.dates.stop - stretch.dates.start
+            soft = stretch.closed.start + np.flatnonzero(functions.noise[stretch.closed])
+            cuts = np.cumsum([kept[at], length * len(self._drivers), len(soft)])
+            handed, driven, noises[..., soft], _ = np.split(sources, cuts, axis=-1)
+            shocks[:, :, stretch.dates, self._drivers] = driven.reshape(*cases, length, -1)
+        return shocks, noises
+
+
+def _transfer(dynamics: Dynamics, stretch: _Stretch) -> Array:
+    """Return the effects on a stretch's columns of the open sums and last values before it."""
+    draws, lags, n, _ = dynamics.blocks.shape
+    columns, length, _ = stretch.weights.shape
+    if stretch.dates.start == 0:
+        return np.empty((draws, 0, columns))
+    paths = np.zeros((draws, lags * n, length, n))
+    paths[:, :, :lags] = np.eye(lags * n).reshape(lags * n, lags, n)
+    simulate(dynamics.blocks, paths)
+    on_values = stretch.weights[..., :n].reshape(columns, -1)
+    sums = np.broadcast_to(np.eye(columns)[stretch.resumed], (draws, len(stretch.resumed), columns))
+    return np.concatenate([sums, paths.reshape(draws, lags * n, length * n) @ on_values.T], axis=1)

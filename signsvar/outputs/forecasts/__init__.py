@@ -1,0 +1,1 @@
+"""Forecasts: where they start, the scenarios that users state, and the paths that meet them."""

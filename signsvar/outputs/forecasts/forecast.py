@@ -1,0 +1,188 @@
+"""Forecasts, with or without conditions."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Hashable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from signsvar._checks import MAX_HORIZON, flag, generator, whole_number
+from signsvar._typing import Array
+from signsvar.exceptions import InputError
+from signsvar.numerics.means import Means
+from signsvar.outputs.arguments import Names, select
+from signsvar.outputs.array_like import ArrayLike
+from signsvar.outputs.dated import DatedOutput
+from signsvar.outputs.forecasts.conditions import read_conditions, steps_needed
+from signsvar.outputs.forecasts.marks import condition_lines
+from signsvar.outputs.forecasts.origin import exog_steps, first_row, read_origin
+from signsvar.outputs.forecasts.plausibility import check_shocks, updated
+from signsvar.outputs.forecasts.scenario import statements_of
+from signsvar.outputs.forecasts.simulation import Randomness, Simulation
+from signsvar.plotting import Line, Panel
+from signsvar.record import Fit
+
+
+class ForecastInterval(NamedTuple):
+    """The point forecast and the limits of its interval, by date and variable."""
+
+    point: pd.DataFrame
+    lower: pd.DataFrame
+    upper: pd.DataFrame
+
+
+class Forecast(DatedOutput, ArrayLike):
+    """The predictive distribution, with the axes (date, variable).
+
+    Made by `SignSVARResults.forecast`. Each draw of the parameters gets one path of future shocks.
+    Summaries are DataFrames. `mean`, the point forecast, averages the shocks out exactly, so it
+    does not depend on `rng`. In arithmetic, indexing and NumPy's and pandas' functions a forecast
+    is the array that statsmodels returns. That array holds robust means, with a warning, for
+    variables whose mean is Monte Carlo noise.
+
+    Attributes
+    ----------
+    names : list
+        The variables.
+    """
+
+    _remedy = "Ask for fewer steps."
+    _heavy_tails = "The usual cause is explosive draws, and fewer steps help."
+
+    def __init__(
+        self,
+        fit: Fit,
+        y: Any = None,
+        steps: int = 1,
+        exog_future: Any = None,
+        conditions: Any = None,
+        driven_by: Names = None,
+        update_parameters: bool = False,
+        rng: Any = None,
+    ) -> None:
+        statements = () if conditions is None else statements_of(conditions, fit.names)
+        if whole_number("steps", steps, 1, MAX_HORIZON) == 1:
+            needed = steps_needed(statements, fit, first_row(fit.design, y))
+            steps = max(exog_steps(fit.design, exog_future), needed)
+        self.names = fit.names
+        self._origin = origin = read_origin(fit.design, y, steps, exog_future)
+        super().__init__(fit, origin.dates, pd.Index(self.names, name="variable"))
+        update = flag("update_parameters", update_parameters)
+        if not statements and (driven_by is not None or update):
+            raise InputError("driven_by and update_parameters need conditions. Pass conditions=.")
+        drivers = list(range(fit.neqs))
+        if driven_by is not None:
+            drivers = select("shock", driven_by, fit.shock_names)
+        self._simulation = Simulation(
+            fit, origin, read_conditions(statements, fit, origin), drivers
+        )
+        if update:
+            self._source = updated(self._simulation, self._source)
+        # Every pass over the draws replays the same shocks from this seed. None means no shocks.
+        self._seed: Any = generator(rng).integers(2**63, size=2)
+        if statements:
+            names = [] if driven_by is None else [fit.shock_names[at] for at in drivers]
+            cause = check_shocks(self._simulation, self._source, names, self._seed)
+            self._heavy_tails = cause or self._heavy_tails
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of steps and of variables."""
+        return self._shape[1:]
+
+    def shocks(self) -> FutureShocks:
+        """Return the named shocks behind the paths, which show how unusual a scenario is."""
+        return FutureShocks(self)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(self._point(), dtype=dtype)
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, str):
+            raise TypeError(f"A forecast is indexed by position. Use forecast.mean[{key!r}].")
+        return np.asarray(self)[key]
+
+    def __repr__(self) -> str:
+        means = self._means()
+        robust = [name for name, failed in zip(self.names, means.failed[0], strict=True) if failed]
+        note = f"\nRobust means for {robust}, whose means are noise." if robust else ""
+        return f"{super().__repr__()}\n{self._present(means.shown)}{note}"
+
+    def _point(self) -> pd.DataFrame:
+        self._warn_of_noise("The point forecast is a robust mean there.")
+        return self._present(self._means().shown)
+
+    def _stream(self, groups: slice) -> Iterator[Array]:
+        for values in self._with_past(0):
+            yield values[:, None]
+
+    @property
+    def _past(self) -> pd.Index:
+        """The dates before the first step whose values are known, or drawn."""
+        return self._origin.timeline[self._origin.first : self._origin.start]
+
+    def _observed(self) -> Array:
+        """Return the values at the `_past` dates and the steps, with NaN where not published."""
+        return np.vstack([self._origin.history, np.full(self.shape, np.nan)])
+
+    def _with_past(self, count: int) -> Iterator[Array]:
+        """Yield the paths after their last `count` earlier values: (draw, date, variable)."""
+        random, simulation = Randomness(self._seed), self._simulation
+        earlier = np.arange(self._origin.start - count, simulation.rows.start)
+        for batch in self._batches(simulation.values_per_draw + 2 * count * len(self.names)):
+            values = simulation.paths(batch, random).values[:, -count - len(self._origin.dates) :]
+            if len(earlier):
+                shape = len(batch), len(earlier), len(self.names)
+                past = np.broadcast_to(self._origin.completed(batch, earlier), shape)
+                values = np.concatenate([past, values], axis=1)
+            yield values
+
+    def _judge_means(self, spread: Array | None = None) -> Means:
+        """Average the expected paths, and judge that against the spread of the random ones.
+
+        Within ranges the expectation has no closed form, and a fixed seed serves instead.
+        """
+        random, expected = copy.copy(self), copy.copy(self)
+        random._seed, expected._seed = 0, 0 if self._simulation.has_ranges else None
+        return DatedOutput._judge_means(expected, random._reference().typical)
+
+    def _decorate(self, panel: Panel, series: Hashable, column: Hashable) -> None:
+        panel.zero_line = False
+        at, steps, timeline = self.names.index(series), len(self), self._origin.timeline
+        recent = self._origin.history[-max(20, 2 * steps) :, at]
+        if len(recent):
+            dates = timeline[-steps - len(recent) : -steps]
+            panel.lines.append(Line("data", dates, recent, "solid" if len(recent) > 1 else "dots"))
+        own = [condition for condition in self._simulation.conditions if condition.column == at]
+        panel.lines += condition_lines(own, timeline)
+
+
+class FutureShocks(DatedOutput):
+    """The named shocks behind a forecast's paths, in standard deviations: (date, shock).
+
+    Made by `Forecast.shocks`. Its summaries are DataFrames.
+
+    Attributes
+    ----------
+    shock_names : list
+    """
+
+    _remedy = Forecast._remedy
+    _heavy_tails = "Some draws need huge shocks to meet the conditions. Give them an sd."
+
+    def __init__(self, forecast: Forecast) -> None:
+        self.shock_names = forecast._fit.shock_names
+        super().__init__(forecast._fit, forecast.index, pd.Index(self.shock_names, name="shock"))
+        self._forecast, self._source = forecast, forecast._source
+
+    def _stream(self, groups: slice) -> Iterator[Array]:
+        simulation, random = self._forecast._simulation, Randomness(self._forecast._seed)
+        for batch in self._batches(simulation.values_per_draw):
+            shocks = simulation.paths(batch, random).shocks
+            yield shocks[:, None, -len(self._dates) :, : len(self.shock_names)]
