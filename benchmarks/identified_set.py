@@ -10,9 +10,10 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks import cases
 from signsvar._typing import Array
-from signsvar.fitting.job import Job, seeds
+from signsvar.fitting.execution import seeds
+from signsvar.fitting.job import Job
 from signsvar.outputs.response_series import SeriesReader
-from signsvar.posterior.target import Chain
+from signsvar.posterior.chain import Chain
 from signsvar.record import Fit
 from signsvar.samplers.sweep.plan import Sweeper
 from signsvar.studies.identified_set.posterior import Cells, ReducedForms, bound_responses

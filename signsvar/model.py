@@ -2,8 +2,6 @@
 
 import os
 from collections.abc import Hashable, Iterable
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,18 +11,19 @@ from numpy.typing import ArrayLike
 from signsvar._checks import MAX_DRAWS, flag, whole_number
 from signsvar._typing import Array
 from signsvar.data.building import build_design
-from signsvar.exceptions import InputError
-from signsvar.fitting.job import Execution, Job, choose_sampler, presenting_interruptions
-from signsvar.fitting.preparation import check_prior_only, fit_prior
+from signsvar.fitting.combinations import SELECT_ORDER, Request, refuse_conflicts
+from signsvar.fitting.execution import Execution, choose_sampler
+from signsvar.fitting.job import Job, presenting_interruptions
+from signsvar.fitting.preparation import specify
 from signsvar.priors import Prior
-from signsvar.priors.foreign_block import with_foreign_block
 from signsvar.priors.registry import resolve_prior
+from signsvar.record.specification import Options
 from signsvar.restrictions import Restrictions
-from signsvar.restrictions.checks import check_scheme
 from signsvar.results import SignSVARResults
 from signsvar.samplers.running.workers import single_threaded_blas
 from signsvar.studies.lag_order import LagOrderResults, select_order
 from signsvar.volatility import Volatility
+from signsvar.volatility.base import Constant
 
 MAX_CHAINS = 10_000
 
@@ -81,7 +80,7 @@ class SignSVAR:
                 f"Pandemic('2020-03') or Stochastic(), not {volatility!r:.80}."
             )
         self._design = build_design(endog, lags, exog, trend, seasonal, period, missing, foreign)
-        self._volatility = None if volatility is None else volatility._fit(self._design)
+        self._volatility = volatility._fit(self._design) if volatility else Constant(self.nobs)
 
     @property
     def endog(self) -> Array:
@@ -133,11 +132,7 @@ class SignSVAR:
         LagOrderResults
             statsmodels' information criteria and the log marginal likelihood, for each length.
         """
-        if self._volatility or len(self._design.gaps):
-            raise InputError(
-                "select_order would ignore this model's volatility or missing values. Compare lag "
-                "lengths in a model without them, on a stretch of calm and complete data."
-            )
+        refuse_conflicts(Request(self._design, self._volatility, [SELECT_ORDER.name]))
         with single_threaded_blas():
             return select_order(self._design, maxlags, prior)
 
@@ -226,9 +221,11 @@ class SignSVAR:
                 f"identification is {given}. Pass the restrictions by that name, as in "
                 "fit(identification=Restrictions({'demand': {'output': '+', 'prices': '+'}}))."
             )
-        narrative_weights = flag("narrative_weights", narrative_weights)
-        zero_weights = flag("zero_weights", zero_weights)
-        prior_only = flag("prior_only", prior_only)
+        chosen = Options(
+            flag("narrative_weights", narrative_weights),
+            flag("zero_weights", zero_weights),
+            flag("prior_only", prior_only),
+        )
         draws = whole_number("draws", draws, 1, MAX_DRAWS)
         chains = whole_number("chains", chains, 1, MAX_CHAINS)
         for name, value in [("warmup", warmup), ("thin", thin)]:
@@ -236,28 +233,15 @@ class SignSVAR:
                 options[name] = value
         sampler = choose_sampler(method, options, list(SignSVAR.fit.__kwdefaults__ or {}))
         execution = Execution(n_jobs, progress, max_time, store)
-        chosen, design, volatility = resolve_prior(prior), self._design, self._volatility
-
         with single_threaded_blas():
-            restrictions = identification._with_functions({})
-            constraints = restrictions._constraints(design)
-            check_scheme(constraints, restrictions.shocks, design)
-            if prior_only:
-                check_prior_only(chosen, volatility, constraints)
-            meet = partial(fit_prior, volatility=volatility)
-            fitted = with_foreign_block(chosen, design, meet, prior_only)
-            if prior_only:
-                volatility = None
-                design = replace(design, gaps=design.gaps[:0])
-            job = Job(
-                design,
-                restrictions,
-                fitted,
+            specification = specify(
+                self._design,
+                resolve_prior(prior),
+                self._volatility,
+                identification,
+                chosen,
                 sampler,
-                narrative_weights,
-                prior_only=prior_only,
-                volatility=volatility,
-                zero_weights=zero_weights,
             )
+            job = Job(specification, sampler)
             with presenting_interruptions(SignSVARResults):
                 return SignSVARResults(job.begin(draws, chains, rng, execution))

@@ -19,11 +19,14 @@ from signsvar._ext.moves.rejection import RotationSearch
 from signsvar._typing import Array
 from signsvar.data.building import build_design
 from signsvar.exceptions import ConvergenceWarning
-from signsvar.fitting.job import Job, seeds
+from signsvar.fitting.execution import seeds
+from signsvar.fitting.job import Job
 from signsvar.numerics.chain_statistics import mean_ess
-from signsvar.posterior.target import Chain
+from signsvar.posterior.chain import Chain
 from signsvar.priors import Flat
+from signsvar.record.specification import Specification
 from signsvar.samplers.methods.gibbs import Gibbs
+from signsvar.volatility.base import Constant
 
 DOCS = Path(__file__).resolve().parents[1]
 BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "#999999"
@@ -100,7 +103,7 @@ def chain_at(chol: Array, rotation: Array, restrictions: Restrictions, seed: int
     """
     data = np.random.default_rng(0).standard_normal((20, len(chol)))
     design = build_design(data, lags=0, trend="n")
-    job = Job(design, restrictions, Flat()._fit(design), Gibbs(), narrative_weights=False)
+    job = Job(Specification(design, Flat()._fit(design), Constant(20), restrictions), Gibbs())
     chain = Chain(job.target, seeds(seed, 1)[0])
     chain.state.load(None, chol, rotation)
     return chain

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from signsvar import Restrictions
 from signsvar._typing import Array
 from signsvar.numerics.chain_statistics import mean_ess
-from signsvar.posterior.target import Chain
+from signsvar.posterior.chain import Chain
 from signsvar.samplers.sweep.plan import Sweeper
 
 CHOL = np.array([[1.0, 0.0], [-0.9, 1.0]])

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from signsvar.data.design import Design
-from signsvar.priors.arguments import OPTIMIZE
+from signsvar.priors.arguments import OPTIMIZE, SAMPLE
 from signsvar.priors.posterior import FittedPrior
 from signsvar.priors.weighting import Weighting
 
@@ -43,8 +43,15 @@ class Prior(ABC):
 
     @property
     def _optimizes(self) -> bool:
+        return self._has_argument(OPTIMIZE)
+
+    @property
+    def _samples(self) -> bool:
+        return self._has_argument(SAMPLE)
+
+    def _has_argument(self, word: str) -> bool:
         values = (getattr(self, field.name) for field in fields(self))
-        return any(isinstance(value, str) and value == OPTIMIZE for value in values)
+        return any(isinstance(value, str) and value == word for value in values)
 
     def _store(self, **values: object) -> None:
         """Replace arguments by their checked forms, while the object is being made."""

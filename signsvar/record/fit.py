@@ -1,6 +1,6 @@
 """All that is known of a fit."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,7 @@ from signsvar.data.design import Design
 from signsvar.priors.posterior import FittedPrior
 from signsvar.record.reader import Source
 from signsvar.record.sample import MISSING, SCALES, Draws, Sample
+from signsvar.record.specification import Options, Specification
 from signsvar.restrictions import Restrictions
 from signsvar.restrictions.constraints import Constraint
 from signsvar.volatility.base import Constant
@@ -33,6 +34,17 @@ class Fit:
             # Older files repeat known scales for every draw.
             drawn = {name: x for name, x in unknowns.items() if name != SCALES}
             object.__setattr__(self, "sample", replace(self.sample, unknowns=drawn))
+
+    @classmethod
+    def of(cls, specification: Specification, sample: Sample) -> "Fit":
+        given = specification
+        return cls(given.design, given.restrictions, given.prior, sample, given.volatility)
+
+    @property
+    def specification(self) -> Specification:
+        checkpoint = self.sample.checkpoint
+        options = Options(**{f.name: checkpoint.get(f.name, f.default) for f in fields(Options)})
+        return Specification(self.design, self.prior, self.volatility, self.restrictions, options)
 
     @property
     def source(self) -> Source:

@@ -10,7 +10,8 @@ import pandas as pd
 
 from signsvar._checks import whole_number
 from signsvar.diagnostics.effective_size import ess_table, multivariate_ess
-from signsvar.fitting.job import Execution, extend
+from signsvar.fitting.execution import Execution
+from signsvar.fitting.job import extend
 from signsvar.outputs.arguments import Names
 from signsvar.plotting import draw_ranks, draw_traces
 from signsvar.results.analysis import Analysis

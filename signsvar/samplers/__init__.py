@@ -7,8 +7,5 @@ from signsvar.samplers.methods.gibbs import Gibbs
 from signsvar.samplers.methods.smc import SequentialMonteCarlo
 
 METHODS: dict[str, type[Sampler]] = {
-    "gibbs": Gibbs,
-    "accept-reject": AcceptReject,
-    "smc": SequentialMonteCarlo,
-    "conditionally-uniform": ConditionallyUniform,
+    kind.name: kind for kind in (Gibbs, AcceptReject, SequentialMonteCarlo, ConditionallyUniform)
 }

@@ -9,15 +9,17 @@ import pandas as pd
 
 from signsvar._checks import MAX_DRAWS, flag, whole_number
 from signsvar._typing import Array, Tree
-from signsvar.exceptions import InputError
-from signsvar.fitting.job import Execution, Functions, Job, seeds
-from signsvar.posterior.target import Chain, Target
-from signsvar.record import Fit, mapped
+from signsvar.fitting.combinations import OMISSION, Request, refuse_conflicts
+from signsvar.fitting.execution import Execution, seeds
+from signsvar.fitting.job import Functions, Job
+from signsvar.posterior.chain import Chain
+from signsvar.posterior.target import Target
+from signsvar.record import Fit
 from signsvar.restrictions.constraints import Role
-from signsvar.samplers.methods.conditionally_uniform import ConditionallyUniform
 from signsvar.samplers.methods.gibbs import TUNING_SWEEPS, Gibbs
+from signsvar.samplers.running.buffer import Buffer
 from signsvar.samplers.running.workers import Pace, Watch, single_threaded_blas
-from signsvar.samplers.sweep.plan import Sweeper, first_plan, tuned_plan
+from signsvar.samplers.sweep.plan import Sweeper, fine_plan
 
 #: A draw is near a boundary if its margin is within this many posterior standard deviations.
 NEAR = 0.25
@@ -41,17 +43,16 @@ def restriction_report(
     with single_threaded_blas():
         job = Job.behind(fit, functions)
         target, count = job.target, len(job.target.constraints)
-        if omit and isinstance(job.sampler, ConditionallyUniform):
-            raise InputError(
-                "omit=True runs Gibbs chains, whose posterior is not the conditionally uniform "
-                "one of these results. Fit with method='gibbs' first."
+        if omit:
+            refuse_conflicts(
+                Request(fit.design, fit.volatility, [*job.sampler.uses, OMISSION.name])
             )
         own, *positions = seeds(rng, count + 1)
-        chain = Chain(target, own)
-        stored, moving = fit.draws, target.moving
-        packed = moving.pack(fit.unknowns) if moving else np.empty((*stored.impact.shape[:2], 0))
-        each_chain = map(partial(_margins, chain), stored.params, stored.impact, packed)
-        margins = np.vstack(list(each_chain))
+        chain, rows = Chain(target, own), []
+        for batch in fit.source.batches(count):
+            latent = {name: batch.unknown(name) for name in fit.sample.unknowns}
+            rows.append(_margins(chain, batch.params, batch.impact, latent))
+        margins = np.vstack(rows)
         spread = margins.std(axis=0)
         with np.errstate(divide="ignore", invalid="ignore"):
             columns = {
@@ -62,8 +63,10 @@ def restriction_report(
         if omit:
             workers = execution.workers(target, count)
             thin = fit.sample.info.get("thin", 2)
-            # A stored draw does not hold all of a point that has further unknowns.
-            last = fit.sample.checkpoint["chains"][-1] if moving else chain.position()
+            # A stored draw does not hold all of a point that has latent quantities.
+            last = (
+                fit.sample.checkpoint["chains"][-1] if target.latent.sampled else chain.position()
+            )
             starts = [{**last, **position} for position in positions]
             short_chain = partial(_share_holding, target, draws, min(thin, 10), workers.watch)
             columns["holds_if_omitted"] = workers.map(short_chain, range(count), starts)
@@ -75,12 +78,9 @@ def restriction_report(
     return report.iloc[np.argsort(owners, kind="stable")]
 
 
-def _margins(chain: Chain, params: Array, impact: Array, unknowns: Array) -> Array:
-    """One chain's margins, read a span of draws at a time in case they are kept in a file."""
-    margins: list[Array] = []
-    for span in mapped.spans(params, impact):
-        margins += map(chain.margins_of, params[span], impact[span], unknowns[span])
-    return np.array(margins)
+def _margins(chain: Chain, params: Array, impact: Array, latent: dict[str, Array]) -> Array:
+    each = ({name: values[i] for name, values in latent.items()} for i in range(len(params)))
+    return np.array(list(map(chain.margins_of, params, impact, each)))
 
 
 def _share_holding(
@@ -88,12 +88,13 @@ def _share_holding(
 ) -> float:
     """Run a chain without one restriction, and return how often that one holds anyway."""
     looser = copy.copy(target)
-    looser.restrict([c for index, c in enumerate(target.constraints) if index != omitted])  # type: ignore
+    looser.restrict([c for index, c in enumerate(target.constraints) if index != omitted])
     chain = Chain(looser, position)
-    sweeper = Sweeper(chain, first_plan(chain))
+    sweeper = Sweeper(chain, fine_plan(chain))
     Pace(watch).run(sweeper.run, TUNING_SWEEPS * thin)
-    tuning = {"plan": tuned_plan(chain, sweeper.tallies()), "thin": thin}
-    batch = target.batch(draws)
-    Gibbs().advance(looser, tuning, chain.position(), batch, watch, draws)
-    margins = _margins(Chain(target, position), batch.params, batch.impact, batch.unknowns)
-    return float(np.average(margins[:, omitted] > 0, weights=batch.weights))
+    tuning = {"plan": fine_plan(chain, sweeper.tallies()), "thin": thin}
+    out = Buffer.empty(target, draws)
+    Gibbs().advance(looser, tuning, chain.position(), out, watch, draws)
+    latent = target.latent.unpack(out.latent)
+    margins = _margins(Chain(target, position), out.params, out.impact, latent)
+    return float(np.average(margins[:, omitted] > 0, weights=out.weights))

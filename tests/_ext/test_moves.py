@@ -10,14 +10,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from signsvar import Restrictions
-from signsvar.data.building import build_design
-from signsvar.fitting.job import Job, seeds
-from signsvar.posterior.target import Batch, Chain
-from signsvar.samplers.methods.gibbs import Gibbs
+from signsvar import Restrictions, SignSVAR
+from signsvar.samplers.running.buffer import Buffer
 from signsvar.samplers.sweep.plan import Sweeper
 from signsvar.samplers.sweep.recorder import Recorder
 from tests import monte_carlo, oracle
+from tests.chains import chain_of
 from tests.posterior_cases import CASES, PRIORS, Case, seed_of
 
 DRAWS = 6_000
@@ -120,10 +118,8 @@ def oracle_draws(name, prior, purpose):
 
 def chain_for(name, prior):
     case = ALL_CASES[name]
-    design = build_design(case.data, case.lags)
-    fitted = PRIORS[prior](case.model)[0]._fit(design)
-    target = Job(design, case.restrictions, fitted, Gibbs(), narrative_weights=False).target
-    return Chain(target, seeds(seed_of(name, prior), 1)[0])
+    model = SignSVAR(case.data, case.lags)
+    return chain_of(model, PRIORS[prior](case.model)[0], case.restrictions, seed_of(name, prior))
 
 
 @pytest.mark.parametrize(
@@ -138,7 +134,7 @@ def test_a_move_keeps_the_posterior(move, name, prior):
     if move == "directions" and not after_tries:  # they would seldom leave a small model to reflect
         sweeper.moves[move].tries = 0
     before = oracle_draws(name, prior, "before")
-    after = Batch.empty(case.model.m, case.model.n, len(before.draws))
+    after = Buffer.empty(chain.target, len(before.draws))
     # Where B is outside the chain, it must follow Σ.
     on_sigma = move in ("rows", "named_columns", "restarts")
     turned = move == "named_columns"

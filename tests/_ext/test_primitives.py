@@ -9,11 +9,8 @@ from scipy import stats
 from signsvar import Restrictions, SignSVAR, priors
 from signsvar._ext.algebra.gaussian import standard_normal
 from signsvar._ext.moves.reflect import Billiard
-from signsvar.data.building import build_design
-from signsvar.fitting.job import Job, seeds
-from signsvar.posterior.target import Chain
-from signsvar.samplers.methods.gibbs import Gibbs
 from signsvar.samplers.sweep.plan import Sweeper
+from tests.chains import chain_of
 from tests.monte_carlo import FALSE_ALARM, threshold
 
 WALLS = np.array([[1.0, 0.3, 0.0], [-1.0, 0.5, 0.2], [0.0, -1.0, 1.0], [0.2, 0.0, -1.0]])
@@ -98,10 +95,9 @@ def test_more_walls_than_cached_rows():
 
 def slice_on_the_mean(margin):
     """A chain whose B is one standard normal number, moved by elliptical slice steps."""
-    design = build_design(np.array([[1.0], [-1.0]]), 0)
-    prior = priors.NormalInverseWishart(3, np.eye(1), np.zeros((1, 1)), np.eye(1))._fit(design)
+    prior = priors.NormalInverseWishart(3, np.eye(1), np.zeros((1, 1)), np.eye(1))
     restrictions = Restrictions({"s": {}}).custom(lambda draw: margin(draw.params[0, 0]))
-    chain = Chain(Job(design, restrictions, prior, Gibbs(), False).target, seeds(0, 1)[0])
+    chain = chain_of(SignSVAR(np.array([[1.0], [-1.0]]), 0), prior, restrictions, 0)
     return chain, Sweeper(chain, {"rates": {"coefs": 1.0}, "cautious": []})
 
 

@@ -3,14 +3,12 @@
 import numpy as np
 import pytest
 
-from signsvar.data.building import build_design
-from signsvar.fitting.job import Job, seeds
-from signsvar.posterior.target import Chain
-from signsvar.priors.foreign_block import with_foreign_block
-from signsvar.samplers.methods.gibbs import Gibbs
+from signsvar import SignSVAR
+from signsvar.samplers.running.buffer import Buffer
 from signsvar.samplers.sweep.plan import Sweeper
 from signsvar.samplers.sweep.recorder import Recorder
 from tests import monte_carlo, oracle
+from tests.chains import chain_of
 from tests.posterior_cases import PRIORS, seed_of
 from tests.zero_cases import ZERO_CASES, expected
 
@@ -40,15 +38,13 @@ LONG = [
 )
 def test_a_move_keeps_the_posterior(move, name, prior):
     case = ZERO_CASES[name]
-    design = build_design(case.data, case.lags, foreign=["a", "b"] if case.blocks else None)
-    chosen = PRIORS[prior](case.model)[0]
-    fitted = with_foreign_block(chosen, design, lambda prior, design: prior._fit(design), False)
-    target = Job(design, case.restrictions, fitted, Gibbs(), False, whole_coefs=True).target
-    chain = Chain(target, seeds(seed_of(name, prior), 1)[0])
+    model = SignSVAR(case.data, case.lags, foreign=["a", "b"] if case.blocks else None)
+    chosen, seed = PRIORS[prior](case.model)[0], seed_of(name, prior)
+    chain = chain_of(model, chosen, case.restrictions, seed, whole_coefs=True)
     cautious = [move] if chain.constraints.any_nonlinear else []
     sweeper = Sweeper(chain, {"rates": {move: 1.0}, "cautious": cautious})
 
-    before, after = expected(name, prior, purpose="before"), target.batch(DRAWS)
+    before, after = expected(name, prior, purpose="before"), Buffer.empty(chain.target, DRAWS)
     recorder = Recorder(chain, after, coefs=move in ON_SIGMA, free_columns=move in ON_SIGMA)
     for params, impact in zip(before.draws.params[:DRAWS], before.draws.impact, strict=False):
         # The oracle's pinned coefficients are small, where the package's are next to nothing.

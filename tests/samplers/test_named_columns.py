@@ -2,8 +2,7 @@
 
 import pytest
 
-from signsvar._ext.moves.move import Move
-from signsvar.samplers.sweep import plan as sweep_plan
+from signsvar.samplers.sweep import moves, rates
 from tests.posterior_cases import check
 
 slow = pytest.mark.slow
@@ -22,9 +21,9 @@ def plan_of(results):
     ],
 )
 def test_the_chain_reaches_the_posterior_with_no_other_move_on_the_impact(name, prior, monkeypatch):
-    monkeypatch.setattr(sweep_plan, "MANY_FREE", 0)
-    # Restarts would repair the damage that a wrong move did, so they get a move that stays put.
-    monkeypatch.setitem(sweep_plan.MOVES, "restarts", lambda chain, _: Move(chain.constraints))
+    monkeypatch.setattr(rates, "MANY_FREE", 0)
+    # Restarts would repair the damage that a wrong move did.
+    monkeypatch.setattr(moves, "MOVES", [one for one in moves.MOVES if one.name != "restarts"])
     results, _ = check(name, prior, "fine")
     assert "named_columns" in plan_of(results)
     assert not {"rows", "pairs"} & set(plan_of(results))

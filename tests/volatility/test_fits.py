@@ -11,7 +11,7 @@ from benchmarks import moving
 from signsvar import Restrictions, SignSVAR, SignSVARResults, priors, volatility
 from signsvar.exceptions import InputError, RestrictionError
 from signsvar.fitting.job import Job
-from signsvar.posterior.target import Chain
+from signsvar.posterior.chain import Chain
 from signsvar.volatility import Fixed, Pandemic, Stochastic
 from signsvar.volatility.base import Past
 from tests import oracle
@@ -178,7 +178,9 @@ PROXY = pd.Series(NOISE[:, 0], MONTHS)
 REMOVED = {"volatility": Fixed.excluding("2017-09", "2017-10")}
 REFUSED = {
     "df_adjust=True": lambda: fit("flat", model={"volatility": Stochastic()}),
-    "method='gibbs' or 'smc'": lambda: SignSVAR(DATA, 1).fit(SAMPLED, SIGNS, "accept-reject"),
+    "accept-reject' cannot be combined with sampled hyperparameters": lambda: SignSVAR(DATA, 1).fit(
+        SAMPLED, SIGNS, "accept-reject"
+    ),
     "blocks='fine'": lambda: fit("flat", data=GAPPY, blocks="joint"),
     "foreign block.*'optimize'": lambda: fit(model={"foreign": ["c"]}),
     "foreign block.*Fixed": lambda: fit(
@@ -193,7 +195,7 @@ REFUSED = {
     "shocks in the data": lambda: fit(
         restrictions=SIGNS.instrument(PROXY, {"s": "+"}), prior_only=True
     ),
-    "select_order would ignore": lambda: SignSVAR(GAPPY, 1, missing="sample").select_order(2),
+    "select_order cannot be combined": lambda: SignSVAR(GAPPY, 1, missing="sample").select_order(2),
     "outside the estimation sample": lambda: SignSVAR(DATA, 1, volatility=Pandemic("2021-03")),
     "no normal times": lambda: SignSVAR(DATA, 1, volatility=Pandemic("2016-02")),
     "is nan": lambda: Fixed({"2020-03": np.nan}),
@@ -270,13 +272,13 @@ def test_a_scale_near_its_bound_soon_leaves_its_long_tail():
     results = moving.us(Pandemic("2020-03")).fit(**SHORT)
     target = Job.behind(results._fit, None).target
     chain = Chain(target, results._fit.sample.checkpoint["chains"][0])
-    around, far = target.approximation, chain.unknowns.point.copy()
+    around, far = chain.latent.around, chain.latent.point.copy()
     deviation = np.linalg.norm(around.root[1])
     far[1] = around.mean[1] - 8 * deviation
     returned = 0
     for _ in range(200):
-        chain.unknowns.go_to(far)
-        chain.unknowns.draw_unrestricted(around, 10)
-        returned += chain.unknowns.point[1] > around.mean[1] - 3 * deviation
+        chain.latent.go_to(far)
+        chain.latent.draw_unrestricted(10)
+        returned += chain.latent.point[1] > around.mean[1] - 3 * deviation
     # About 110 return, give or take 7. Round a Student-t with six degrees of freedom, 40 would.
     assert returned > 75

@@ -11,7 +11,9 @@ from signsvar._ext.moves.log_variance import LogVariance
 from signsvar._ext.state import State
 from signsvar.data.building import build_design
 from signsvar.fitting.preparation import fit_prior
-from signsvar.posterior.latent import Approximation, MovingModel, Unknowns
+from signsvar.posterior.latent.chain_state import SampledLatent
+from signsvar.posterior.latent.hyperparameters import Approximation
+from signsvar.posterior.latent.model import LatentModel
 from signsvar.volatility.base import Past
 from signsvar.volatility.stochastic import PRIOR
 from tests.volatility.importance import compare, stochastic_prior
@@ -61,14 +63,13 @@ def test_the_whole_chain_keeps_the_prior_when_the_data_are_redrawn():
     state = State(n, 1, 0, 0, rng.bit_generator)
     state.observe(design.x, design.y, np.ones(nobs))
     around = Approximation.of(np.zeros(1), np.eye(1) * 1e-3)
-    point, draws = MovingModel(design, prior, fitted).first_point(), []
+    point, draws = LatentModel(design, prior, fitted).start, []
     for _ in range(size):
-        model = MovingModel(design, prior, fitted)
-        unknowns = Unknowns(model, state, rng)
-        unknowns.go_to(point)
-        unknowns.draw_unrestricted(around, 1)
-        point, (coefs, chol, _) = unknowns.point, state.arrays
-        named = model.named(model.parts(point))
+        model = LatentModel(design, prior, fitted)
+        latent = SampledLatent(model, state, rng, around)
+        latent.go_to(point)
+        latent.draw_unrestricted(1)
+        point, named, (coefs, chol, _) = latent.point, latent.stored(), state.arrays
         sigma = chol @ chol.T / np.exp(named["volatility_level"])
         draws.append(
             [*list(named.values())[:5], np.log(named["scales"][0]), *sigma[0], coefs[0, 0]]

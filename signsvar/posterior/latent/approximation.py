@@ -7,9 +7,10 @@ from scipy.optimize import minimize
 
 from signsvar._ext.state import State
 from signsvar._typing import Array
-from signsvar.posterior.latent.evidence import Collapsed
-from signsvar.posterior.latent.model import MovingModel
-from signsvar.posterior.latent.steps import Approximation, Unknowns
+from signsvar.posterior.latent.chain_state import SampledLatent
+from signsvar.posterior.latent.conditional import Collapsed
+from signsvar.posterior.latent.hyperparameters import COORDINATES, Approximation, SliceSteps
+from signsvar.posterior.latent.model import LatentModel
 
 #: The step of the numerical derivatives, and the least curvature that is believed.
 STEP = 0.01
@@ -18,50 +19,53 @@ FLATTEST = 0.1
 PILOT_ROUNDS = 150
 
 
-def mode(model: MovingModel) -> Array:
-    """Return the parameters' values at their mode, with gaps and latent state as first guessed."""
-    return model.parameters.values(_maximize(model, _lone(model))[0])
+def mode(model: LatentModel) -> Array:
+    """Return the parameters' values at their mode, with other latent quantities at their start."""
+    return model.parameters.values(_maximize(_lone(model))[0])
 
 
-def approximate(model: MovingModel) -> Approximation:
+def approximate(model: LatentModel) -> Approximation:
     """Fit a normal distribution to the unrestricted posterior of the parameters' coordinates.
 
     It is Laplace's where the marginal likelihood is known. Where that is not, or depends on a
     latent state, a pilot run corrects it.
     """
     if not len(model.parameters):
-        return Approximation(np.empty(0), np.empty((0, 0)), np.empty((0, 0)))
-    unknowns = _lone(model)
-    mean, covariance = model.parts(model.first_point()).coordinates, np.eye(len(model.parameters))
-    collapsed = isinstance(unknowns.evidence, Collapsed)
+        return _standard(model)
+    latent = _lone(model)
+    mean, covariance = latent.around.mean, np.eye(len(model.parameters))
+    collapsed = isinstance(latent.conditional, Collapsed)
     if collapsed:
-        mean, loss = _maximize(model, unknowns)
+        mean, loss = _maximize(latent)
         curvatures, axes = np.linalg.eigh(_hessian(loss, mean))
         covariance = axes / np.maximum(curvatures, FLATTEST) @ axes.T
     first = Approximation.of(mean, covariance)
     if collapsed and not model.volatility.has_latent:
         return first
-    draws = _pilot(model, first)
+    draws = _pilot(_lone(model, first))
     share = 0.3 if collapsed else 0.01
     return Approximation.of(draws.mean(axis=0), np.cov(draws.T) + share * covariance)
 
 
-def _lone(model: MovingModel) -> Unknowns:
-    """Return unknowns with no restrictions, and with random numbers that are always the same."""
+def _standard(model: LatentModel) -> Approximation:
+    return Approximation.of(model.parts(model.start)[COORDINATES], np.eye(len(model.parameters)))
+
+
+def _lone(model: LatentModel, around: Approximation | None = None) -> SampledLatent:
+    """Return a chain with no restrictions, and with random numbers that are always the same."""
     design, bits = model.design, np.random.PCG64(0)
     state = State(len(design.names), design.x.shape[1], 0, design.lags, bits)
-    state.observe(design.x, design.y, np.ones(len(design.y)))
-    return Unknowns(model, state, np.random.Generator(bits))
+    return SampledLatent(model, state, np.random.Generator(bits), around or _standard(model))
 
 
-def _maximize(model: MovingModel, unknowns: Unknowns) -> tuple[Array, Callable[[Array], float]]:
-    evidence, start = unknowns.evidence, model.parts(model.first_point()).coordinates
-    assert isinstance(evidence, Collapsed)
-    start = np.clip(start, -5, 5)
-    level = unknowns.try_out(start)[0] + evidence.log_marginal()
+def _maximize(latent: SampledLatent) -> tuple[Array, Callable[[Array], float]]:
+    conditional, steps = latent.conditional, SliceSteps(latent)
+    assert isinstance(conditional, Collapsed)
+    start = np.clip(latent.parts[COORDINATES], -5, 5)
+    level = steps.try_out(start)[0] + conditional.log_marginal()
 
     def loss(coordinates: Array) -> float:
-        density = unknowns.try_out(coordinates)[0] + evidence.log_marginal()
+        density = steps.try_out(coordinates)[0] + conditional.log_marginal()
         return float(np.fmin(level - density, 1e100))
 
     options = {"eps": 1e-5, "ftol": 1e-7, "gtol": 1e-2, "maxiter": 100}
@@ -78,9 +82,9 @@ def _hessian(function: Callable[[Array], float], point: Array) -> Array:
     return hessian / STEP**2
 
 
-def _pilot(model: MovingModel, around: Approximation) -> Array:
-    unknowns, draws = _lone(model), []
+def _pilot(latent: SampledLatent) -> Array:
+    draws = []
     for _ in range(PILOT_ROUNDS):
-        unknowns.draw_unrestricted(around, 1)
-        draws.append(model.parts(unknowns.point).coordinates.copy())
+        latent.draw_unrestricted(1)
+        draws.append(latent.parts[COORDINATES].copy())
     return np.array(draws[PILOT_ROUNDS // 3 :])

@@ -10,7 +10,6 @@ from signsvar._ext.constraints.volume_element import VolumeElement
 from signsvar._ext.constraints.zeros import Zeros
 from signsvar._ext.state import State
 from signsvar._typing import Array
-from signsvar.exceptions import InputError
 from signsvar.posterior.restricted.custom_draw import Draw
 from signsvar.posterior.restricted.linear_table import Data, LinearTable, linear_table
 from signsvar.posterior.restricted.narrative_weights import NarrativeWeights
@@ -45,11 +44,6 @@ class KernelScheme:
         narrative_place: str | None,
         zero_weights: bool,
     ) -> None:
-        if zero_weights and order.foreign:
-            raise InputError(
-                "zero_weights=True is defined for models without a foreign block. Leave it out, "
-                "or leave out foreign=."
-            )
         self.data, self.order = data, order
         self.margins = sorted(margins_in(constraints), key=_rank)
         self.nonlinear = [margin for margin in self.margins if margin.kind is Kind.NONLINEAR]

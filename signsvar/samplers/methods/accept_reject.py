@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
 
 from signsvar._checks import position as check_option
 from signsvar._ext.moves.rejection import AssignmentSearch, Search, ZeroSearch
 from signsvar._typing import Tree
 from signsvar.exceptions import SamplingError
-from signsvar.posterior.target import THINNING_ROUNDS, Batch, Chain, Target
+from signsvar.posterior.chain import THINNING_ROUNDS, Chain
+from signsvar.posterior.target import Target
 from signsvar.record.sample import Probability
 from signsvar.samplers.methods.base import Report, Sampler, total
+from signsvar.samplers.running.buffer import Buffer
 from signsvar.samplers.running.workers import Watch, Workers
 from signsvar.samplers.start.rejection_search import Hunt
 from signsvar.samplers.sweep.recorder import Recorder
@@ -26,7 +27,8 @@ MAX_LOG_WEIGHT = 300
 class AcceptReject(Sampler):
     """Smooth factors, and the weight of zeros that are not nested, are importance weights."""
 
-    takes_factors: ClassVar[bool] = False
+    name = "accept-reject"
+    takes_factors = False
 
     search: str = "permute"
 
@@ -53,14 +55,20 @@ class AcceptReject(Sampler):
         return tuning, [{"rng": chain.position()["rng"]}, *positions[1:]]
 
     def advance(
-        self, target: Target, tuning: Tree, position: Tree, batch: Batch, watch: Watch, queue: float
+        self,
+        target: Target,
+        tuning: Tree,
+        position: Tree,
+        buffer: Buffer,
+        watch: Watch,
+        queue: float,
     ) -> Tree:
         chain = Chain(target, position)
         if not chain.counts:
             chain.draw_reduced_form()  # burns in, where Σ has no closed-form marginal
         hunt = Hunt(self._search(chain), chain, queue, watch)
-        recorder = Recorder(chain, batch)
-        for _ in range(len(batch.weights)):
+        recorder = Recorder(chain, buffer)
+        for _ in range(len(buffer.weights)):
             weight = hunt.find(math.inf)
             chain.count(weight=weight, squared_weight=weight**2)
             recorder.store(weight * _factor(chain, tuning.get("log_unit", 0.0)))

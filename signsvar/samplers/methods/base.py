@@ -1,13 +1,14 @@
 """What every method of sampling provides."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import ClassVar
 
 from signsvar._typing import Tree
 from signsvar.posterior.restricted.narrative_weights import FACTORS
-from signsvar.posterior.target import Batch, Target
+from signsvar.posterior.target import Target
 from signsvar.record.sample import Probability
+from signsvar.samplers.running.buffer import Buffer
 from signsvar.samplers.running.workers import Watch, Workers
 
 
@@ -29,12 +30,19 @@ class Sampler(ABC):
     `position`. Both are plain data, which the results store in order to continue.
     """
 
+    #: The value of `method=` that chooses it.
+    name: ClassVar[str]
     #: Whether a chain's draws may be made in instalments with the same outcome.
     divisible: ClassVar[bool] = True
     #: Whether smooth factors act on the method's draws, and not on their weights.
     takes_factors: ClassVar[bool] = True
     #: Where it takes in the weights of narrative restrictions.
     narrative_place: ClassVar[str] = FACTORS
+
+    @property
+    def uses(self) -> list[str]:
+        """The method and its options, as a user types them."""
+        return [f"{key}={value!r}" for key, value in {"method": self.name, **asdict(self)}.items()]
 
     @property
     def weighted(self) -> bool:
@@ -46,17 +54,27 @@ class Sampler(ABC):
         """Whether the method's moves take in rows of B that no restriction involves."""
         return False
 
+    def plans(self, tuning: Tree) -> list[Tree]:
+        """Return the plans of the sweeps that a tuning holds."""
+        return []
+
     def prepare(
         self, target: Target, positions: list[Tree], workers: Workers
     ) -> tuple[Tree, list[Tree]]:
-        """Return the tuning and the positions from which to draw."""
+        """Return the tuning and the positions from which to draw. Those given may be mere seeds."""
         return {}, positions
 
     @abstractmethod
     def advance(
-        self, target: Target, tuning: Tree, position: Tree, batch: Batch, watch: Watch, queue: float
+        self,
+        target: Target,
+        tuning: Tree,
+        position: Tree,
+        buffer: Buffer,
+        watch: Watch,
+        queue: float,
     ) -> Tree:
-        """Fill `batch` from one chain, and return its new position.
+        """Fill `buffer` from one chain, and return its new position.
 
         `queue` is the number of draws that this worker has yet to make in the whole fit.
         """

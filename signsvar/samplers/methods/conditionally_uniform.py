@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from signsvar._checks import whole_number
 from signsvar._ext.moves.rejection import RotationSearch
 from signsvar._typing import Tree
-from signsvar.exceptions import InputError
-from signsvar.posterior.target import Batch, Chain, Target
+from signsvar.posterior.chain import Chain
+from signsvar.posterior.target import Target
 from signsvar.samplers.methods.base import Report, Sampler, total
-from signsvar.samplers.running.workers import Watch, Workers
+from signsvar.samplers.running.buffer import Buffer
+from signsvar.samplers.running.workers import Watch
 from signsvar.samplers.start.rejection_search import Hunt
 from signsvar.samplers.sweep.recorder import Recorder
 
@@ -17,36 +18,27 @@ from signsvar.samplers.sweep.recorder import Recorder
 class ConditionallyUniform(Sampler):
     """Zeros are imposed one shock after another and without their weight, as other packages do."""
 
+    name = "conditionally-uniform"
+
     max_tries: int = 100_000
 
     def __post_init__(self) -> None:
         whole_number("max_tries", self.max_tries, 1)
 
-    def prepare(
-        self, target: Target, positions: list[Tree], workers: Workers
-    ) -> tuple[Tree, list[Tree]]:
-        if target.scheme.narrative:
-            raise InputError(
-                "Narrative weights are defined for the jointly truncated posterior, which "
-                "method='conditionally-uniform' does not draw from. Pass "
-                "narrative_weights=False, or use another method."
-            )
-        if target.scheme.any_factor:
-            raise InputError(
-                "Instruments, beliefs and zero_weights=True weigh the jointly truncated "
-                "posterior, which method='conditionally-uniform' does not draw from. Use "
-                "method='gibbs'."
-            )
-        return {}, positions
-
     def advance(
-        self, target: Target, tuning: Tree, position: Tree, batch: Batch, watch: Watch, queue: float
+        self,
+        target: Target,
+        tuning: Tree,
+        position: Tree,
+        buffer: Buffer,
+        watch: Watch,
+        queue: float,
     ) -> Tree:
         chain = Chain(target, position)
         search = RotationSearch(chain.constraints, chain.posterior, 0)
         hunt = Hunt(search, chain, queue, watch)
-        recorder = Recorder(chain, batch)
-        for _ in range(len(batch.weights)):
+        recorder = Recorder(chain, buffer)
+        for _ in range(len(buffer.weights)):
             chain.draw_reduced_form()
             while not hunt.find(self.max_tries):
                 chain.count(abandoned=1)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar
 
 import numpy as np
 
@@ -10,9 +9,11 @@ from signsvar._checks import position as check_option
 from signsvar._checks import positive_number, whole_number
 from signsvar._ext.moves.rotation import RotationSlice
 from signsvar._typing import Array, Tree
+from signsvar.posterior.chain import Chain
 from signsvar.posterior.restricted.narrative_weights import CHAIN
-from signsvar.posterior.target import Batch, Chain, Target
+from signsvar.posterior.target import Target
 from signsvar.samplers.methods.base import Report, Sampler, total
+from signsvar.samplers.running.buffer import Buffer
 from signsvar.samplers.running.workers import Pace, Watch, Workers
 from signsvar.samplers.start.costly_stability import blaming_stability
 from signsvar.samplers.start.first_point import Start
@@ -21,10 +22,9 @@ from signsvar.samplers.start.separate_parts import Scouts
 from signsvar.samplers.sweep.plan import (
     Sweeper,
     Tally,
-    first_plan,
+    fine_plan,
     joint_plan,
     pooled,
-    tuned_plan,
 )
 from signsvar.samplers.sweep.recorder import Recorder
 from signsvar.samplers.sweep.thinning import autocorrelation_time, enough_thinning
@@ -50,7 +50,8 @@ COVERING_LOOKS = (100, 300)
 
 @dataclass(frozen=True)
 class Gibbs(Sampler):
-    narrative_place: ClassVar[str] = CHAIN
+    name = "gibbs"
+    narrative_place = CHAIN
 
     blocks: str = "fine"
     start: str = "auto"
@@ -72,6 +73,9 @@ class Gibbs(Sampler):
     def whole_coefs(self) -> bool:
         return self.blocks == "joint"
 
+    def plans(self, tuning: Tree) -> list[Tree]:
+        return [tuning["plan"]]
+
     def prepare(
         self, target: Target, positions: list[Tree], workers: Workers
     ) -> tuple[Tree, list[Tree]]:
@@ -90,7 +94,7 @@ class Gibbs(Sampler):
         if self.blocks == "joint":
             plan = joint_plan(chain)
         else:
-            plan = tuned_plan(chain, pooled(tallies)) if sweeps else first_plan(chain)
+            plan = fine_plan(chain, pooled(tallies) if sweeps else None)
 
         times, felt, unreached = np.full(len(SHARES), np.inf), 1.0, 0.0
         for length, stride in self._pilots(target, len(positions)):
@@ -120,8 +124,9 @@ class Gibbs(Sampler):
     ) -> tuple[Tree, dict[str, Tally], list[Point]]:
         chain = Chain(target, position)
         start = Start(chain, self.start_time, watch)
-        start.find(self.start, chains)
-        sweeper = Sweeper(chain, first_plan(chain))
+        if "chol" not in position:
+            start.find(self.start, chains)
+        sweeper = Sweeper(chain, fine_plan(chain))
         Pace(watch).run(sweeper.run, sweeps)
         return chain.position(), sweeper.tallies(), start.scouts
 
@@ -134,12 +139,18 @@ class Gibbs(Sampler):
         return [(length, max(1, length // looks))] if length > 0 else []
 
     def advance(
-        self, target: Target, tuning: Tree, position: Tree, batch: Batch, watch: Watch, queue: float
+        self,
+        target: Target,
+        tuning: Tree,
+        position: Tree,
+        buffer: Buffer,
+        watch: Watch,
+        queue: float,
     ) -> Tree:
         walk = Walk(target, tuning["plan"], position, watch)
         fine = self.blocks == "fine"
         turned = "named_columns" in tuning["plan"]["rates"]  # which draws the free ones afresh
-        recorder = Recorder(walk.chain, batch, coefs=fine, free_columns=fine and not turned)
+        recorder = Recorder(walk.chain, buffer, coefs=fine, free_columns=fine and not turned)
         walk.record(recorder, tuning["thin"])
         return walk.position()
 
@@ -176,7 +187,7 @@ class Walk:
         self._pace.run(self._sweeper.run, sweeps)
 
     def record(self, recorder: Recorder, thin: int) -> None:
-        recorder.follow(self._sweeper.sweep, thin, self._pace)
+        recorder.follow(self._sweeper, thin, self._pace)
 
     def position(self) -> Tree:
         """End the walk, and return where it stands."""

@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
 from signsvar._typing import Tree
 from signsvar.exceptions import SamplingError
-from signsvar.posterior.target import Batch, Chain, Target
+from signsvar.posterior.chain import Chain
+from signsvar.posterior.target import Target
 from signsvar.record.sample import Probability
 from signsvar.samplers.methods.base import Report, Sampler
+from signsvar.samplers.running.buffer import Buffer
 from signsvar.samplers.running.workers import Watch, Workers
 from signsvar.samplers.start.costly_stability import blaming_stability
 from signsvar.samplers.start.first_point import no_admissible_draw
@@ -35,7 +36,11 @@ class SequentialMonteCarlo(Sampler):
     The rungs that temper a smooth factor in come afterwards, and have no part in it.
     """
 
-    divisible: ClassVar[bool] = False
+    name = "smc"
+    divisible = False
+
+    def plans(self, tuning: Tree) -> list[Tree]:
+        return [rung["plan"] for rung in tuning["ladder"]]
 
     def prepare(
         self, target: Target, positions: list[Tree], workers: Workers
@@ -48,13 +53,19 @@ class SequentialMonteCarlo(Sampler):
             reason = "the particles stopped making progress"
             raise no_admissible_draw(target, particles.closest(), reason)
         tuning = {"ladder": ladder, "has_probability": target.has_probability}
-        return tuning, [{"rng": chain.position()["rng"]}, *positions[1:]]
+        return tuning, [positions[0] | {"rng": chain.position()["rng"]}, *positions[1:]]
 
     def advance(
-        self, target: Target, tuning: Tree, position: Tree, batch: Batch, watch: Watch, queue: float
+        self,
+        target: Target,
+        tuning: Tree,
+        position: Tree,
+        buffer: Buffer,
+        watch: Watch,
+        queue: float,
     ) -> Tree:
         chain = Chain(target, {"rng": position["rng"], "counts": position.get("counts", {})})
-        draws = len(batch.weights)
+        draws = len(buffer.weights)
         count = draws * math.ceil(MIN_PARTICLES / draws)
         particles = Particles(chain, count, watch)
         log_probability = 0.0
@@ -75,7 +86,7 @@ class SequentialMonteCarlo(Sampler):
             sweeps = STICKY_SWEEPS if rung.get("sticky") else rung["sweeps"]
             particles.move(Sweeper(chain, rung["plan"]), sweeps)
         stride = particles.count // draws
-        recorder = Recorder(chain, batch, coefs=True, free_columns=True)
+        recorder = Recorder(chain, buffer, coefs=True, free_columns=True)
         for index in range(draws):
             watch.check()
             particles.visit(index * stride)

@@ -10,9 +10,10 @@ import numpy as np
 from tqdm.auto import tqdm
 
 from signsvar._typing import Tree
-from signsvar.posterior.target import Batch, Target
+from signsvar.posterior.target import Target
 from signsvar.record import mapped
 from signsvar.samplers.methods.base import Sampler
+from signsvar.samplers.running.buffer import Buffer
 from signsvar.samplers.running.workers import Watch, Workers
 
 ROUND_SECONDS = 1.0
@@ -30,22 +31,21 @@ class Progress:
 class Destination:
     """A chain's share of the output. It reaches another process as empty room of its own."""
 
-    def __init__(self, batch: Batch) -> None:
-        self.batch = batch
+    def __init__(self, buffer: Buffer) -> None:
+        self.buffer = buffer
 
     def __reduce__(self) -> tuple[Any, ...]:
-        count, m, n = self.batch.params.shape
-        return _elsewhere, (m, n, count, self.batch.unknowns.shape[1])
+        return _elsewhere, ([array.shape for array in self.buffer],)
 
 
-def _elsewhere(m: int, n: int, count: int, width: int) -> Destination:
-    return Destination(Batch.empty(m, n, count, width=width))
+def _elsewhere(shapes: list[tuple[int, ...]]) -> Destination:
+    return Destination(Buffer(*map(np.empty, shapes)))
 
 
 class Run:
     """Fills `out`, whose leading axes are (chain, draw), from draw `done` on."""
 
-    def __init__(self, target: Target, out: Batch, done: int, positions: list[Tree]) -> None:
+    def __init__(self, target: Target, out: Buffer, done: int, positions: list[Tree]) -> None:
         self.target = target
         self.out = out
         self.progress = Progress(done, positions)
@@ -59,14 +59,14 @@ class Run:
             largest = max(1, MAPPED_ROUND_BYTES * length // sum(a.nbytes for a in self.out))
         while (start := self.progress.done) < length:
             stop, begun = min(start + size, length), time.perf_counter()
-            batches = [Batch(*(array[c, start:stop] for array in self.out)) for c in range(chains)]
+            buffers = [Buffer(*(array[c, start:stop] for array in self.out)) for c in range(chains)]
             job = partial(
                 _advance, sampler, self.target, tuning, workers.watch, (length - start) * turns
             )
-            outcomes = workers.map(job, self.progress.positions, map(Destination, batches))
-            for batch, (_, filled) in zip(batches, outcomes, strict=True):
-                if filled is not batch:
-                    for array, values in zip(batch, filled, strict=True):
+            outcomes = workers.map(job, self.progress.positions, map(Destination, buffers))
+            for buffer, (_, filled) in zip(buffers, outcomes, strict=True):
+                if filled is not buffer:
+                    for array, values in zip(buffer, filled, strict=True):
                         np.copyto(array, values)
             self.progress = Progress(stop, [position for position, _ in outcomes])
             mapped.release(*self.out)
@@ -84,6 +84,6 @@ def _advance(
     queue: float,
     position: Tree,
     destination: Destination,
-) -> tuple[Tree, Batch]:
-    batch = destination.batch
-    return sampler.advance(target, tuning, position, batch, watch, queue), batch
+) -> tuple[Tree, Buffer]:
+    buffer = destination.buffer
+    return sampler.advance(target, tuning, position, buffer, watch, queue), buffer

@@ -8,7 +8,8 @@ import numpy as np
 from signsvar._checks import warn
 from signsvar._typing import Tree
 from signsvar.exceptions import SamplingError, SignSVARWarning
-from signsvar.posterior.target import Chain, Target
+from signsvar.posterior.chain import Chain
+from signsvar.posterior.target import Target
 from signsvar.restrictions.constraints import Stability
 from signsvar.samplers.running.workers import OutOfTime, Watch
 

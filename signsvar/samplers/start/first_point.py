@@ -13,11 +13,12 @@ import numpy as np
 
 from signsvar._typing import Array
 from signsvar.exceptions import SamplingError
-from signsvar.posterior.target import Chain, Target
+from signsvar.posterior.chain import Chain
+from signsvar.posterior.target import Target
 from signsvar.samplers.running.workers import Watch
 from signsvar.samplers.start.ladder import climb
 from signsvar.samplers.start.particles import Particles, Point
-from signsvar.samplers.sweep.plan import Sweeper, first_plan
+from signsvar.samplers.sweep.plan import Sweeper, fine_plan
 
 RATCHET_ATTEMPTS = 10
 RATCHET_SWEEPS = 1000
@@ -85,7 +86,7 @@ class Start:
         """From an unrestricted draw, sweep without letting any violated margin fall far back."""
         chain = self._chain
         chain.constraints.temper = 0.0
-        sweeper = Sweeper(chain, first_plan(chain))
+        sweeper = Sweeper(chain, fine_plan(chain))
         for _ in range(RATCHET_ATTEMPTS):
             chain.draw_unrestricted()
             thresholds = np.full(len(self._closest), -np.inf)

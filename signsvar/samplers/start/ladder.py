@@ -15,7 +15,7 @@ from scipy import optimize
 
 from signsvar._typing import Array, Tree
 from signsvar.samplers.start.particles import Particles
-from signsvar.samplers.sweep.plan import Sweeper, Tally, first_plan, tuned_plan
+from signsvar.samplers.sweep.plan import Sweeper, Tally, fine_plan
 from signsvar.samplers.sweep.watched import varies
 
 #: A quantity is forgotten when it keeps less than this correlation with its value before a rung.
@@ -41,7 +41,7 @@ def climb(
     particles, and whether they proved "sticky" (see `_mix`). Unless the climb stalls, the particles
     have `arrived` at its end. No plan has the `skipped` move.
     """
-    plan = first_plan(particles.chain)
+    plan = fine_plan(particles.chain)
     if "directions" in plan["rates"]:
         plan["rates"]["directions"] = TRIAL_RATE
     tallies: dict[str, Tally] = {}
@@ -52,7 +52,7 @@ def climb(
         sweeps, sticky = _mix(particles, sweeper, max_sweeps, criteria)
         yield {**step, "plan": plan, "sweeps": sweeps, "sticky": sticky}
         tallies = sweeper.tallies()
-        plan = tuned_plan(particles.chain, tallies)
+        plan = fine_plan(particles.chain, tallies)
 
 
 def _spare_jumps(rates: dict[str, float], tallies: dict[str, Tally]) -> None:

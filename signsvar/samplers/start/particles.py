@@ -5,7 +5,7 @@ import numpy as np
 from signsvar._checks import require_memory
 from signsvar._typing import Array
 from signsvar.exceptions import SamplingError
-from signsvar.posterior.target import Chain
+from signsvar.posterior.chain import Chain
 from signsvar.record.sample import systematic_picks
 from signsvar.samplers.running.workers import Pace, Watch
 from signsvar.samplers.sweep.plan import Sweeper

@@ -5,7 +5,7 @@ import time
 
 from signsvar._ext.moves.rejection import Search
 from signsvar.exceptions import SamplingError
-from signsvar.posterior.target import Chain
+from signsvar.posterior.chain import Chain
 from signsvar.samplers.running.workers import Pace, Watch
 
 #: Without a `max_time`, a job that needs longer than this is refused.

@@ -11,7 +11,8 @@ import numpy as np
 from scipy import linalg
 
 from signsvar._typing import Array, Tree
-from signsvar.posterior.target import Chain, Target
+from signsvar.posterior.chain import Chain
+from signsvar.posterior.target import Target
 from signsvar.samplers.running.workers import Pace, Watch
 from signsvar.samplers.start.first_point import SURVIVAL
 from signsvar.samplers.start.ladder import climb

@@ -3,7 +3,7 @@
 import numpy as np
 
 from signsvar._typing import Array
-from signsvar.posterior.target import Chain
+from signsvar.posterior.chain import Chain
 from signsvar.restrictions.constraints import Correlation
 
 #: A response below this share of its variable's standard deviation is a zero, but for rounding.
@@ -36,7 +36,7 @@ def _quantities(chain: Chain) -> tuple[Array, Array, Array]:
     heights = [max(constraints.log_factor(), -1e100)] if constraints.any_factor else []
     impact = rotation[: target.k] @ chol.T
     impact[impact**2 < ROUNDING**2 * np.einsum("ij,ij->i", chol, chol)] = 0
-    overall.extend(chain.watched_unknowns())
+    overall.extend(chain.latent.watched())
     parts = [impact.ravel()]
     if target.k == target.n:
         parts.append(np.array([np.linalg.slogdet(rotation)[0]]))

@@ -11,7 +11,8 @@ import pandas as pd
 
 from signsvar._checks import MAX_DRAWS, position, whole_number
 from signsvar._typing import Array
-from signsvar.fitting.job import Execution, Functions
+from signsvar.fitting.execution import Execution
+from signsvar.fitting.job import Functions
 from signsvar.outputs.arguments import Levels, Names, alphas, probabilities, select
 from signsvar.outputs.figure_contents import band_figure
 from signsvar.outputs.irf import ImpulseResponses

@@ -8,9 +8,10 @@ import numpy as np
 from signsvar._checks import require_memory, warn
 from signsvar._typing import Array
 from signsvar.exceptions import InputError, SamplingError, SignSVARWarning
-from signsvar.fitting.job import Execution, Functions, Job, seeds
+from signsvar.fitting.execution import Execution, seeds
+from signsvar.fitting.job import Functions, Job
 from signsvar.outputs.response_series import Series
-from signsvar.posterior.target import Chain
+from signsvar.posterior.chain import Chain
 from signsvar.record import Fit
 from signsvar.restrictions.constraints import Constraint, Role, Stability
 from signsvar.samplers.running.workers import single_threaded_blas

@@ -1,9 +1,11 @@
-"""What the data and the other parameters say of the hyperparameters and the scales."""
+"""The posterior of B and Σ given the latent quantities, and what it says of those in turn."""
+
+from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -12,12 +14,14 @@ from signsvar._ext.posteriors.named_part import NamedPart
 from signsvar._ext.posteriors.stack import Stack
 from signsvar._ext.state import State
 from signsvar._typing import Array
-from signsvar.posterior.latent.model import MovingModel
 from signsvar.posterior.reduced_form import independent_arguments, posterior_builder
 from signsvar.priors.posterior import ConjugatePosterior, IndependentPosterior, RecursivePosterior
 
+if TYPE_CHECKING:
+    from signsvar.posterior.latent.model import LatentModel
 
-class Evidence(ABC):
+
+class Conditional(ABC):
     """One chain's `posterior` kernel, and the density of whatever changes it.
 
     After `choose`, the other methods refer to the values chosen and to the state's x and y.
@@ -27,11 +31,11 @@ class Evidence(ABC):
     given_coefs: bool
     posterior: Any
 
-    def __init__(self, model: MovingModel, state: State) -> None:
+    def __init__(self, model: LatentModel, state: State) -> None:
         self._model, self._state = model, state
 
     def observe(self) -> None:  # noqa: B027
-        """Take note that the state's missing values have changed."""
+        """Take note that the state's data have changed."""
 
     @abstractmethod
     def choose(self, hyperparameters: Array, prior_weight: float, scales: Array) -> None: ...
@@ -65,21 +69,21 @@ class Evidence(ABC):
         return False
 
 
-class Collapsed(Evidence):
+class Collapsed(Conditional):
     """Under the conjugate priors. Given all of B, a hyperparameter could hardly move."""
 
     given_coefs = False
 
-    def __init__(self, model: MovingModel, state: State) -> None:
+    def __init__(self, model: LatentModel, state: State) -> None:
         super().__init__(model, state)
         dates, posterior = len(model.dates), model.prior.posterior
         self._stacks = [
             Stack(b.reference, state.m, b.responses, b.steady, dates, b.grams, b.loose)
-            for b in model.blocks
+            for b in model.equations
         ]
         self._single = isinstance(posterior, ConjugatePosterior)
         if isinstance(posterior, RecursivePosterior):  # this kernel reads the stacks' own factors
-            for stack, block in zip(self._stacks, model.blocks, strict=True):
+            for stack, block in zip(self._stacks, model.equations, strict=True):
                 stack.factor[...] = block.reference
             posterior = replace(posterior, factors=[stack.factor for stack in self._stacks])
         self.posterior = posterior_builder(posterior, state.m)(state)
@@ -110,7 +114,7 @@ class Collapsed(Evidence):
                 stack.weigh(weights)
         self._log_constant, self._completed = self._log_jacobian, False
         parts = zip(
-            self._stacks, model.blocks, family.squared_weights(hyperparameters), strict=True
+            self._stacks, model.equations, family.squared_weights(hyperparameters), strict=True
         )
         for stack, block, weights in parts:
             weights = weights * prior_weight
@@ -135,13 +139,13 @@ class Collapsed(Evidence):
 
     def log_marginal(self) -> float:
         """Return the log density of the data alone, less a constant."""
-        parts = zip(self._stacks, self._model.blocks, strict=True)
+        parts = zip(self._stacks, self._model.equations, strict=True)
         return self._log_constant + sum(s.log_mass(b.df + self._model.nobs) for s, b in parts)
 
     def _equations(self) -> list[tuple[Array, Array, Array]]:
         """Return each block's F₁₁ and F₁₂, and the columns of P⁻ᵀ that make its equations."""
         m, parts = self._state.m, []
-        for factor, block in zip(self._factors(), self._model.blocks, strict=True):
+        for factor, block in zip(self._factors(), self._model.equations, strict=True):
             end = len(factor) - m
             parts.append(
                 (factor[:m, :m], factor[:m, m:], self._inverse[end - block.responses : end].T)
@@ -182,12 +186,12 @@ class Collapsed(Evidence):
         return self._single
 
 
-class GivenCoefs(Evidence):
+class GivenCoefs(Conditional):
     """Under the independent prior, where B cannot be integrated out cheaply."""
 
     given_coefs = True
 
-    def __init__(self, model: MovingModel, state: State) -> None:
+    def __init__(self, model: LatentModel, state: State) -> None:
         super().__init__(model, state)
         assert isinstance(model.prior.posterior, IndependentPosterior)
         self._first = model.prior.posterior
@@ -214,7 +218,7 @@ class GivenCoefs(Evidence):
         self.posterior.reload(**independent_arguments(now, self._state.m))
 
 
-def evidence_for(model: MovingModel, state: State) -> Evidence:
+def conditional_for(model: LatentModel, state: State) -> Conditional:
     return (GivenCoefs if model.prior.rows is None else Collapsed)(model, state)
 
 

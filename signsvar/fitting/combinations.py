@@ -1,0 +1,165 @@
+"""What combines with what. Whatever this table does not refuse must work."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from signsvar.data.design import Design
+from signsvar.exceptions import InputError, RestrictionError
+from signsvar.posterior.restricted.narrative_weights import FACTORS, NarrativeWeights
+from signsvar.priors import Flat, Prior
+from signsvar.record.specification import Options
+from signsvar.restrictions.constraints import (
+    Constraint,
+    Role,
+)
+from signsvar.volatility.base import FittedVolatility
+
+
+class Request(NamedTuple):
+    """What a user asks for. `uses` names the method and its options, or a call on the results."""
+
+    design: Design
+    volatility: FittedVolatility
+    uses: Sequence[str]
+    prior: Prior | None = None
+    constraints: Sequence[Constraint] = ()
+    options: Options = Options()
+
+
+class Feature(NamedTuple):
+    """Something that a request may have, and what to use `instead`.
+
+    `found` returns something true if it does, and may return a more exact name.
+    """
+
+    name: str
+    instead: str
+    found: Callable[[Request], object]
+
+
+class Conflict(NamedTuple):
+    """A `feature` that goes with none of the `others`, and the reason."""
+
+    feature: Feature
+    others: Sequence[Feature]
+    reason: str
+    error: type[InputError] = InputError
+
+
+def _use(name: str, instead: str) -> Feature:
+    return Feature(name, instead, lambda request: name in request.uses)
+
+
+def _restriction(name: str, instead: str, test: Callable[[Constraint], object]) -> Feature:
+    return Feature(
+        name, instead, lambda r: next((f"'{c.label}'" for c in r.constraints if test(c)), None)
+    )
+
+
+ACCEPT_REJECT = _use("method='accept-reject'", "method='gibbs'")
+CONDITIONALLY_UNIFORM = _use("method='conditionally-uniform'", "method='gibbs'")
+JOINT_BLOCKS = _use("blocks='joint'", "blocks='fine'")
+SELECT_ORDER = _use("select_order", "a lag length of your own")
+OMISSION = _use("restriction_report(omit=True)", "omit=False")
+
+PRIOR_ONLY = Feature("prior_only=True", "the posterior", lambda r: r.options.prior_only)
+ZERO_WEIGHTS = Feature("zero_weights=True", "zero_weights=False", lambda r: r.options.zero_weights)
+NARRATIVE_WEIGHTS = Feature(
+    "the weights of narrative contributions",
+    "narrative_weights=False",
+    lambda r: r.options.narrative_weights and bool(NarrativeWeights(r.constraints, FACTORS)),
+)
+
+FOREIGN_BLOCK = Feature("a foreign block", "a model without foreign=", lambda r: r.design.foreign)
+MISSING_VALUES = Feature(
+    "missing values", "data without gaps", lambda r: len(r.design.gaps) and not r.options.prior_only
+)
+
+FLAT = Feature(
+    "the flat prior", "a proper prior such as 'minnesota'", lambda r: isinstance(r.prior, Flat)
+)
+UNADJUSTED_FLAT = Feature(
+    "Flat()",
+    "Flat(df_adjust=True) or a proper prior such as 'minnesota'",
+    lambda r: isinstance(r.prior, Flat) and not r.prior.df_adjust and r.design.x.size,
+)
+SAMPLED_HYPERPARAMETERS = Feature(
+    "sampled hyperparameters",
+    "'optimize' in place of 'sample'",
+    lambda r: r.prior is not None and r.prior._samples,
+)
+
+VOLATILITY = Feature("a volatility model", "a calm stretch of data", lambda r: r.volatility.varies)
+SAMPLED_VOLATILITY = Feature(
+    "a sampled volatility",
+    "volatility.Fixed",
+    lambda r: len(r.volatility.parameters) and not r.options.prior_only,
+)
+STOCHASTIC_VOLATILITY = Feature(
+    "stochastic volatility", "a model without it", lambda r: r.volatility.has_level
+)
+
+ABOUT_DATES = _restriction(
+    "narrative restrictions, instruments and correlations",
+    "the other restrictions alone",
+    lambda c: len(c.dates),
+)
+SMOOTH_FACTORS = _restriction(
+    "instruments and beliefs",
+    "the other restrictions alone",
+    lambda c: c.role is Role.FACTOR,
+)
+
+LATENT = [SAMPLED_HYPERPARAMETERS, SAMPLED_VOLATILITY, MISSING_VALUES]
+_NO_LATENT_STEP = "it has no step that draws anything but B, Σ and the rotation"
+
+CONFLICTS = [
+    Conflict(PRIOR_ONLY, [FLAT], "an improper prior has nothing to draw from"),
+    Conflict(
+        PRIOR_ONLY,
+        [STOCHASTIC_VOLATILITY],
+        "responses are stated at the sample's typical volatility, which the prior cannot know",
+    ),
+    Conflict(PRIOR_ONLY, [ABOUT_DATES], "it leaves out the shocks in the data", RestrictionError),
+    Conflict(
+        UNADJUSTED_FLAT,
+        [STOCHASTIC_VOLATILITY],
+        "the level of volatility drifts without limit, and there is no proper posterior",
+    ),
+    Conflict(FOREIGN_BLOCK, LATENT, "the block's posterior is worked out once, before sampling"),
+    Conflict(FOREIGN_BLOCK, [ZERO_WEIGHTS], "those weights are not defined for such a model"),
+    Conflict(ACCEPT_REJECT, LATENT, _NO_LATENT_STEP),
+    Conflict(JOINT_BLOCKS, LATENT, _NO_LATENT_STEP),
+    Conflict(CONDITIONALLY_UNIFORM, LATENT, _NO_LATENT_STEP),
+    Conflict(
+        CONDITIONALLY_UNIFORM,
+        [NARRATIVE_WEIGHTS, SMOOTH_FACTORS, ZERO_WEIGHTS],
+        "it does not draw from the jointly truncated posterior, to which such weights apply",
+    ),
+    Conflict(CONDITIONALLY_UNIFORM, [OMISSION], "omission runs Gibbs chains, on another posterior"),
+    Conflict(
+        SELECT_ORDER,
+        [VOLATILITY, MISSING_VALUES],
+        "its criteria assume complete data and a constant covariance",
+    ),
+]
+
+
+def refuse_conflicts(request: Request) -> None:
+    """Raise an error that names the first conflict in a request, and both ways out of it."""
+    for feature, others, reason, error in CONFLICTS:
+        if not feature.found(request):
+            continue
+        found = {other: seen for other in others if (seen := other.found(request))}
+        if found:
+            names = (seen if isinstance(seen, str) else one.name for one, seen in found.items())
+            remedies = " and ".join(one.instead for one in found)
+            raise error(
+                f"{_opening(feature.name)} cannot be combined with {' and '.join(names)}: "
+                f"{reason}. Use {remedies}, or else {feature.instead}."
+            )
+
+
+def _opening(name: str) -> str:
+    """Begin a sentence, but leave code as it is typed."""
+    return name[0].upper() + name[1:] if name.split()[0].isalpha() else name

@@ -1,0 +1,24 @@
+"""What may be true of a posterior, and so what a move may need of it."""
+
+from enum import Flag, auto
+
+
+class Trait(Flag):
+    #: The likelihood depends on Σ and B alone, so that Q is uniform but for the restrictions.
+    UNIFORM_ROTATION = auto()
+    #: Σ is inverse Wishart, at least given B.
+    WISHART = auto()
+    #: And B is matrix normal given Σ.
+    CONJUGATE = auto()
+    #: The equations are independent in recursive form.
+    RECURSIVE = auto()
+    #: Σ has a marginal posterior in closed form.
+    MARGINAL = auto()
+    NO_FOREIGN_BLOCK = auto()
+    ZEROS = auto()
+    NO_ZEROS = auto()
+    #: Any zeros hold or fail whatever B is.
+    ZEROS_FREE_OF_COEFS = auto()
+    #: Every restriction is linear in the responses to named shocks.
+    NAMED_RESPONSES = auto()
+    COEFS_UNRESTRICTED = auto()
