@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 import re
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
@@ -12,6 +13,7 @@ import pandas as pd
 from signsvar._checks import position
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
+from signsvar.outputs.arguments import as_list
 from signsvar.restrictions.variables import DASHES, Columns, Variable
 
 _OPERATOR = re.compile(rf"\s+([{DASHES}+])\s+")
@@ -35,6 +37,23 @@ def read_combination(given: Any, names: Sequence[Any]) -> tuple[Hashable, Array]
         raise InputError(str(error)) from None
     alone = np.count_nonzero(weights) == 1 and weights.sum() == 1
     return names[int(weights.argmax())] if alone else str(variable), weights
+
+
+def read_combinations(sums: Any, names: Sequence[Any]) -> tuple[list[Hashable], Array]:
+    """Read ``{label: sum}``, or sums that label themselves. Each gets a row of weights."""
+    if isinstance(sums, Mapping | pd.Series):
+        for label, given in sums.items():
+            if isinstance(given, numbers.Real) and given not in names:
+                raise InputError(
+                    f"The sum {label!r} is the number {given!r}. Weights need a name for their "
+                    f"sum, as in {{'sum': {dict(sums)!r}}}."
+                )
+        found = {label: read_combination(given, names)[1] for label, given in sums.items()}
+    else:
+        found = dict(read_combination(given, names) for given in as_list(sums))
+    if not found:
+        raise InputError(f"{sums!r} holds no sum. Give at least one, as in {{'spread': 'a - b'}}.")
+    return list(found), np.array(list(found.values()))
 
 
 def _weights(variable: Variable, names: Sequence[Any], formula: bool) -> Array:

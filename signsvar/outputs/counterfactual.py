@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,6 @@ from signsvar.exceptions import InputError
 from signsvar.numerics.var_recursion import lag_blocks, simulate
 from signsvar.outputs.arguments import as_list, date_span, select, unused_name, with_synonyms
 from signsvar.outputs.dated import DatedOutput
-from signsvar.plotting import Line, Panel
 from signsvar.record import Fit
 from signsvar.record.reader import observed, regressor_values, removed_dates
 
@@ -54,24 +53,25 @@ class Counterfactual(DatedOutput):
         super().__init__(
             fit, design.sample_index[self._rows], pd.Index(self.names, name="variable")
         )
+        self._follow(design.index[: design.lags + first], _LEAD_IN)
 
     def _stream(self, groups: slice) -> Iterator[Array]:
+        return (paths[:, None] for paths in self._with_past(0))
+
+    def _with_past(self, rows: int) -> Iterator[Array]:
         lags, (_, dates, n) = self._fit.k_ar, self._shape
-        for batch in self._batches(2 * (lags + dates) * n + regressor_values(self._fit)):
+        span = slice(self._places[0] - rows, self._places[-1] + 1)
+        for batch in self._batches(2 * (lags + rows + dates) * n + regressor_values(self._fit)):
             shocks = self._off * batch.scaled_shocks(self._shocks, self._rows)
             paths = np.zeros((len(shocks), 1, lags + dates, n))
             paths[:, 0, lags:] = shocks @ batch.impact[..., self._shocks].swapaxes(1, 2)
-            y = batch.y[..., None, self._rows, :]
-            yield y - simulate(lag_blocks(batch.params, lags), paths)
+            values = np.empty((len(shocks), rows + dates, n))
+            values[:] = batch.data[..., span, :]
+            values[:, rows:] -= simulate(lag_blocks(batch.params, lags), paths)[:, 0]
+            yield values
 
-    def _decorate(self, panel: Panel, series: Hashable, column: Hashable) -> None:
-        design = self._fit.design
-        rows = slice(
-            max(0, design.lags + self._rows.start - _LEAD_IN), design.lags + self._rows.stop
-        )
-        panel.zero_line = False
-        values = observed(design)[rows, self.names.index(series)]
-        panel.lines.append(Line("data", design.index[rows], values))
+    def _observed(self) -> Array:
+        return observed(self._fit.design)[: len(self._timeline)]
 
 
 def _switched_off(fit: Fit, without: Any, start: Any, end: Any) -> np.ndarray:

@@ -10,28 +10,24 @@ import pandas as pd
 
 from signsvar._typing import Array
 from signsvar.outputs.arguments import Levels, Names
-from signsvar.outputs.figure_contents import band_figure
-from signsvar.outputs.output import Output
-from signsvar.plotting import Panel
+from signsvar.outputs.figure_contents import Others, band_figure
+from signsvar.outputs.steps import Pick
+from signsvar.outputs.timed import Timed
+from signsvar.plotting import Line, Panel
 from signsvar.record import Fit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class DatedOutput(Output):
+class DatedOutput(Timed):
     """An output with the axes (date, series), whose summaries are DataFrames."""
 
     _order = 0, 1, 2
 
     def __init__(self, fit: Fit, dates: pd.Index, series: pd.Index) -> None:
         super().__init__(fit, pd.Index([""]), dates.rename("date"), series)
-        self._dates = dates
-
-    @property
-    def index(self) -> pd.Index:
-        """The dates."""
-        return self._dates.copy()
+        self._dates = self._timeline = dates
 
     def plot(
         self,
@@ -39,7 +35,7 @@ class DatedOutput(Output):
         *,
         bands: Levels | None = 0.68,
         simultaneous: bool = False,
-        compare: Output | Sequence[Output] | None = None,
+        compare: Others = None,
         labels: Sequence[str] | None = None,
         ax: Any = None,
         figsize: tuple[float, float] | None = None,
@@ -58,10 +54,30 @@ class DatedOutput(Output):
         matplotlib.figure.Figure
         """
         options = bands, simultaneous, compare, labels
-        return band_figure(self, None, series, *options, ax, figsize, self._decorate)
+        decorate = self._decorate_derived if self._steps else self._decorate
+        return band_figure(self, None, series, *options, ax, figsize, decorate)
 
     def _decorate(self, panel: Panel, series: Hashable, column: Hashable) -> None:
         """Add to a panel whatever goes beyond medians and bands."""
+        self._add_data(panel, series)
+
+    def _decorate_derived(self, panel: Panel, series: Hashable, column: Hashable) -> None:
+        """Add the data. A mere window also keeps all else that falls in it."""
+        if all(isinstance(step, Pick) for step in self._steps):
+            self._underived()._decorate(panel, series, column)
+            own = [line for line in panel.lines if line.label != "data"]
+            panel.lines = [line for line in own if line.times.isin(self.index).all()]
+        self._add_data(panel, series)
+
+    def _add_data(self, panel: Panel, series: Hashable) -> None:
+        if (data := self._data()) is None:
+            return
+        panel.zero_line = False
+        values = data[:, self._variables.index(series)]
+        first = max(0, self._places[0] - self._lead_in)
+        if len(seen := first + np.flatnonzero(np.isfinite(values[first:]))):
+            rows = slice(seen[0], seen[-1] + 1)
+            panel.lines.insert(0, Line("data", self._timeline[rows], values[rows]))
 
     def _arrange(self, values: Array) -> Array:
         return values[..., 0, :, :]

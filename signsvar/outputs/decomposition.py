@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,16 +12,20 @@ from signsvar._checks import flag, position
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
 from signsvar.outputs.arguments import Levels, Names, as_list, select, unused_name, with_synonyms
-from signsvar.outputs.figure_contents import Selection, band_figure, chart, default_variables
+from signsvar.outputs.figure_contents import Others, band_figure, chart, default_variables
 from signsvar.outputs.output import Output
+from signsvar.outputs.steps import weigh
 from signsvar.outputs.tables import band_table
-from signsvar.plotting import Line, Panel, draw_stacks
+from signsvar.plotting import Panel, draw_stacks
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _STACKED_PANELS = 6
+_STATISTICS = "auto", "mean", "median"
 _ROBUST = "robust mean"
+
+_Kind = TypeVar("_Kind", bound="Decomposition")
 
 
 class Decomposition(Output):
@@ -32,6 +36,8 @@ class Decomposition(Output):
     _quantity: ClassVar[str]
     # The number of parts that are shocks. Only they are stacked: in levels the rest dwarf them.
     _stacked: int
+    # The number of the named shock whose colour each part has.
+    _palette: dict[Hashable, int]
 
     @property
     def decomp(self) -> Array:
@@ -41,6 +47,42 @@ class Decomposition(Output):
         """
         self._warn_of_noise("decomp holds robust means there, which still add up.")
         return self._present(self._means().shown)
+
+    def group(self: _Kind, groups: Mapping[Hashable, Names]) -> _Kind:
+        """Return the decomposition with some parts added up, draw by draw.
+
+        Parameters
+        ----------
+        groups : dict
+            ``{name: parts}``. Parts that are not listed stay. A group that holds any shock counts
+            as a shock in figures.
+        """
+        members = self._read_groups(groups)
+        taken = {part for parts in members.values() for part in parts}
+        for at, name in enumerate(self.parts):
+            if at not in taken and members.setdefault(name, [at]) != [at]:
+                raise InputError(
+                    f"The group {name!r} has the name of a part that is in no group. Add that "
+                    "part to it, or choose another name."
+                )
+        shocks = [name for name, parts in members.items() if min(parts) < self._stacked]
+        names = shocks + [name for name in members if name not in shocks]
+        weights = np.array([np.isin(range(len(self.parts)), members[name]) for name in names])
+        palette = {
+            name: self._palette[self.parts[at]]
+            for name in shocks
+            for at in members[name][::-1]
+            if self.parts[at] in self._palette
+        }
+        step = weigh(2 - self._variable_axis, names, weights.astype(float))
+        return self._derive(step, _stacked=len(shocks), _palette=palette, _range=self._range)
+
+    def apply(self, function: Any) -> NoReturn:
+        """Refuse, since functions of the parts would not add up."""
+        raise InputError(
+            "A function of the parts would not add up to that function of the whole. Use mul() "
+            "for other units, or apply the function to a counterfactual."
+        )
 
     def table(
         self, variable: Hashable, *, impulse: Names = None, alpha: float | None = None
@@ -62,10 +104,10 @@ class Decomposition(Output):
         kept = select("part", self._own_names(impulse), self.parts)
         parts = pd.Index([self.parts[part] for part in kept], dtype=object)
         if alpha is not None:
-            return band_table(Selection(self, [at], kept), alpha, [parts])
-        means, robust = self._shown_means()
-        heading = _ROBUST if robust[at] else None
-        return pd.DataFrame(means[at, kept].T, self._axes[1], pd.Index(list(parts), name=heading))
+            return band_table(self._select([at], kept), alpha, [parts])
+        means, robust = self._of_variables([at])._shown_means()
+        heading = _ROBUST if robust[0] else None
+        return pd.DataFrame(means[0, kept].T, self._axes[1], pd.Index(list(parts), name=heading))
 
     def plot(
         self,
@@ -75,7 +117,7 @@ class Decomposition(Output):
         stack: str = "auto",
         bands: Levels | None = None,
         simultaneous: bool = False,
-        compare: Output | Sequence[Output] | None = None,
+        compare: Others = None,
         labels: Sequence[str] | None = None,
         ax: Any = None,
         figsize: tuple[float, float] | None = None,
@@ -100,31 +142,73 @@ class Decomposition(Output):
         -------
         matplotlib.figure.Figure
         """
-        position("stack", stack, ["auto", "mean", "median"])
-        impulse = self._own_names(impulse)
         if bands is not None:
-            options = bands, simultaneous, compare, labels
+            position("stack", stack, _STATISTICS)
+            impulse, options = self._own_names(impulse), (bands, simultaneous, compare, labels)
             return band_figure(self, impulse, response, *options, ax, figsize, self._decorate)
         if flag("simultaneous", simultaneous) or compare is not None or labels is not None:
             raise InputError(
                 "A stacked figure has no bands and shows one fit. To use simultaneous, compare "
                 "or labels, also pass bands=0.68."
             )
+        return self._stacks(impulse, response, stack, ax, figsize, self._add_total)
+
+    def _stacks(
+        self,
+        impulse: Names,
+        response: Names,
+        stack: str,
+        ax: Any,
+        figsize: tuple[float, float] | None,
+        complete: Callable[[Any, list[Panel], str], None],
+    ) -> Figure:
+        """Draw a stack for each variable, after `complete(output, panels, stack)` adds to them."""
+        position("stack", stack, _STATISTICS)
         variables = select("variable", response, self.names)
         if response is None:
             chosen = default_variables(self._fit, self.names, _STACKED_PANELS)
             variables = select("variable", chosen, self.names)
         parts = self.parts[: self._stacked]
-        shown = [parts[at] for at in select("shock", impulse, parts)]
-        values, robust = self._stacked_values(stack, variables)
+        shown = [parts[at] for at in select("shock", self._own_names(impulse), parts)]
+        output = self._of_variables(variables)
+        values, robust = output._stacked_values(stack)
         statistic = _ROBUST if robust.all() else "median" if stack == "median" else "mean"
         panels = []
         for at, paths, marked in zip(variables, values, robust & ~robust.all(), strict=True):
             label = self._label(self.names[at]) + f" ({_ROBUST})" * bool(marked)
-            frame = pd.DataFrame(paths.T, self._axes[1], parts)
-            panels.append([self._stack_panel(label, frame, shown, statistic)])
+            frame = pd.DataFrame(paths[: self._stacked].T, self._axes[1], parts)
+            panels.append(self._stack_panel(label, frame, shown, statistic))
+        complete(output, panels, stack)
         hidden = {"variables": (len(variables), len(self.names))} if response is None else {}
-        return draw_stacks(chart(self, panels, hidden)._replace(headings=("{}", "{}")), ax, figsize)
+        rows = [[panel] for panel in panels]
+        return draw_stacks(chart(self, rows, hidden)._replace(headings=("{}", "{}")), ax, figsize)
+
+    def _mark_shocks(self, count: int) -> None:
+        """Say how many of the first parts are shocks, named or not."""
+        self._stacked = count
+        self._palette = {name: at for at, name in enumerate(self._fit.shock_names)}
+
+    def _of_variables(self: _Kind, variables: list[int]) -> _Kind:
+        return self._select(variables, list(range(len(self.parts))))
+
+    def _read_groups(self, groups: Any) -> dict[Hashable, list[int]]:
+        if not isinstance(groups, Mapping):
+            raise TypeError(
+                f"groups must be a dict, as in {{'group': {self.parts[:2]!r}}}, not {groups!r}."
+            )
+        members = {
+            name: select("part", self._own_names(as_list(parts)), self.parts)
+            for name, parts in groups.items()
+        }
+        owners: dict[int, Hashable] = {}
+        for name, parts in members.items():
+            for part in parts:
+                if owners.setdefault(part, name) != name:
+                    raise InputError(
+                        f"The part {self.parts[part]!r} is in both {owners[part]!r} and {name!r}, "
+                        "so the groups would not add up. Keep it in one."
+                    )
+        return members
 
     def _label(self, variable: Hashable) -> str:
         return str(variable)
@@ -141,18 +225,14 @@ class Decomposition(Output):
         failed = means.failed if self._variable_axis else means.failed.T
         return self._by_variable(means.shown), failed[0]
 
-    def _stacked_values(self, stack: str, variables: list[int]) -> tuple[Array, np.ndarray]:
-        """Return the shocks' parts of these variables, and for each if they are robust means."""
+    def _stacked_values(self, stack: str) -> tuple[Array, np.ndarray]:
+        """Return what to stack, (variable, part, time), and for each variable if it is robust."""
         if stack == "auto":
-            means, robust = self._shown_means()
-            return means[variables, : self._stacked], robust[variables]
+            return self._shown_means()
         if stack == "mean":
             self._warn_of_noise("Leave out stack= to draw robust means.")
-            values = self._by_variable(self._means().plain)[variables, : self._stacked]
-        else:
-            selection = Selection(self, variables, list(range(self._stacked)))
-            values = selection._by_variable(selection._median())
-        return values, np.zeros(len(variables), dtype=bool)
+        values = self._means().plain if stack == "mean" else self._median()
+        return self._by_variable(values), np.zeros(len(self.names), dtype=bool)
 
     def _stack_panel(
         self, label: str, values: pd.DataFrame, shown: list[Hashable], statistic: str
@@ -160,15 +240,10 @@ class Decomposition(Output):
         stack = values[shown].copy()
         if len(shown) < values.shape[1] and statistic != "median":
             stack[unused_name("other shocks", shown)] = values.drop(columns=shown).sum(axis=1)
-        shocks = self._fit.shock_names
-        return Panel(
-            label,
-            f"{statistic.capitalize()} {self._quantity}",
-            stack=stack,
-            palette={name: shocks.index(name) for name in shown if name in shocks},
-            lines=self._total(stack) if statistic != "median" else [],
-        )
+        title = f"{statistic.capitalize()} {self._quantity}"
+        palette = {name: self._palette[name] for name in shown if name in self._palette}
+        return Panel(label, title, stack=stack, palette=palette)
 
-    def _total(self, stack: pd.DataFrame) -> list[Line]:
-        """Return the line to which stacked means add up, if it is worth drawing."""
-        return []
+    @staticmethod
+    def _add_total(output: Any, panels: list[Panel], stack: str) -> None:
+        """Add the line to which the stacks add up, if it is worth drawing."""

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 import pandas as pd
 
 from signsvar._checks import MAX_HORIZON, finite_number, whole_number
 from signsvar._typing import Array
+from signsvar.exceptions import InputError
 from signsvar.numerics.means import Means, add_draws
 from signsvar.numerics.var_recursion import lag_blocks, propagate
 from signsvar.outputs.arguments import Names, alphas, as_list, read_cumulative, select, unused_name
 from signsvar.outputs.decomposition import Decomposition
-from signsvar.outputs.figure_contents import Selection, default_variables
+from signsvar.outputs.figure_contents import default_variables
+from signsvar.outputs.steps import MEMBER, take
 from signsvar.outputs.zeros import zero_responses
 from signsvar.record import Fit
 from signsvar.text_tables import SafeSummary, side_by_side
@@ -57,7 +59,6 @@ class VarianceDecomposition(Decomposition):
         self.names, self.parts = fit.names, fit.shock_names
         if len(self.parts) < fit.neqs:
             self.parts.append(unused_name("remainder", self.parts))
-        self._stacked = len(self.parts)
         self._cumulated = np.isin(range(fit.neqs), read_cumulative(cumulative, fit.names))
         super().__init__(
             fit,
@@ -65,6 +66,7 @@ class VarianceDecomposition(Decomposition):
             pd.RangeIndex(self.periods, name="horizon"),
             pd.Index(self.parts, name="shock"),
         )
+        self._mark_shocks(len(self.parts))
 
     def summary(
         self,
@@ -97,7 +99,7 @@ class VarianceDecomposition(Decomposition):
                 np.linspace(0, self.periods - 1, _SUMMARY_HORIZONS).round().astype(int)
             )
         rows = [whole_number("A horizon", h, 0, self.periods - 1) for h in as_list(horizons)]
-        chosen = Selection(self, variables, list(range(len(self.parts))))
+        chosen = self._select(variables, list(range(len(self.parts))))
         shares = 100 * np.array([chosen._median(), *chosen._bands(levels, False)[:, 0]])
         summary = SafeSummary()
         for at, variable in enumerate(variables):
@@ -118,17 +120,41 @@ class VarianceDecomposition(Decomposition):
         summary.extra_txt = "\n".join(notes)
         return summary
 
+    def combine(self, sums: Any) -> NoReturn:
+        """Refuse, since the shares of a sum are not sums of shares."""
+        raise InputError(
+            "The shares of a sum of variables are not sums of their shares. Put the sum in the "
+            "model in place of one of its terms."
+        )
+
+    def mul(self, factor: Any) -> NoReturn:
+        """Refuse, since shares have no units."""
+        raise InputError(
+            "Shares do not depend on a variable's units. For percent, use summary() or multiply "
+            "table() by 100."
+        )
+
     def _label(self, variable: Hashable) -> str:
-        return f"{variable}{' (cumulated)' * bool(self._cumulated[self.names.index(variable)])}"
+        return (
+            f"{variable}{' (cumulated)' * bool(self._cumulated[self._fit.names.index(variable)])}"
+        )
 
     def _judge_means(self, spread: Array | None = None) -> Means:
         """Shares lie between 0 and 1, so no few draws can dominate their means."""
         total = np.zeros(self._shape)
-        for batch in self._stream(slice(None)):
+        for batch in self._values():
             add_draws(total, batch)
         return Means(total / self._count, total / self._count, np.zeros(self._shape[::2], bool))
 
     def _stream(self, groups: slice) -> Iterator[Array]:
+        return self._shares(groups)
+
+    def _stream_part(
+        self, groups: np.ndarray, times: np.ndarray, members: np.ndarray
+    ) -> Iterator[Array]:
+        return (take(shares, members, MEMBER) for shares in self._shares(groups))
+
+    def _shares(self, groups: slice | np.ndarray) -> Iterator[Array]:
         n, named, last = self._fit.neqs, len(self._fit.shock_names), self.periods - 1
         rows, cumulated = np.eye(n)[groups], self._cumulated[groups]
         summed = rows * cumulated[:, None]

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from itertools import product
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
-from signsvar.outputs.arguments import Levels, Names, as_list, probabilities, select
+from signsvar.outputs.arguments import Levels, Names, as_list, probabilities, select, unused_name
 from signsvar.outputs.output import Output
 from signsvar.plotting import Chart, Curve, Panel, draw_bands
 from signsvar.record import Fit
@@ -21,30 +21,40 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+#: The outputs to draw beside one: another, a list, or a dict by label.
+Others: TypeAlias = Output | Sequence[Output] | Mapping[Any, Output] | None
+
 # A default figure shows everything up to this many panels, and otherwise a selection.
 _MOST_PANELS = 36
 _ROWS, _COLUMNS = 6, 5
+# Of more fits than this, only the first has bands.
+_MOST_BANDED = 3
 
 
 class PathSummary(NamedTuple):
-    """A panel's central path, its limits (alpha, side, time), and any draws to show beside them."""
+    """A panel's central path and its limits (alpha, side, time). See `Curve` for the rest."""
 
     centre: Array
     limits: Array
     paths: Array | None = None
+    core: Array | None = None
 
 
 def pointwise(
     output: Output, variables: list[int], shocks: list[int], alphas: Array, simultaneous: bool
 ) -> Iterator[PathSummary]:
     """Yield the median and the bands of these variables and shocks, row by row."""
-    if len(variables) * len(shocks) < output._shape[0] * output._shape[2]:
-        output = Selection(output, variables, shocks)
-        variables, shocks = list(range(len(variables))), list(range(len(shocks)))
+    output = output._select(variables, shocks)
     limits = output._by_variable(output._blanked(output._bands(alphas, simultaneous)))
     medians = output._by_variable(output._blanked(output._median()))
-    for row, column in product(variables, shocks):
-        yield PathSummary(medians[row, column], limits[:, :, row, column].swapaxes(0, 1))
+    quartiles = output._by_variable(output._blanked(output._quantile(np.array([0.25, 0.75]))))
+    bounded = np.isfinite(output._range).all()
+    for row, column in np.ndindex(len(variables), len(shocks)):
+        yield PathSummary(
+            medians[row, column],
+            limits[:, :, row, column].swapaxes(0, 1),
+            core=None if bounded else quartiles[:, row, column],
+        )
 
 
 def band_figure(
@@ -66,28 +76,34 @@ def band_figure(
     `decorate(panel, variable, shock)` adds to each panel whatever goes beyond those. Other
     `summaries` come with the legend's `words` for their centre and their bands.
     """
-    coverages = np.empty(0)
-    if bands is not None:
-        coverages = np.unique(probabilities("bands", bands, "0.68 for a 68% band"))
-    outputs = [output, *([] if compare is None else _read_compare(compare, output))]
+    coverages = read_bands(bands)
+    outputs, keys = _read_compare(compare, output)
     row_names, column_names, hidden = _choose(output, rows, columns)
     panels = {
         (row, column): Panel(str(row), str(column)) for row in row_names for column in column_names
     }
     priors = [bool(each._fit.sample.info.get("prior_only")) for each in outputs]
-    names = _read_labels(labels, priors, words[0])
+    names = _read_labels(labels, keys, priors, words[0])
     for fit, each in enumerate(outputs):
-        keys, variables, shocks = _shared_panels(each, row_names, column_names)
-        found = summaries(each, variables, shocks, 1 - coverages, simultaneous)
-        for key, (centre, limits, paths) in zip(keys, found, strict=True):
-            shaded = dict(zip(coverages.tolist(), limits, strict=True))
+        cells, variables, shocks = _shared_panels(each, row_names, column_names)
+        own = coverages[:0] if fit and len(outputs) > _MOST_BANDED else coverages
+        found = summaries(each, variables, shocks, 1 - own, simultaneous)
+        for cell, (centre, limits, paths, core) in zip(cells, found, strict=True):
+            shaded = dict(zip(own.tolist(), limits, strict=True))
             curve = Curve(fit, names[fit], each._axes[1], centre, shaded, paths)
-            panels[key].curves.append(curve._replace(background=priors[fit]))
+            panels[cell].curves.append(curve._replace(background=priors[fit], core=core))
     if decorate is not None:
         for (row, column), panel in panels.items():
             decorate(panel, row, column)
     grid = [[panels[row, column] for column in column_names] for row in row_names]
     return draw_bands(chart(output, grid, hidden), simultaneous, ax, figsize, words[1])
+
+
+def read_bands(bands: Levels | None) -> Array:
+    """Return the coverages of a figure's bands, in ascending order."""
+    if bands is None:
+        return np.empty(0)
+    return np.unique(probabilities("bands", bands, "0.68 for a 68% band"))
 
 
 def chart(output: Output, panels: list[list[Panel]], hidden: dict[str, tuple[int, int]]) -> Chart:
@@ -163,43 +179,31 @@ def _shared_panels(
     )
 
 
-class Selection(Output):
-    """Some of an output's paths, so that a small figure need not sort the draws of all."""
-
-    def __init__(self, whole: Output, variables: list[int], shocks: list[int]) -> None:
-        self._whole = whole
-        self._remedy, self._variable_axis = whole._remedy, whole._variable_axis
-        self._groups, self._members = (
-            (shocks, variables) if whole._variable_axis else (variables, shocks)
-        )
-        groups, times, members = whole._axes
-        super().__init__(whole._fit, groups[self._groups], times, members[self._members])
-        self._source, self._range, self._undefined = whole._source, whole._range, whole._undefined
-        self._quantiles = {
-            level: values[self._groups][..., self._members]
-            for level, values in whole._quantiles.items()
-        }
-
-    def _stream(self, groups: slice) -> Iterator[Array]:
-        chosen = np.array(self._groups[groups])
-        for batch in self._whole._stream(slice(chosen.min(), chosen.max() + 1)):
-            yield batch[..., self._members][:, chosen - chosen.min()]
-
-
-def _read_compare(compare: Any, output: Output) -> list[Output]:
-    others = [compare] if isinstance(compare, Output) else as_list(compare)
-    for other in others:
+def _read_compare(compare: Any, output: Output) -> tuple[list[Output], list[Any]]:
+    """Return all outputs to draw, and the key of each in a dict, or None."""
+    if isinstance(compare, Mapping):
+        own = next((key for key, other in compare.items() if other is output), None)
+        others = [(key, other) for key, other in compare.items() if other is not output]
+    else:
+        listed = [compare] if isinstance(compare, Output) else as_list(compare)
+        own, others = None, [(None, other) for other in listed if compare is not None]
+    for _, other in others:
         if type(other) is not type(output):
             raise TypeError(
-                f"compare must be another {type(output).__name__}, or a list of them, not "
+                f"compare must be another {type(output).__name__}, or a list or dict of them, not "
                 f"{type(other).__name__}."
             )
-    return others
+    return [output, *(other for _, other in others)], [own, *(key for key, _ in others)]
 
 
-def _read_labels(labels: Sequence[str] | None, priors: list[bool], centre: str) -> list[str]:
+def _read_labels(
+    labels: Sequence[str] | None, keys: list[Any], priors: list[bool], centre: str
+) -> list[str]:
     """Return the legend's name for each fit. `priors` says which of them ignore the data."""
-    count = len(priors)
+    count, keyed = len(priors), any(key is not None for key in keys)
+    if keyed and (labels is None or len(as_list(labels)) == 1):
+        first = unused_name("baseline", keys) if keys[0] is None else keys[0]
+        labels = [*([first] if labels is None else as_list(labels)), *keys[1:]]
     if labels is None and sorted(priors) == [False, True]:
         return ["prior" if prior else "posterior" for prior in priors]
     if labels is None:

@@ -2,28 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from signsvar._checks import flag, warn
 from signsvar._typing import Array
-from signsvar.exceptions import SignSVARWarning
+from signsvar.exceptions import InputError, SignSVARWarning
 from signsvar.numerics.means import Means
 from signsvar.numerics.var_recursion import lag_blocks, simulate
-from signsvar.outputs.arguments import date_span, unused_name
+from signsvar.outputs.arguments import Levels, Names, date_span, unused_name
+from signsvar.outputs.dated import DatedOutput
 from signsvar.outputs.decomposition import Decomposition
-from signsvar.plotting import Line
+from signsvar.outputs.figure_contents import Others, read_bands
+from signsvar.outputs.steps import GROUP, MEMBER, TIME, Weigh, take, weigh
+from signsvar.outputs.timed import Timed
+from signsvar.plotting import Curve, Line, Panel
 from signsvar.record import Fit
-from signsvar.record.reader import Batch, regressor_values, removed_dates
+from signsvar.record.reader import Batch, observed, regressor_values, removed_dates
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # A shock's typical part that is this many times the range of the data is an artefact.
 _RUNAWAY = 5
 
 
-class HistoricalDecomposition(Decomposition):
+class HistoricalDecomposition(Decomposition, Timed):
     """The data split into their sources, with the axes (date, variable, part).
 
     Made by `SignSVARResults.historical_decomposition`. In every draw the parts add up to the data,
@@ -60,7 +68,8 @@ class HistoricalDecomposition(Decomposition):
         sources: list[tuple[Any, str | slice]] = []
         sources += [("unnamed", "unnamed")] * (len(shocks) < fit.neqs)
         sources += [("excluded", "excluded")] * bool(self._removed.any())
-        self._named, self._stacked = len(shocks), len(shocks) + len(sources)
+        self._named = len(shocks)
+        stacked = len(shocks) + len(sources)
         sources += [("initial", "initial")] * (design.lags > 0)
         sources += [("deterministic", slice(split))] * (split > 0)
         if flag("split_exog", split_exog):
@@ -77,11 +86,54 @@ class HistoricalDecomposition(Decomposition):
             design.sample_index[self._rows].rename("date"),
             pd.Index(self.names, name="variable"),
         )
+        self._timeline = design.sample_index[self._rows]
+        self._mark_shocks(stacked)
 
-    @property
-    def index(self) -> pd.Index:
-        """The dates."""
-        return self._fit.design.sample_index[self._rows].copy()
+    def baseline(self) -> Baseline:
+        """Return the path without shocks: the sum of all parts that are not shocks."""
+        return Baseline(self)
+
+    def plot(
+        self,
+        impulse: Names = None,
+        response: Names = None,
+        *,
+        stack: str = "auto",
+        baseline: bool = False,
+        bands: Levels | None = None,
+        simultaneous: bool = False,
+        compare: Others = None,
+        labels: Sequence[str] | None = None,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Figure:
+        """Stack the shocks' parts, or with `bands` give each its own panel.
+
+        Parameters
+        ----------
+        baseline : bool
+            Stack them around the path without shocks, and draw the data on top. The baseline has
+            a 68% band, or that of `bands` and `simultaneous`.
+        impulse, response, stack, bands, simultaneous, compare, labels, ax, figsize
+            As in `VarianceDecomposition.plot`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        if not flag("baseline", baseline):
+            options: dict[str, Any] = {"compare": compare, "labels": labels, "figsize": figsize}
+            options |= {"stack": stack, "bands": bands, "simultaneous": simultaneous, "ax": ax}
+            return super().plot(impulse, response, **options)
+        if compare is not None or labels is not None:
+            raise InputError(
+                "A stacked figure shows one fit. Leave out compare and labels, or compare the "
+                "fits' baseline()."
+            )
+        complete = partial(
+            _add_baseline, bands=read_bands(0.68 if bands is None else bands), whole=simultaneous
+        )
+        return self._stacks(impulse, response, stack, ax, figsize, complete)
 
     def _stream(self, groups: slice) -> Iterator[Array]:
         parts, fit = list(range(len(self.parts))[groups]), self._fit
@@ -122,8 +174,10 @@ class HistoricalDecomposition(Decomposition):
     def _judge_means(self, spread: Array | None = None) -> Means:
         """Also warn if most draws explode, against which no robust mean helps."""
         means = super()._judge_means(spread)
+        if not (spans := self._spans()).any():
+            return means
         largest = np.abs(means.shown[: self._stacked]).max(axis=(0, 1))
-        reach = (largest / np.ptp(self._fit.design.data, axis=0)).max()
+        reach = (largest[spans > 0] / spans[spans > 0]).max()
         if _RUNAWAY < reach < np.inf:
             warn(
                 "Explosive draws dominate this decomposition: its parts offset each other, and a "
@@ -133,7 +187,72 @@ class HistoricalDecomposition(Decomposition):
             )
         return means
 
-    def _total(self, stack: pd.DataFrame) -> list[Line]:
-        return [
-            Line("data less the path without shocks", stack.index, stack.sum(axis=1).to_numpy())
-        ]
+    def _spans(self) -> Array:
+        """Return a bound on the range of each variable's data, in the units that it has now."""
+        spans = np.ptp(self._fit.design.data, axis=0)
+        for step in self._steps:
+            if isinstance(step, Weigh) and step.axis == TIME:
+                spans = spans * abs(step.weights).sum(axis=1).max()
+            elif step.axis == MEMBER:
+                spans = np.abs(step.whole(np.diag(spans)[:, None])[:, 0]).sum(axis=0)
+        return spans
+
+    def _observed(self) -> Array:
+        return observed(self._fit.design)[self._fit.k_ar :][self._rows]
+
+    @staticmethod
+    def _add_total(output: Any, panels: list[Panel], stack: str) -> None:
+        for panel in panels if stack != "median" else ():
+            total = panel.stack.sum(axis=1).to_numpy()
+            panel.lines.append(Line("data less the path without shocks", panel.stack.index, total))
+
+
+class Baseline(DatedOutput):
+    """The path of the variables without any shocks, with the axes (date, variable).
+
+    Made by `HistoricalDecomposition.baseline`. Its summaries are DataFrames.
+
+    Attributes
+    ----------
+    names : list
+        The variables.
+    """
+
+    _remedy = HistoricalDecomposition._remedy
+    _heavy_tails = HistoricalDecomposition._heavy_tails
+
+    def __init__(self, history: HistoricalDecomposition) -> None:
+        self.names = list(history.names)
+        super().__init__(history._fit, history.index, history._axes[MEMBER])
+        rest = np.arange(len(history.parts)) >= history._stacked
+        self._sum = history._derive(weigh(GROUP, [""], rest[None].astype(float)))
+        self._source = history._source
+
+    def _stream(self, groups: slice) -> Iterator[Array]:
+        return self._sum._from(self._source)._values()
+
+    def _stream_part(
+        self, groups: np.ndarray, times: np.ndarray, members: np.ndarray
+    ) -> Iterator[Array]:
+        chosen = self._sum._from(self._source)._pick(MEMBER, members.tolist())
+        return (take(batch, times, TIME) for batch in chosen._values())
+
+    def _observed(self) -> Array:
+        return self._sum._data()
+
+
+def _add_baseline(
+    history: HistoricalDecomposition, panels: list[Panel], stack: str, bands: Array, whole: bool
+) -> None:
+    """Stand the stacks on the baseline that makes them add up, and add its bands and the data."""
+    baseline, dates, data = history.baseline(), history._axes[TIME], history._data()
+    limits = baseline._bands(1 - bands, whole)[:, :, 0]
+    centres = history._stacked_values(stack)[0][:, history._stacked :].sum(axis=1)
+    if stack == "median":
+        centres = baseline._median()[0].T
+    label = "baseline (no shocks)"
+    quartiles = baseline._quantile(np.array([0.25, 0.75]))[:, 0]
+    for at, panel in enumerate(panels):
+        shaded = dict(zip(bands.tolist(), limits[..., at].swapaxes(0, 1), strict=True))
+        panel.base = Curve(0, label, dates, centres[at], shaded, core=quartiles[..., at])
+        panel.lines.append(Line("data", dates, data[:, at]))

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from signsvar._checks import finite_number, flag
 from signsvar._typing import Array
+from signsvar.exceptions import InputError
 from signsvar.outputs.arguments import Levels, Names, alphas, select
-from signsvar.outputs.figure_contents import Selection
+from signsvar.outputs.combinations import read_combination
+from signsvar.outputs.figure_contents import Others
 from signsvar.outputs.irf_figure import response_figure
 from signsvar.outputs.long_run import LongRunResponses
-from signsvar.outputs.output import Output
 from signsvar.outputs.representative import (
     JointCredibleSet,
     MedianTarget,
@@ -25,6 +26,7 @@ from signsvar.outputs.representative import (
 )
 from signsvar.outputs.response_series import listed
 from signsvar.outputs.responses import Responses, impulse_names
+from signsvar.outputs.steps import MEMBER, Divide, weigh
 from signsvar.outputs.tables import band_table
 from signsvar.record import Fit
 
@@ -44,6 +46,8 @@ class ImpulseResponses(Responses):
     names, shock_names : list
         The labels of the responses and of the shocks.
     """
+
+    _caches = (*Responses._caches, "_long_run", "_all_cumulated")
 
     @property
     def irfs(self) -> Array:
@@ -79,6 +83,38 @@ class ImpulseResponses(Responses):
         """Return the limits of the cumulated responses, with their draws and bands."""
         return self._long_run
 
+    def ratio(
+        self, numerator: Any, denominator: Any, *, cumulative: bool = False
+    ) -> ImpulseResponses:
+        """Return one response over another, draw by draw, for each horizon and shock.
+
+        Where a restriction makes the denominator zero, the ratio is NaN.
+
+        Parameters
+        ----------
+        numerator, denominator : name or dict
+            Responses of this object, or sums of them as in `combine`.
+        cumulative : bool
+            Cumulate both first, which gives a multiplier. Nothing is cumulated twice.
+        """
+        labels, weights = zip(
+            *(read_combination(given, self.names) for given in (numerator, denominator)),
+            strict=True,
+        )
+        responses = self._all_cumulated if flag("cumulative", cumulative) else self
+        pair = responses._derive(weigh(MEMBER, list(labels), np.array(weights)))
+        name = " / ".join(
+            f"({x})" if " + " in f"{x}" or " - " in f"{x}" else f"{x}" for x in labels
+        )
+        ratio = pair._derive(
+            Divide(MEMBER, pd.Index([name])),
+            _heavy_tails="The denominator is near zero in some draws.",
+            _void=None,
+        )
+        void = pair._still_zero(pair._zeros)[..., 1:]
+        ratio._void = void if ratio._void is None else ratio._void | void
+        return ratio
+
     def table(
         self, impulse: Names = None, response: Any = None, *, alpha: float | None = None
     ) -> pd.DataFrame:
@@ -92,7 +128,7 @@ class ImpulseResponses(Responses):
             Give each response's ``median``, ``lower`` and ``upper``, as in `conf_int`.
         """
         variables = select("variable", self._labels(response), self.names)
-        chosen = Selection(self, variables, select("shock", impulse, self.shock_names))
+        chosen = self._select(variables, select("shock", impulse, self.shock_names))
         return band_table(chosen, alpha, list(chosen._axes[::2]))
 
     def median_target(self) -> MedianTarget:
@@ -134,7 +170,7 @@ class ImpulseResponses(Responses):
         joint: bool | str = False,
         median_target: bool = False,
         mark_restricted: bool = True,
-        compare: Output | Sequence[Output] | None = None,
+        compare: Others = None,
         labels: Sequence[str] | None = None,
         ax: Any = None,
         figsize: tuple[float, float] | None = None,
@@ -156,8 +192,8 @@ class ImpulseResponses(Responses):
 
     def _labels(self, response: Any) -> Names:
         """Return the labels of responses, which may be given as weights."""
-        if response is None:
-            return None
+        if response is None or self._steps:
+            return response
         return [self._reader.weights(each)[0] for each in listed(response)]
 
     def _counterpart(self, other: Fit) -> ImpulseResponses:
@@ -182,12 +218,21 @@ class ImpulseResponses(Responses):
 
     @cached_property
     def _long_run(self) -> LongRunResponses:
-        return LongRunResponses(self)
+        self._require_linear()
+        return reduce(LongRunResponses._derive, self._steps, LongRunResponses(self._underived()))
 
     @cached_property
-    def _all_cumulated(self) -> Output:
+    def _all_cumulated(self) -> ImpulseResponses:
         """The same responses to shocks of the same size, with the other variables cumulated too."""
-        summed = copy.copy(self)
-        summed._series, summed._quantiles = self._series.all_summed(), {}
+        self._require_linear()
+        summed = self._from(self._source)
+        summed._series = self._series.all_summed()
         summed._zeros = self._zeros_of(summed._series, self.periods)
         return summed
+
+    def _require_linear(self) -> None:
+        if not self._linear:
+            raise InputError(
+                "Responses cannot be cumulated after apply() or ratio(). Cumulate them first, "
+                "with irf(cumulative=True)."
+            )

@@ -13,7 +13,7 @@ from signsvar._typing import Array
 from signsvar.exceptions import InputError
 from signsvar.outputs import representative
 from signsvar.outputs.arguments import Levels, Names
-from signsvar.outputs.figure_contents import PathSummary, Selection, band_figure, pointwise
+from signsvar.outputs.figure_contents import Others, PathSummary, band_figure, pointwise
 from signsvar.outputs.output import Output
 from signsvar.outputs.responses import Responses
 from signsvar.outputs.zeros import restricts
@@ -36,7 +36,7 @@ def response_figure(
     mark_restricted: bool,
     bands: Levels | None,
     simultaneous: bool,
-    compare: Output | Sequence[Output] | None,
+    compare: Others,
     labels: Sequence[str] | None,
     ax: Any,
     figsize: tuple[float, float] | None,
@@ -47,7 +47,13 @@ def response_figure(
         raise TypeError(f"joint must be True, False or 'standardized', not {joint!r}.")
     if flag("simultaneous", simultaneous) and joint:
         raise InputError("joint and simultaneous draw different bands. Choose one.")
-    restricted = _restricted(responses) if flag("mark_restricted", mark_restricted) else None
+    marked = flag("mark_restricted", mark_restricted) and responses._linear
+    restricted = _restricted(responses) if marked else None
+    zeros = responses._still_zero(responses._zeros)
+    # For each response: whether it has terms that are plain, and terms that are cumulated.
+    terms = np.array([weights.any(axis=0) for weights in responses._series])[:, None]
+    for step in responses._steps:
+        terms = step.reach(terms)
     target = None
     if flag("median_target", median_target):
         target = representative.median_target(responses).irfs
@@ -56,8 +62,8 @@ def response_figure(
         row, column = responses.names.index(variable), responses.shock_names.index(shock)
         if restricted is not None:
             panel.restricted = np.flatnonzero(restricted[column, :, row]).tolist()
-            panel.zeros = np.flatnonzero(responses._zeros[column, :, row]).tolist()
-        plain, summed = (weights[:, row].any() for weights in responses._series)
+            panel.zeros = np.flatnonzero(zeros[column, :, row]).tolist()
+        plain, summed = terms[:, 0, row]
         if summed:
             panel.row += " (partly cumulated)" if plain else " (cumulated)"
         if (unit := responses._units.get(responses._impulses[column])) is not None:
@@ -76,9 +82,10 @@ def _restricted(responses: Responses) -> np.ndarray:
     """Find where each response, as it is shown here, has a sign or a bound."""
     fit, horizons = responses._fit, range(responses.periods + 1)
     marks = np.zeros((len(fit.shock_names), *responses._shape[1:]), dtype=bool)
+    series = [responses._carry(weights[:, None])[:, 0] for weights in responses._series]
     for each in responses_in(fit.constraints):
         if each.horizon in horizons:
-            same = restricts(each.weights, each.horizon, each.cumulative, *responses._series)
+            same = restricts(each.weights, each.horizon, each.cumulative, *series)
             marks[each.shock, each.horizon] |= same
     return responses._of_impulses(marks)
 
@@ -96,8 +103,8 @@ def _joint(
     sets = [representative.joint_set(output, losses, alpha) for alpha in alphas]
     members = np.flatnonzero(sets[-1].members) if sets else np.empty(0, dtype=int)
     shown = members[:: max(1, -(-len(members) // _SHOWN_PATHS))]
-    chosen = Selection(output._of(np.append(losses.argmin(), shown)), variables, shocks)
-    paths = chosen._by_variable(np.concatenate(list(chosen._stream(slice(None)))))
+    chosen = output._of(np.append(losses.argmin(), shown))._select(variables, shocks)
+    paths = chosen._by_variable(np.concatenate(list(chosen._values())))
     for row, column in np.ndindex(len(variables), len(shocks)):
         at = slice(None), variables[row], shocks[column]
         limits = np.array([(each.lower[at], each.upper[at]) for each in sets])

@@ -67,7 +67,7 @@ class LongRunResponses(Output):
             yield np.where(self._zeros[groups], 0, values)
 
     def _marks(self) -> dict[str, np.ndarray]:
-        return super()._marks() | {"zero": self._zeros}
+        return super()._marks() | {"zero": self._still_zero(self._zeros)}
 
     def _arrange(self, values: Array) -> Array:
         return super()._arrange(values)[..., 0, :, :]

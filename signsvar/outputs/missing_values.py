@@ -42,30 +42,40 @@ class MissingValues(DatedOutput):
                 "are missing inside the sample or at its end."
             )
         self._rows, self._columns = (np.unique(places) for places in fit.design.gaps.T)
-        self._cells = np.ix_(self._rows, self._columns)
         self.names = [fit.names[column] for column in self._columns]
         super().__init__(fit, fit.design.index[self._rows], pd.Index(self.names, name="variable"))
+        self._timeline, self._places, self._lead_in = fit.design.index, self._rows, _AROUND
 
     def to_frame(self, alpha: Levels = 0.05, *, simultaneous: bool = False) -> pd.DataFrame:
         """Return a tidy table with one row for each missing value. See `Output.to_frame`."""
-        gaps = np.isnan(observed(self._fit.design)[self._cells])
+        gaps = np.isnan(self._data()[self._places])
         frame = super().to_frame(alpha, simultaneous=simultaneous)
         return frame[gaps.T.ravel()].reset_index(drop=True)
 
     def _stream(self, groups: slice) -> Iterator[Array]:
+        return self._stream_part(np.arange(1), self._places, np.arange(len(self._columns)))
+
+    def _stream_part(
+        self, groups: np.ndarray, times: np.ndarray, members: np.ndarray
+    ) -> Iterator[Array]:
         for batch in self._batches(self._fit.design.data.size):
-            yield batch.data[:, None, self._cells[0], self._cells[1]]
+            yield batch.data[:, None, times[:, None], self._columns[members]]
+
+    def _observed(self) -> Array:
+        return observed(self._fit.design)[:, self._columns]
 
     def _decorate(self, panel: Panel, series: Hashable, column: Hashable) -> None:
-        design = self._fit.design
-        values = observed(design)[:, self._fit.names.index(series)]
-        gaps = np.flatnonzero(np.isnan(values))
-        rows = slice(max(0, gaps[0] - _AROUND), gaps[-1] + _AROUND + 1)
+        values = self._data()[:, self._variables.index(series)]
+        gaps = np.intersect1d(np.flatnonzero(np.isnan(values)), self._places)
+        first, last = (gaps if len(gaps) else self._places)[[0, -1]]
+        rows = slice(max(0, first - self._lead_in), last + _AROUND + 1)
         panel.zero_line = False
-        panel.lines.append(Line("data", design.index[rows], values[rows]))
+        panel.lines.append(Line("data", self._timeline[rows], values[rows]))
         for at, curve in enumerate(panel.curves):
-            own = curve.times.isin(design.index[gaps])
+            own = curve.times.isin(self._timeline[gaps])
             bands = {coverage: limits[:, own] for coverage, limits in curve.bands.items()}
             panel.curves[at] = curve._replace(
                 times=curve.times[own], median=curve.median[own], bands=bands, points=True
             )
+
+    _decorate_derived = _decorate

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import copy
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import product
@@ -13,14 +11,16 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
-from signsvar._checks import flag, position, require_memory, warn
+from signsvar._checks import finite_number, flag, position, require_memory, warn
 from signsvar._typing import Array
 from signsvar.exceptions import ConvergenceWarning, InputError, SignSVARWarning
 from signsvar.numerics.means import Means, Reference, judge_means, lengths
 from signsvar.numerics.quantiles import quantiles, simultaneous_bands
 from signsvar.outputs.arguments import Levels, alphas, probabilities
+from signsvar.outputs.derivable import Derivable
+from signsvar.outputs.notebook import html_table
 from signsvar.record import Fit
-from signsvar.record.reader import Batch, Source
+from signsvar.record.reader import ALL
 
 # The draws held at once for quantiles.
 BLOCK_BYTES = 520e6
@@ -31,7 +31,7 @@ _PILOT_DRAWS = 200
 _FEWEST_OUTSIDE = 5
 
 # Once the draws are sorted, further quantiles cost nothing, so the usual ones are always kept.
-_USUAL_QUANTILES = (0.5, 0.16, 0.84, 0.05, 0.95, 0.025, 0.975)
+_USUAL_QUANTILES = (0.5, 0.25, 0.75, 0.16, 0.84, 0.05, 0.95, 0.025, 0.975)
 
 _Kind = TypeVar("_Kind", bound="Output")
 
@@ -43,41 +43,29 @@ class Band(NamedTuple):
     upper: Any
 
 
-class Output(ABC):
+class Output(Derivable):
     """A quantity computed from every posterior draw.
 
     Nothing is computed until it is asked for. Summaries are exact, and never hold all the draws
-    of a large output at once.
+    of a large output at once. Methods such as `combine` give another output of the same kind,
+    which is computed draw by draw.
     """
 
     # Inside, every output has the axes (group, time, member), where groups can be computed
     # apart. A subclass labels the axes, gives their public order and implements `_stream`.
     _order: ClassVar[tuple[int, int, int]]
     _remedy: str
-    _variable_axis = 2
     # The titles of figures that show only one shock, or only one variable.
     _headings = "{}", "{}"
-    # Whether the groups are parts that add up, and the least and greatest possible value.
+    # Whether the groups are parts that add up.
     _additive = False
-    _range = -math.inf, math.inf
     # What gives this output heavy tails, and what to do about it besides reading the median.
     _heavy_tails = "Explosive draws are the usual cause. Fewer periods help."
 
     def __init__(self, fit: Fit, groups: pd.Index, times: pd.Index, members: pd.Index) -> None:
-        self._fit = fit
-        self._source = fit.source
-        self._axes = groups, times, members
-        self._shape = len(groups), len(times), len(members)
-        self._quantiles: dict[float, Array] = {}
-        self._judged: Means | None = None
-        # The times at which the output does not exist. It streams zeros there, and shows NaN.
-        self._undefined = np.zeros(len(times), dtype=bool)
+        super().__init__(fit, groups, times, members)
         working = len(times) * len(groups) * max(len(members), fit.neqs)
         require_memory(8.0 * 16 * working, "The summaries of this output", self._remedy)
-
-    @abstractmethod
-    def _stream(self, groups: slice) -> Iterator[Array]:
-        """Yield these groups for all draws in order, in batches (draw, group, time, member)."""
 
     @cached_property
     def draws(self) -> Array:
@@ -88,8 +76,8 @@ class Output(ABC):
             f"Use its median, conf_int() or to_frame(), which work in pieces. {self._remedy}",
         )
         values = np.empty((self._count, *self._shape))
-        self._gather(slice(None), slice(None), values)
-        values[:, :, self._undefined] = np.nan
+        self._gather(ALL, ALL, values)
+        np.copyto(values, np.nan, where=self._blanks)
         values.flags.writeable = False
         return self._arrange(values.reshape(*self._source.shape, *self._shape))
 
@@ -149,11 +137,29 @@ class Output(ABC):
         sign : {"+", "-", 1, -1}
             An exact zero has neither sign.
         """
-        has_sign = np.less if position("sign", sign, ["+", "-", 1, -1]) % 2 else np.greater
+        if position("sign", sign, ["+", "-", 1, -1]) % 2:
+            return self.probability(below=0)
+        return self.probability(above=0)
+
+    def probability(self, above: float | None = None, below: float | None = None) -> Any:
+        """Return the posterior probability of a range, laid out like `median`.
+
+        Parameters
+        ----------
+        above, below : float, optional
+            The limits, which do not belong to the range. Give one or both.
+        """
+        low = -math.inf if above is None else finite_number("above", above)
+        high = math.inf if below is None else finite_number("below", below)
+        if low >= high or (above is None and below is None):
+            raise InputError(
+                f"above is {above} and below is {below}. Give one limit, or two between which a "
+                "value can lie, as in probability(above=1, below=3)."
+            )
         counts = np.zeros(self._shape)
         with np.errstate(over="ignore", invalid="ignore"):
-            for batch in self._stream(slice(None)):
-                counts += has_sign(self._require_finite(batch), 0).sum(axis=0)
+            for batch in map(self._require_finite, self._values()):
+                counts += ((batch > low) & (batch < high)).sum(axis=0)
         return self._present(counts / self._count)
 
     def to_frame(self, alpha: Levels = 0.05, *, simultaneous: bool = False) -> pd.DataFrame:
@@ -190,29 +196,35 @@ class Output(ABC):
         sizes = ", ".join(f"{axis.name}: {len(axis)}" for axis in axes if axis.name)
         return f"<{type(self).__name__} ({sizes}) of {self._count:,} draws>"
 
-    @property
-    def _count(self) -> int:
-        return len(self._source)
+    def _repr_html_(self) -> str | None:
+        return html_table(self)
 
-    def _of(self, places: np.ndarray) -> Output:
-        """Return the same output of the draws at these places, counted through the chains."""
-        return self._from(self._source.subset(places[None]))
+    def _forget(self) -> None:
+        super()._forget()
+        self._quantiles: dict[float, Array] = {}
+        self._judged: Means | None = None
+        self._selections: dict[tuple, Any] = {}
 
-    def _from(self: _Kind, source: Source) -> _Kind:
-        other = copy.copy(self)
-        other._source, other._quantiles, other._judged = source, {}, None
-        return other
-
-    def _batches(self, values_per_draw: float) -> Iterator[Batch]:
-        """Yield the posterior draws in order, on one leading axis, a few at a time."""
-        return self._source.batches(values_per_draw)
+    def _select(self: _Kind, variables: list[int], shocks: list[int]) -> _Kind:
+        """Return some of the paths, so that a small table or figure need not compute them all."""
+        groups, members = (shocks, variables) if self._variable_axis else (variables, shocks)
+        if (key := (tuple(groups), tuple(members))) not in self._selections:
+            if (chosen := self._pick(0, groups)._pick(2, members)) is self:
+                return self
+            self._selections[key] = chosen
+        chosen = self._selections[key]
+        for level in self._quantiles.keys() - chosen._quantiles.keys():
+            chosen._quantiles[level] = self._quantiles[level][groups][..., members]
+        if self._judged is not None:
+            chosen._judged = Means(*(values[groups][..., members] for values in self._judged))
+        return chosen
 
     def _gather(self, groups: slice, members: slice, out: Array) -> None:
         """Write the draws of part of the output to `out`."""
         done = 0
         with np.errstate(over="ignore", invalid="ignore"):
-            for batch in self._stream(groups):
-                out[done : done + len(batch)] = self._require_finite(batch[..., members])
+            for batch in self._values(groups, members):
+                out[done : done + len(batch)] = self._require_finite(batch)
                 done += len(batch)
 
     def _blocks(self) -> Iterator[tuple[slice, slice, Array]]:
@@ -238,7 +250,8 @@ class Output(ABC):
     def _means(self) -> Means:
         if self._judged is None:
             with np.errstate(over="ignore", invalid="ignore"):
-                self._judged = self._judge_means()
+                # A subclass's shortcuts hold for weighted sums alone.
+                self._judged = self._judge_means() if self._linear else Output._judge_means(self)
         self._require_finite(self._judged.plain)
         return self._judged
 
@@ -246,8 +259,7 @@ class Output(ABC):
         """Take the means and judge them, by default against the spread of their own draws."""
         reference = self._reference()
         spread = reference.typical if spread is None else spread
-        batches = self._stream(slice(None))
-        return judge_means(batches, self._count, reference, spread, self._additive)
+        return judge_means(self._values(), self._count, reference, spread, self._additive)
 
     def _reference(self) -> Reference:
         """Return the median of a few draws, and their distances from it."""
@@ -272,6 +284,10 @@ class Output(ABC):
     def _marks(self) -> dict[str, np.ndarray]:
         """Return the cells that a table should mark, under the name of the mark."""
         return {"robust": np.broadcast_to(self._means().failed[:, None], self._shape)}
+
+    def _still_zero(self, zeros: np.ndarray) -> np.ndarray:
+        """Say which cells are zero in every draw, given those of the underived output."""
+        return self._carry(np.where(zeros, 0, np.nan)) == 0 if self._steps else zeros
 
     def _median(self) -> Array:
         return self._quantile(np.array([0.5]))[0]
@@ -315,9 +331,15 @@ class Output(ABC):
         return np.empty(shape)
 
     def _require_finite(self, values: Array) -> Array:
-        if not np.isfinite(values).all():
+        if np.isfinite(values).all():
+            return values
+        if self._linear:
             raise InputError("Explosive draws overflow over so many periods. Use fewer periods.")
-        return values
+        raise InputError(
+            "apply() or ratio() gives values that are not finite in some draws, as the logarithm "
+            "of a negative number would. Check the function and the units, choose its variables "
+            "with combine() first, or use fewer periods."
+        )
 
     def _variables_and_shocks(self) -> tuple[pd.Index, pd.Index]:
         """Return the labels of a figure's rows and columns."""
@@ -332,8 +354,8 @@ class Output(ABC):
         return np.moveaxis(values, [axis - 3 for axis in self._order], [-3, -2, -1])
 
     def _blanked(self, values: Array) -> Array:
-        """Return a copy with NaN at the times at which the output does not exist."""
-        return np.where(self._undefined[:, None], np.nan, values)
+        """Return a copy with NaN where the output does not exist."""
+        return np.where(self._blanks, np.nan, values)
 
     def _present(self, values: Array) -> Any:
         """Return a summary as the user's own copy."""

@@ -54,18 +54,15 @@ class JointCredibleSet(NamedTuple):
 
 def median_target(output: Output) -> MedianTarget:
     """Find the least sum of squared gaps to the medians, each in standard deviations."""
-    median, mean, everything = output._median(), output._means().plain, slice(None)
+    median, mean = output._median(), output._means().plain
     squares = np.zeros(output._shape)
-    for batch in output._stream(everything):
+    for batch in output._values():
         squares += np.square(batch - mean).sum(axis=0)
     # A response that a unit effect fixes differs from its mean by rounding alone.
     varies = squares > output._count * np.square(1e-12 * mean)
     weights = np.divide(1, squares, out=np.zeros(output._shape), where=varies).ravel()
     distances = np.concatenate(
-        [
-            np.square(batch - median).reshape(len(batch), -1) @ weights
-            for batch in output._stream(everything)
-        ]
+        [np.square(batch - median).reshape(len(batch), -1) @ weights for batch in output._values()]
     )
     return MedianTarget(*_one_draw(output, int(distances.argmin())))
 
@@ -95,7 +92,7 @@ def joint_set(output: Output, losses: Array, alpha: float) -> JointCredibleSet:
     members = np.zeros(len(losses), dtype=bool)
     members[order[: math.ceil(round((1 - alpha) * len(losses), 9)) or 1]] = True
     lower, upper = np.full(output._shape, np.inf), np.full(output._shape, -np.inf)
-    for batch in output._of(np.flatnonzero(members))._stream(slice(None)):
+    for batch in output._of(np.flatnonzero(members))._values():
         np.minimum(lower, batch.min(axis=0), out=lower)
         np.maximum(upper, batch.max(axis=0), out=upper)
     shape = output._source.shape
@@ -109,6 +106,6 @@ def joint_set(output: Output, losses: Array, alpha: float) -> JointCredibleSet:
 
 
 def _one_draw(output: Output, place: int) -> tuple[int, int, Array]:
-    (batch,) = output._of(np.array([place]))._stream(slice(None))
+    (batch,) = output._of(np.array([place]))._values()
     chain, draw = divmod(place, output._source.shape[1])
     return chain, draw, output._present(batch[0])

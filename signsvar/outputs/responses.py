@@ -80,7 +80,7 @@ class Responses(Output):
         ]
 
     def _marks(self) -> dict[str, np.ndarray]:
-        return super()._marks() | {"zero": self._zeros}
+        return super()._marks() | {"zero": self._still_zero(self._zeros)}
 
     def _stream(self, groups: slice) -> Iterator[Array]:
         impulses, zeros = self._impulses[groups], self._zeros[groups]

@@ -20,5 +20,7 @@ def band_table(output: Output, alpha: float | None, levels: list[pd.Index]) -> p
         values += list(output._bands(alphas(finite_number("alpha", alpha)), False)[:, 0])
         levels = [*levels, _STATISTICS]
     times = output._axes[1]
-    cells = np.stack(values, axis=-1).swapaxes(0, 1).reshape(len(times), -1)
+    cells = (
+        np.stack([*map(output._blanked, values)], axis=-1).swapaxes(0, 1).reshape(len(times), -1)
+    )
     return pd.DataFrame(cells, times, pd.MultiIndex.from_product(levels))

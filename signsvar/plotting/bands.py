@@ -8,6 +8,7 @@ import numpy as np
 
 from signsvar.plotting.axis import TimeAxis
 from signsvar.plotting.canvas import Canvas
+from signsvar.plotting.limits import cut_off
 from signsvar.plotting.records import Chart, Curve, Line, Panel
 from signsvar.plotting.style import DASHES, colour
 
@@ -26,8 +27,6 @@ _OPACITY = 0.22
 _LONG = 100
 _MOST_RINGS = 13
 _CARET = 10  # matplotlib's triangle that stands on its point of reference
-# How far a background curve may widen a panel, in heights of the other curves, on either side.
-_BACKGROUND_REACH = 1.5
 
 
 def draw_bands(
@@ -59,7 +58,8 @@ def draw_bands(
             marks["restricted"] = _mark(axes, panel.restricted)
         if panel.zeros:
             marks["zero by restriction"] = _mark_zeros(axes, panel)
-        _limit_background(axes, panel)
+        if cut_off(axes, panel):
+            canvas.add_note("Bands that leave a panel are cut off.")
         if chart.xlabel:
             edges = time.edges()
             axes.set_xlim(edges[0], edges[-1])
@@ -119,17 +119,6 @@ def _use_log_scale(axes: Axes) -> None:
     axes.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
     axes.yaxis.set_major_formatter("{x:g}")
     axes.yaxis.set_minor_locator(ticker.NullLocator())
-
-
-def _limit_background(axes: Axes, panel: Panel) -> None:
-    """Keep the curves legible beside a far wider one in the background."""
-    front = [curve for curve in panel.curves if not curve.background]
-    if 0 < len(front) < len(panel.curves):
-        values = [np.ravel(x) for curve in front for x in (curve.median, *curve.bands.values())]
-        low, high = np.nanquantile(np.concatenate(values), [0, 1])
-        if reach := _BACKGROUND_REACH * max(high - low, abs(low), abs(high)):
-            ends = np.clip(axes.dataLim.intervaly, low - reach, high + reach)
-            axes.set_ylim(*(ends + 0.05 * np.ptp(ends) * np.array([-1, 1])))
 
 
 def _mark(axes: Axes, horizons: list[int]) -> Artist:

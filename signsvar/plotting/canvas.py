@@ -48,6 +48,11 @@ class Canvas:
     def __iter__(self) -> zip[tuple[Panel, Axes]]:
         return zip(self._panels, self._axes, strict=True)
 
+    def add_note(self, note: str) -> None:
+        """Add a sentence to the note above the legend, unless it is there."""
+        if note not in self._chart.note:
+            self._chart = self._chart._replace(note=f"{self._chart.note} {note}".strip())
+
     def finish(self, legend: list[tuple[str, Artist]], essential: bool) -> Figure:
         """Label the panels. The user's axes get the legend only if it is `essential`."""
         figure: Any = self._axes[0].figure

@@ -14,6 +14,7 @@ class Curve(NamedTuple):
 
     `paths` are draws to show beside them. Separate `points` are not joined by a line. A
     `background` curve, such as a prior's, may be cut off where it would dwarf the others.
+    `core` holds the quartiles, and bands that reach far beyond them are cut off too.
     """
 
     fit: int
@@ -24,6 +25,7 @@ class Curve(NamedTuple):
     paths: Array | None = None
     points: bool = False
     background: bool = False
+    core: Array | None = None
 
 
 class Line(NamedTuple):
@@ -40,7 +42,8 @@ class Panel:
     """One pair of axes.
 
     `restricted` and `zeros` list the horizons to mark. `stack` has a column for each stacked part,
-    and `palette` numbers the colours of its parts; the others are grey.
+    and `palette` numbers the colours of its parts; the others are grey. The parts stand on the
+    `base`, or else on zero.
     """
 
     row: str
@@ -53,6 +56,7 @@ class Panel:
     log_scale: bool = field(default=False, kw_only=True)
     stack: pd.DataFrame = field(default_factory=pd.DataFrame)
     palette: dict[Hashable, int] = field(default_factory=dict)
+    base: Curve | None = None
 
 
 class Chart(NamedTuple):

@@ -80,7 +80,7 @@ def test_a_noisy_decomposition_shows_robust_means_that_add_up(wild):
     assert_allclose(table, robust_mean(draws[:, :, 1]), atol=1e-9)
     assert_allclose(table.sum(axis=1), wild._fit.design.y[:, 1], atol=1e-8)
     with pytest.warns(SignSVARWarning, match="decomp holds robust means"):
-        assert_array_equal(history.decomp[:, 1], table)
+        assert_allclose(history.decomp[:, 1], table, rtol=1e-9, atol=1e-12)
     with pytest.warns(SignSVARWarning, match=NOISE):
         assert_allclose(history.mean, draws.mean(axis=0), rtol=1e-9, atol=1e-9)
     # The remedy that the warning offers.
