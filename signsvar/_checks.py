@@ -1,5 +1,6 @@
 """Checks of arguments and sizes, and warnings, worded alike throughout the package."""
 
+import ctypes
 import difflib
 import math
 import numbers
@@ -7,6 +8,7 @@ import os
 import sys
 import warnings
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from types import FrameType
 from typing import Any
 
@@ -99,12 +101,20 @@ def _memory_size() -> float:
     try:
         size = float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
     except (AttributeError, ValueError, OSError):
-        return 64e9
-    try:
-        with open("/sys/fs/cgroup/memory.max") as file:
+        return _windows_memory() or 64e9
+    for limit in "memory.max", "memory/memory.limit_in_bytes":
+        with suppress(OSError, ValueError), open(f"/sys/fs/cgroup/{limit}") as file:
             return min(size, float(file.read()))
-    except (OSError, ValueError):
-        return size
+    return size
+
+
+def _windows_memory() -> float:
+    """Return the physical size on Windows, and 0 elsewhere."""
+    # MEMORYSTATUSEX has 64 bytes. It begins with its own length, and has the size at byte 8.
+    status = (ctypes.c_uint64 * 8)(64)
+    if windll := getattr(ctypes, "windll", None):
+        windll.kernel32.GlobalMemoryStatusEx(status)
+    return float(status[1])
 
 
 def warn(message: str, category: type[SignSVARWarning]) -> None:

@@ -7,7 +7,7 @@ from scipy import special
 
 from signsvar._checks import warn
 from signsvar._typing import Array, Tree
-from signsvar.diagnostics.monitored_quantities import AGGREGATES, ORIENTATION, Watched, watch
+from signsvar.diagnostics.monitored_quantities import AGGREGATES, ORIENTATION, Group, watch
 from signsvar.diagnostics.worst_series import suspects
 from signsvar.exceptions import ConvergenceWarning
 from signsvar.numerics import chain_statistics
@@ -42,7 +42,7 @@ def effective_share(weights: Array | None) -> float:
     return float(np.mean(scaled.mean(axis=1) ** 2 / (scaled**2).mean(axis=1)))
 
 
-def complaint(fit: Fit, watched: Watched) -> str:
+def complaint(fit: Fit, watched: dict[str, Group]) -> str:
     """Say what is wrong with the draws and what to change; nothing if they pass."""
     chains, draws = fit.sample.shape
     if draws < chain_statistics.MIN_DRAWS:
@@ -56,13 +56,12 @@ def complaint(fit: Fit, watched: Watched) -> str:
             f"effective draws of {chains * draws:,}. {_weights_advice(fit)}"
         )
 
-    count = sum(group.draws.shape[2] for group in watched.groups())
+    count = sum(len(group.series) for group in watched.values())
     rhat_limit = _rhat_limit(chains, draws, count, share)
     ess_limit = float(np.clip(_POOR_SHARE * chains * draws, *_ESS_RANGE))
     series: dict[str, Array] = {}
-    for x, label in watched.groups():
-        places = [0] if x.shape[2] == 1 else suspects(x, rhat_limit, ess_limit)
-        series |= {label(at): x[:, :, at] for at in places}
+    for group in watched.values():
+        series |= _suspect_series(group, rhat_limit, ess_limit)
     lenient = _rhat_limit(chains, draws, count, share / _LENIENCE), _ESS_RANGE[0]
     for name in AGGREGATES:
         if name in series and not _examine({name: series[name]}, *lenient)[0]:
@@ -80,6 +79,18 @@ def complaint(fit: Fit, watched: Watched) -> str:
 def format_rhat(value: float) -> str:
     """Write an R-hat, which is vast or infinite for chains that stand still."""
     return "above 100" if value > 100 else f"{value:.3f}"
+
+
+def _suspect_series(group: Group, *limits: float) -> dict[str, Array]:
+    """Return the draws of a group's worst series. Those of each block meet the worst so far."""
+    places: list[int] = []
+    done, kept = 0, np.empty(0)
+    for block in group.series:
+        x = np.concatenate([kept, block], axis=2) if places else block
+        numbers = [*places, *range(done, done + block.shape[2])]
+        worst = [0] if len(group.series) == 1 else suspects(x, *limits)
+        done, kept, places = done + block.shape[2], x[:, :, worst], [numbers[at] for at in worst]
+    return {group.label(place): kept[:, :, at] for at, place in enumerate(places)}
 
 
 def _examine(

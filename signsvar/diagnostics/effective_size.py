@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from signsvar._checks import MAX_HORIZON, require_memory, whole_number
 from signsvar._typing import Array
-from signsvar.diagnostics.monitored_quantities import response_draws, zero_responses
+from signsvar.diagnostics.monitored_quantities import responder, zero_responses
 from signsvar.exceptions import InputError
 from signsvar.numerics import chain_statistics
-from signsvar.record import Batch, Fit
+from signsvar.record import Batch, Columns, Fit, reader
 from signsvar.restrictions.constraints import Zero
 
-_CHUNK_BYTES = 2**27
 #: The default set of parameters fills at most this share of the batches. The determinant of a
 #: sample covariance falls far below the true one as the dimension nears the sample size.
 _FULLEST = 2 / 3
@@ -25,22 +26,21 @@ def ess_table(fit: Fit, periods: int) -> pd.DataFrame:
     """Tabulate bulk and tail effective sample sizes and R-hat by shock, response and horizon."""
     periods = whole_number("periods", periods, maximum=MAX_HORIZON)
     shocks, names = list(fit.shock_names), list(fit.names)
-    chains, draws = fit.sample.shape
-    shock_bytes = 8 * chains * draws * (periods + 1) * len(names)
-    require_memory(2 * shock_bytes, f"ess(periods={periods})", "Ask for fewer periods.")
+    cells = (periods + 1) * len(names)
+    require_memory(200.0 * cells * len(shocks), f"ess(periods={periods})", "Ask for fewer periods.")
+    zero = zero_responses(fit, periods).T
 
-    figures = np.empty(
-        (len(shocks), len(names), periods + 1, len(chain_statistics.Statistics._fields))
-    )
-    zero = zero_responses(fit, periods)
-    step = max(1, _CHUNK_BYTES // shock_bytes)
-    for start in range(0, len(shocks), step):
-        chunk = slice(start, min(start + step, len(shocks)))
-        responses = response_draws(fit, chunk, 0, periods)
-        responses[:, :, zero[..., chunk]] = 0
-        found = np.array(chain_statistics.statistics(responses.reshape(chains, draws, -1)))
-        figures[chunk] = found.reshape(-1, *responses.shape[2:]).T
+    def statistics(chunk: slice) -> Array:
+        respond, size = responder(fit, chunk, periods)
+        # In the order in which they are computed: (draw, shock, horizon, response).
+        series = Columns(fit.source, lambda batch: np.moveaxis(respond(batch), 3, 1), size)
+        found = series.apply(chain_statistics.statistics).T
+        return found.reshape(-1, periods + 1, len(names), 3).swapaxes(1, 2)
 
+    step = max(1, reader.COLUMN_BYTES // (8 * len(fit.source) * cells))
+    chunks = (slice(at, min(at + step, len(shocks))) for at in range(0, len(shocks), step))
+    figures = np.concatenate(list(map(statistics, chunks)))
+    figures[zero] = np.ravel(chain_statistics.statistics(np.zeros((*fit.sample.shape, 1))))
     index = pd.MultiIndex.from_product(
         [shocks, names, range(periods + 1)], names=["shock", "response", "horizon"]
     )
@@ -79,54 +79,70 @@ def multivariate_ess(
             f"{'fewer periods, ' if periods else ''}a smaller batch_size or more draws, or read "
             "ess() instead."
         )
-    require_memory(
-        4 * 8.0 * chains * draws * dimensions[periods], "multivariate_ess()", "Use fewer periods."
-    )
-    x = _response_parameters(fit, periods)
+    require_memory(8.0 * 12 * dimensions[periods] ** 2, "multivariate_ess()", "Use fewer periods.")
+    each, means = _spreads(fit, periods, batch_size)
+    kept = np.arange(each.factor.shape[1] - 1)
     zeros = sum(isinstance(item, Zero) for item in fit.constraints)
     if zeros:  # one on a combination makes a response a linear function of others
-        x = np.delete(x, np.flatnonzero(_pivots(x) == 0)[:zeros], axis=2)
-    return _batch_means_ess(x, batch_size)
+        kept = np.delete(kept, np.flatnonzero(each.pivots(kept) == 0)[:zeros])
+    # N·(det Λ / det Σ)^(1/p). Batches stay within chains and share the overall mean.
+    return chains * draws * math.exp(each.log_size(kept) - means.log_size(kept)) / batch_size
 
 
-def _response_parameters(fit: Fit, periods: int) -> Array:
-    """Return the named columns of (L₀, L₊) up to a horizon, shaped (chain, draw, parameter)."""
-    shocks, fixed = len(fit.shock_names), fit.design.n_fixed
-    parts = [response_draws(fit, slice(shocks), 0, periods)[:, :, ~zero_responses(fit, periods)]]
-    if periods == fit.k_ar and fixed:
+class _Spread:
+    """The spread of rows that come a few at a time, as a QR, which ill-scaled series survive.
 
-        def structural(batch: Batch) -> Array:
-            solved = np.linalg.solve(batch.impact, batch.params[:, :fixed].swapaxes(1, 2))
-            return np.asarray(solved[:, :shocks], dtype=np.float64)
-
-        parts.append(fit.source.collect(structural, fit.neqs**2))
-    return np.concatenate([part.reshape(*fit.sample.shape, -1) for part in parts], axis=2)
-
-
-def _batch_means_ess(x: Array, batch_size: int) -> float:
-    """Return N·(det Λ / det Σ)^(1/p). Batches stay within chains and share the overall mean."""
-    chains, draws, dimension = x.shape
-    whole = x[:, : draws - draws % batch_size]
-    means = whole.reshape(chains, -1, batch_size, dimension).mean(axis=2)
-    return chains * draws * math.exp(_log_spread(x) - _log_spread(means)) / batch_size
-
-
-def _log_spread(x: Array) -> float:
-    """Return log det / p of the sample covariance."""
-    pivots = _pivots(x)
-    if not pivots.all():
-        raise InputError(
-            f"The draws do not vary in all {x.shape[2]:,} directions, so they have no multivariate "
-            "effective sample size. Too few of them differ: use more draws, or read ess() instead."
-        )
-    return float(2 * np.log(pivots).mean() - np.log(x[..., 0].size - 1))
-
-
-def _pivots(x: Array) -> Array:
-    """Return how far each parameter varies beyond those before it, or 0 if only by rounding.
-
-    They come from a QR, which ill-scaled series survive.
+    A first column of ones takes out their mean.
     """
-    rows = x.reshape(-1, x.shape[2])
-    pivots = np.abs(np.diagonal(np.linalg.qr(rows - rows.mean(axis=0), mode="r")))
-    return np.where(pivots > 1e-13 * np.linalg.norm(rows, axis=0), pivots, 0)
+
+    def __init__(self, dimension: int) -> None:
+        self.count, self.factor = 0, np.empty((0, 1 + dimension))
+
+    def add(self, rows: Array) -> None:
+        self.count += len(rows)
+        stacked = np.vstack([self.factor, np.column_stack([np.ones(len(rows)), rows])])
+        self.factor = np.linalg.qr(stacked, mode="r")
+
+    def pivots(self, columns: np.ndarray) -> Array:
+        """Return how far each column varies beyond those before it, or 0 if only by rounding."""
+        chosen = self.factor[:, [0, *(columns + 1)]]
+        pivots = np.abs(np.diagonal(np.linalg.qr(chosen, mode="r")))
+        return np.where(pivots > 1e-13 * np.linalg.norm(chosen, axis=0), pivots, 0)[1:]
+
+    def log_size(self, columns: np.ndarray) -> float:
+        """Return log det / p of the sample covariance."""
+        pivots = self.pivots(columns)
+        if not pivots.all():
+            raise InputError(
+                f"The draws do not vary in all {len(columns):,} directions, so they have no "
+                "multivariate effective sample size. Too few of them differ: use more draws, or "
+                "read ess() instead."
+            )
+        return float(2 * np.log(pivots).mean() - np.log(self.count - 1))
+
+
+def _spreads(fit: Fit, periods: int, batch_size: int) -> tuple[_Spread, _Spread]:
+    """Return the spread of the parameters' draws, and that of the means of their batches."""
+    (chains, draws), (compute, size) = fit.sample.shape, _response_parameters(fit, periods)
+    dimension = compute(fit.source.first()).size
+    each, means = _Spread(dimension), _Spread(dimension)
+    step = batch_size * math.ceil(max(dimension, reader.COLUMN_BYTES / 32 / dimension) / batch_size)
+    for chain, start in product(range(chains), range(0, draws, step)):
+        places = chain * draws + np.arange(start, min(start + step, draws))
+        (x,) = fit.source.subset(places[None]).collect(compute, size)
+        each.add(x)
+        means.add(x[: len(x) - len(x) % batch_size].reshape(-1, batch_size, dimension).mean(axis=1))
+    return each, means
+
+
+def _response_parameters(fit: Fit, periods: int) -> tuple[Callable[[Batch], Array], int]:
+    """Like `responder`, for the named columns of (L₀, L₊) up to a horizon: (draw, parameter)."""
+    shocks, free = len(fit.shock_names), ~zero_responses(fit, periods)
+    fixed = fit.design.n_fixed * (periods == fit.k_ar)
+    respond, size = responder(fit, slice(shocks), periods)
+
+    def compute(batch: Batch) -> Array:
+        structural = np.linalg.solve(batch.impact, batch.params[:, :fixed].swapaxes(1, 2))
+        return np.hstack([respond(batch)[:, free], structural[:, :shocks].reshape(len(batch), -1)])
+
+    return compute, size

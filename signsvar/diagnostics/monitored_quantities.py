@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from signsvar._typing import Array
 from signsvar.data.dates import show
 from signsvar.numerics.var_recursion import impulse_responses
-from signsvar.record import Batch, Fit
+from signsvar.record import Batch, Columns, Fit
 from signsvar.record.sample import MISSING, SCALES
 from signsvar.restrictions.constraints import Zero
 from signsvar.restrictions.zero_order import exactly_zero
@@ -22,55 +23,44 @@ AGGREGATES = TRACE, VOLUME = "tr(B1)", "log det Sigma"
 _ROUNDING = 1e-10
 #: What is 0 in this many draws is 0 in all.
 _FEW = 3
+#: A scale that is the same in this many draws is fixed.
+_MANY = 200
 _TITLES = {SCALES: "Volatility by date", MISSING: "Missing values", "scale": "The prior's scales"}
 
 
 class Group(NamedTuple):
-    """Series that can vary, shaped (chain, draw, series), and what names the one at a position."""
+    """Some `series` that can vary, and what names the one at a position."""
 
-    draws: Array
+    series: Columns
     label: Callable[[int], str]
 
 
-class Watched(NamedTuple):
-    """The responses by horizon and all other series by title, each (chain, draw, series).
-
-    `labels` has the keys of both, and names the series at a position.
-    """
-
-    responses: dict[int, Array]
-    monitored: dict[str, Array]
-    labels: dict[int | str, Callable[[int], str]]
-
-    def groups(self) -> list[Group]:
-        pairs: list[tuple[int | str, Array]] = [*self.responses.items(), *self.monitored.items()]
-        return [Group(x, self.labels[key]) for key, x in pairs]
-
-
-def watch(fit: Fit, n_jobs: int = 1) -> Watched:
-    """Gather the responses on impact and at one later horizon, and all else that is judged."""
-    watched = Watched({}, {}, {})
+def watch(fit: Fit, n_jobs: int = 1) -> dict[str, Group]:
+    """Gather by title the responses on impact and at a later horizon, and all else to judge."""
     # In a large model each further horizon would add noticeably to the time of the fit.
-    for horizon in [0, 4 if fit.neqs <= 10 else 1] if fit.k_ar else [0]:
-        if (group := _responses(fit, horizon, n_jobs)).draws.size:
-            watched.responses[horizon], watched.labels[horizon] = group
+    horizons = [0, 4 if fit.neqs <= 10 else 1] if fit.k_ar else [0]
+    groups = {f"Responses at horizon {h}": _responses(fit, h, n_jobs) for h in horizons}
     for title, x in monitored(fit, n_jobs).items():
-        watched.monitored[title], watched.labels[title] = x[:, :, None], [title].__getitem__
-    for title, group in unknowns(fit).items():
-        watched.monitored[title], watched.labels[title] = group
-    return watched
+        groups[title] = Group(Columns(fit.source, partial(_at_places, x)), [title].__getitem__)
+    return {title: group for title, group in (groups | unknowns(fit)).items() if len(group.series)}
+
+
+def _at_places(values: Array, batch: Batch) -> Array:
+    return values.ravel()[batch.places]
 
 
 def _responses(fit: Fit, horizon: int, n_jobs: int) -> Group:
     names, shocks = fit.names, fit.shock_names
-    if horizon:
-        x = response_draws(fit, slice(len(shocks)), horizon, horizon, n_jobs)[:, :, 0]
-    else:
-        x = fit.source.collect(lambda batch: batch.impact[..., : len(shocks)], fit.neqs**2)
     free = ~zero_responses(fit, horizon)[horizon]
     rows, columns = np.nonzero(free)
+    respond, size = responder(fit, slice(len(shocks)), horizon)
+
+    def compute(batch: Batch) -> Array:
+        x = respond(batch)[:, -1] if horizon else batch.impact[..., : len(shocks)]
+        return x if free.all() else x[:, free]
+
     return Group(
-        x.reshape(*x.shape[:2], -1) if free.all() else x[:, :, free],
+        Columns(fit.source, compute, size, n_jobs),
         lambda at: (
             f"the response of {names[rows[at]]!r} to {shocks[columns[at]]!r} at horizon {horizon}"
         ),
@@ -93,23 +83,27 @@ def zero_responses(fit: Fit, last: int) -> np.ndarray:
 def unknowns(fit: Fit) -> dict[str, Group]:
     """Return the sampled hyperparameters, scales and missing values."""
     groups = {}
-    for name in fit.sample.unknowns:
-        x = unknown_draws(fit, name)
-        places = np.arange(x.shape[2])
+    for name, values in fit.sample.unknowns.items():
+        count = values[0, 0].size
+        places = np.arange(count)
         if name == SCALES:  # some are fixed, and may be infinite
-            low, high = x.min(axis=(0, 1)), x.max(axis=(0, 1))
-            places = np.flatnonzero(~(low >= (1 - _ROUNDING) * high))
+            x = fit.source.thinned(_MANY).collect(partial(_entries, name, places), count)
+            places = np.flatnonzero(~(x.min(axis=(0, 1)) >= (1 - _ROUNDING) * x.max(axis=(0, 1))))
         if len(places):
-            labels = [_unknown_label(fit, name, int(at), x.shape[2]) for at in places]
+            labels = [_unknown_label(fit, name, int(at), count) for at in places]
             title = _TITLES.get(name, name.replace("_", " "))
-            groups[title] = Group(x[:, :, places], labels.__getitem__)
+            groups[title] = Group(unknown_series(fit, name, places), labels.__getitem__)
     return groups
 
 
-def unknown_draws(fit: Fit, name: str) -> Array:
-    """Return the draws of one of the sample's unknowns, shaped (chain, draw, entry)."""
+def unknown_series(fit: Fit, name: str, places: np.ndarray | slice = slice(None)) -> Columns:
+    """Return some entries of one of the sample's unknowns."""
     size = fit.sample.unknowns[name][0, 0].size
-    return fit.source.collect(lambda batch: batch.unknown(name).reshape(len(batch), size), size)
+    return Columns(fit.source, partial(_entries, name, places), size)
+
+
+def _entries(name: str, places: np.ndarray | slice, batch: Batch) -> Array:
+    return batch.unknown(name).reshape(len(batch), -1)[:, places]
 
 
 def _unknown_label(fit: Fit, name: str, at: int, count: int) -> str:
@@ -144,13 +138,15 @@ def monitored(fit: Fit, n_jobs: int = 1) -> dict[str, Array]:
     return series
 
 
-def response_draws(fit: Fit, shocks: slice, first: int, last: int, n_jobs: int = 1) -> Array:
-    """Return responses at horizons `first` to `last`: (chain, draw, horizon, response, shock)."""
+def responder(fit: Fit, shocks: slice, last: int) -> tuple[Callable[[Batch], Array], int]:
+    """Return what gives a batch's responses, and the numbers that it works on for each draw.
+
+    They are shaped (draw, horizon, response, shock), for horizons 0 to `last`.
+    """
     n, lags = fit.neqs, min(fit.k_ar, last)
     rows = fit.design.n_fixed + n * lags
 
-    def compute(batch: Batch) -> Array:
-        params, impact = batch.params[:, :rows], batch.impact[..., shocks]
-        return impulse_responses(params, impact, lags, last)[:, first:]
+    def respond(batch: Batch) -> Array:
+        return impulse_responses(batch.params[:, :rows], batch.impact[..., shocks], lags, last)
 
-    return fit.source.collect(compute, n * (n * lags + len(range(n)[shocks]) * (last + 1)), n_jobs)
+    return respond, n * (n * max(lags, 1) + len(range(n)[shocks]) * (last + 1))

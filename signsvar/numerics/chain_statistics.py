@@ -14,13 +14,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, special
 
+from signsvar._ext.algebra.chains import argsort, lagged_products, normal_scores
 from signsvar._typing import Array
 
 MIN_DRAWS = 4
 
 _TAILS = (0.05, 0.95)
-#: Numbers in a block of series, chosen so that a block and its work arrays stay in the cache.
-_BLOCK_SIZE = 2**16
+#: Numbers in a block of series, chosen so that a block stays in the cache.
+_BLOCK_SIZE = 2**18
 #: Lags summed directly. Only series still correlated beyond them need a Fourier transform.
 _DIRECT_LAGS = 12
 
@@ -37,18 +38,17 @@ def statistics(x: Array) -> Statistics:
     """Return `bulk_ess`, the tail effective sample size and `rhat`, which share one sort."""
 
     def all_three(chains: Array) -> Array:
-        halves = _SortedRows(_split(chains))
-        scores = halves.scores()
-        ordered = halves.values if chains.shape[2] % 2 == 0 else _sorted(chains)
-        rhats = np.fmax(_rhat(scores), _rhat(halves.folded_scores()))
-        return np.stack([_ess(scores), _tail_ess(chains, ordered), rhats])
+        scores, folded, order = _scores(_split(chains))
+        rows = chains.reshape(len(chains), -1)
+        tail = _tail_ess(chains, argsort(rows) if chains.shape[2] % 2 else order)
+        return np.stack([_ess(scores), tail, np.fmax(_rhat(scores), _rhat(folded))])
 
     return Statistics(*_by_series(all_three, x, rows=3))
 
 
 def bulk_ess(x: Array) -> Array:
     """Return the effective sample size of the rank-normalised split chains."""
-    return _by_series(lambda chains: _ess(_SortedRows(_split(chains)).scores()), x)[0]
+    return _by_series(lambda chains: _ess(_scores(_split(chains))[0]), x)[0]
 
 
 def mean_ess(x: Array) -> Array:
@@ -59,12 +59,7 @@ def mean_ess(x: Array) -> Array:
 
 def rhat(x: Array) -> Array:
     """Return the larger of the rank-normalised split R-hats of the series and of its fold."""
-
-    def larger(chains: Array) -> Array:
-        halves = _SortedRows(_split(chains))
-        return np.fmax(_rhat(halves.scores()), _rhat(halves.folded_scores()))
-
-    return _by_series(larger, x)[0]
+    return _by_series(lambda c: np.fmax(*map(_rhat, _scores(_split(c))[:2])), x)[0]
 
 
 def _by_series(statistic: Callable[[Array], Array], x: Array, rows: int = 1) -> Array:
@@ -84,7 +79,10 @@ def _blocks(x: Array) -> Iterator[tuple[slice, Array]]:
     step = max(1, _BLOCK_SIZE // max(1, chains * draws))
     for start in range(0, series, step):
         block = slice(start, start + step)
-        yield block, np.ascontiguousarray(x[:, :, block].transpose(2, 0, 1), dtype=np.float64)
+        yield (
+            block,
+            np.ascontiguousarray(x[:, :, block].transpose(2, 0, 1), dtype=np.float64),
+        )
 
 
 def _split(chains: Array) -> Array:
@@ -95,60 +93,12 @@ def _split(chains: Array) -> Array:
     return chains.reshape(series, 2 * count, draws // 2)
 
 
-def _sorted(chains: Array) -> Array:
-    return np.sort(chains.reshape(len(chains), -1), axis=1)
-
-
-class _SortedRows:
-    """Each series' draws in ascending order, with the way back to their chains."""
-
-    def __init__(self, chains: Array) -> None:
-        self.shape = chains.shape
-        self.places = _flat_argsort(chains.reshape(len(chains), -1))
-        self.values = chains.take(self.places)
-
-    def scores(self) -> Array:
-        """Return the normal scores of the draws."""
-        return self._unsort(self.values, self.places)
-
-    def folded_scores(self) -> Array:
-        """Return the normal scores of the distances from the median of an even number of draws."""
-        middle = self.values.shape[1] // 2
-        median = self.values[:, middle - 1 : middle + 1].mean(axis=1, keepdims=True)
-        distances = np.abs(self.values - median)
-        # The distances fall and then rise, and a stable sort merges two such runs in one pass.
-        order = _flat_argsort(distances, stable=True)
-        return self._unsort(distances.take(order), self.places.take(order))
-
-    def _unsort(self, ascending: Array, places: np.ndarray) -> Array:
-        scores = np.empty(places.size)
-        scores[places.ravel()] = _scores_in_order(ascending)
-        return scores.reshape(self.shape)
-
-
-def _flat_argsort(rows: Array, stable: bool = False) -> np.ndarray:
-    """Sort each row, giving positions in the flattened array."""
-    order = np.argsort(rows, axis=1, kind="stable" if stable else "quicksort")
-    order += np.arange(len(rows))[:, None] * rows.shape[1]
-    return order
-
-
-def _scores_in_order(ascending: Array) -> Array:
-    """Return the normal scores of sorted rows, flattened."""
-    series, size = ascending.shape
-    table = _score_table(size)
-    scores = np.tile(table[::2], series)
-    repeats = np.zeros(ascending.shape, dtype=bool)
-    np.equal(ascending[:, 1:], ascending[:, :-1], out=repeats[:, 1:])
-    copies = np.flatnonzero(repeats)
-    if copies.size:
-        starts = np.flatnonzero(np.diff(copies, prepend=-1) > 1)
-        counts = np.diff(starts, append=copies.size)
-        originals = copies[starts] - 1
-        shared = table[2 * (originals % size) + counts]
-        scores[originals] = shared
-        scores[copies] = np.repeat(shared, counts)
-    return scores
+def _scores(chains: Array) -> tuple[Array, Array, np.ndarray]:
+    """Return the normal scores of the draws and of their fold, and the order that sorts them."""
+    rows = chains.reshape(len(chains), -1)
+    order = argsort(rows)
+    scores, folded = normal_scores(rows, order, _score_table(rows.shape[1]))
+    return scores.reshape(chains.shape), folded.reshape(chains.shape), order
 
 
 @lru_cache(maxsize=2)
@@ -160,19 +110,19 @@ def _score_table(size: int) -> Array:
 
 def _rhat(chains: Array) -> Array:
     draws = chains.shape[2]
-    means = chains.mean(axis=2)
-    centred = chains - means[:, :, None]
-    within = np.einsum("sct,sct->s", centred, centred) / (chains.shape[1] * (draws - 1))
+    means, squares = lagged_products(chains, 1)
+    within = squares[:, 0] / (chains.shape[1] * (draws - 1))
     return np.sqrt(means.var(axis=1, ddof=1) / within + (draws - 1) / draws)
 
 
-def _tail_ess(chains: Array, ascending: Array) -> Array:
+def _tail_ess(chains: Array, order: np.ndarray) -> Array:
     """Return the smaller of the effective sample sizes of the 5% and 95% quantiles."""
-    size = ascending.shape[1]
+    size, rows = order.shape[1], chains.reshape(len(chains), -1)
     sizes = []
     for probability in _TAILS:
         rank, part = divmod(size * probability + (1 - probability), 1)
-        quantile = (1 - part) * ascending[:, int(rank) - 1] + part * ascending[:, int(rank)]
+        low, high = np.take_along_axis(rows, order[:, int(rank) - 1 : int(rank) + 1], axis=1).T
+        quantile = (1 - part) * low + part * high
         sizes.append(_ess(_split((chains <= quantile[:, None, None]).astype(np.float64))))
     return np.minimum(*sizes)
 
@@ -181,27 +131,19 @@ def _ess(chains: Array) -> Array:
     """Return the effective sample size of chains that are split already."""
     _, count, draws = chains.shape
     total = count * draws
-    means = chains.mean(axis=2)
-    centred = chains - means[:, :, None]
-    between = means.var(axis=1, ddof=1)
-
     usable = max(2, (draws - 1) // 2 * 2)
-    products = np.column_stack(
-        [
-            np.einsum("sct,sct->s", centred[:, :, lag:], centred[:, :, : draws - lag])
-            for lag in range(min(usable, _DIRECT_LAGS))
-        ]
-    )
+    means, products = lagged_products(np.ascontiguousarray(chains), min(usable, _DIRECT_LAGS))
+    between = means.var(axis=1, ddof=1)
     times, ended = _correlation_time(products / total, between, draws)
     constant = products[:, 0] + between == 0
     slow = ~(ended | constant)
     if usable > _DIRECT_LAGS and slow.any():
-        covariances = _lagged_products(centred[slow])[:, :usable] / total
+        covariances = _all_lagged_products(chains[slow] - means[slow, :, None])[:, :usable] / total
         times[slow], _ = _correlation_time(covariances, between[slow], draws)
     return np.where(constant, total, total / np.maximum(times, 1 / np.log10(total)))
 
 
-def _lagged_products(centred: Array) -> Array:
+def _all_lagged_products(centred: Array) -> Array:
     """Sum x[t]·x[t + lag] over draws and chains, for every lag."""
     length = fft.next_fast_len(2 * centred.shape[2], real=True)
     spectrum = fft.rfft(centred, length, axis=2)

@@ -13,6 +13,8 @@ from signsvar._typing import Array
 _SMALL = 32
 _SQUARINGS = 16
 #: Above this order it is quicker to find the largest root alone.
+_MEDIUM = 100
+#: Above this order it is quicker not to form the companion matrix.
 LARGE = 300
 _STRIDE = 32
 
@@ -34,25 +36,34 @@ def root_moduli(blocks: Array) -> Array:
 def largest_modulus(blocks: Array) -> float:
     """Return the largest modulus among the companion matrix's eigenvalues, 0 without lags."""
     lags, n, _ = blocks.shape
-    if lags * n > LARGE:
+    if lags * n > _MEDIUM:
         # Roots crowd near the unit circle. A power of the matrix draws them apart for Arnoldi's
         # method, and equal units keep it accurate.
         units = matrix_balance(np.abs(blocks).sum(axis=0), permute=False, separate=True)[1][0]
-        stacked = (blocks / units[:, None] * units).reshape(lags * n, n)
-
-        def advance(state: Array) -> Array:
-            path = np.concatenate([np.empty(_STRIDE * n), state.ravel()])
-            for end in range(_STRIDE * n, 0, -n):
-                path[end - n : end] = path[end : end + lags * n] @ stacked
-            return path[: lags * n]
-
-        power = LinearOperator((lags * n, lags * n), advance, dtype=float)
+        balanced = blocks / units[:, None] * units
         start = np.random.default_rng(0).normal(size=lags * n)
         with suppress(ArpackError), np.errstate(all="ignore"):
-            if np.abs(advance(start)).max() < 1e100:
+            power = _power(balanced)
+            if 1e-100 < np.abs(power @ start).max() < 1e100:
                 found = eigs(power, 2, v0=start, tol=1e-6, maxiter=30, return_eigenvectors=False)
                 return float(np.abs(found).max() ** (1 / _STRIDE))
     return float(root_moduli(blocks).max(initial=0))
+
+
+def _power(blocks: Array) -> Array | LinearOperator:
+    """Return the companion matrix to the power `_STRIDE`."""
+    lags, n, _ = blocks.shape
+    stacked = blocks.reshape(lags * n, n)
+
+    def advance(state: Array) -> Array:
+        path = np.concatenate([np.empty(_STRIDE * n), state.ravel()])
+        for end in range(_STRIDE * n, 0, -n):
+            path[end - n : end] = path[end : end + lags * n] @ stacked
+        return path[: lags * n]
+
+    if lags * n > LARGE:
+        return LinearOperator((lags * n, lags * n), advance, dtype=float)
+    return np.linalg.matrix_power(companion(blocks), _STRIDE)
 
 
 def is_stable(blocks: Array) -> bool:

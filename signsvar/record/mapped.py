@@ -12,11 +12,13 @@ import secrets
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
+from signsvar._checks import require_memory
 from signsvar._typing import Array
 from signsvar.exceptions import StorageError
 
@@ -38,7 +40,8 @@ def allocate(
     """Return writable arrays of zeros that live in a new file.
 
     The file takes the place of earlier draws at `path`, whose arrays stay valid. If `path` is a
-    folder, the file is made there without a name, and goes when its arrays do.
+    folder, or a file that the system will not replace while it is in use, the new file has no
+    name, and goes when its arrays do.
     """
     place = check_place(path)
     offsets, size = {}, mmap.PAGESIZE
@@ -51,17 +54,17 @@ def allocate(
             f"The draws would take {size / 1e9:,.1f} GB, and {str(folder)!r} has "
             f"{free / 1e9:,.1f} GB free. Store them on another disk, or ask for fewer."
         )
-    if place.is_dir():
-        with tempfile.TemporaryFile(dir=folder) as file:
-            memory = _reserve(file, size)
-    else:
-        draft = folder / f".signsvar-{secrets.token_hex(8)}.tmp"
-        try:
-            with open(draft, "x+b") as file:
-                memory = _reserve(file, size)
-            os.replace(draft, place)
-        finally:
-            draft.unlink(missing_ok=True)
+    try:
+        memory = None if place.is_dir() else _replace(place, size)
+        if memory is None:
+            with tempfile.TemporaryFile(dir=folder) as file:
+                _reserve(file, size)
+                memory = FileMap(file.fileno(), size)
+    except OSError as error:
+        raise StorageError(
+            f"The draws cannot be written in {str(folder)!r} ({error.strerror or error}). Give "
+            "store another folder."
+        ) from error
     memory.place = place
     return {name: np.ndarray(shapes[name], float, memory, offsets[name]) for name in shapes}
 
@@ -120,11 +123,19 @@ def blocks(*arrays: np.ndarray) -> Iterator[tuple[int, slice]]:
 
 
 def take(array: Array, picks: np.ndarray) -> Array:
-    """Return ``array[chain, picks[chain]]`` for each chain, in a file if `array` is in one."""
+    """Return ``array[chain, picks[chain]]`` for each chain, in a file if `array` is in one.
+
+    Where no file can be written, they are in memory.
+    """
     if (place := place_of(array)) is None:
         return array[np.arange(len(array))[:, None], picks]
-    folder = place if place.is_dir() else place.parent
-    taken = allocate(folder, {"taken": picks.shape + array.shape[2:]})["taken"]
+    shape = picks.shape + array.shape[2:]
+    try:
+        taken = allocate(place if place.is_dir() else place.parent, {"taken": shape})["taken"]
+    except (StorageError, FileNotFoundError):
+        remedy = "Read the outputs, which need no copy, or make room on the disk."
+        require_memory(8.0 * math.prod(shape), "A resampled copy of the draws", remedy)
+        taken = np.empty(shape)
     for block in blocks(taken):
         taken[block] = array[block[0], picks[block]]
         release(array)
@@ -154,11 +165,27 @@ def _may_replace(path: Path) -> bool:
         return file.read(len(SIGNATURE)) in (SIGNATURE, b"")
 
 
-def _reserve(file: IO[bytes], size: int) -> FileMap:
-    """Give an empty file its size and map it. A disk that filled later would end the process."""
+def _replace(place: Path, size: int) -> FileMap | None:
+    """Put a new file at `place` and map it, in that order, since Windows renames no mapped file."""
+    draft = place.with_name(f".signsvar-{secrets.token_hex(8)}.tmp")
+    try:
+        with open(draft, "x+b") as file:
+            _reserve(file, size)
+            ours = os.fstat(file.fileno())
+        with suppress(PermissionError):
+            os.replace(draft, place)
+            with open(place, "r+b") as file:
+                if os.path.samestat(ours, os.fstat(file.fileno())):  # another fit may have come
+                    return FileMap(file.fileno(), size)
+    finally:
+        draft.unlink(missing_ok=True)
+    return None
+
+
+def _reserve(file: IO[bytes], size: int) -> None:
+    """Give an empty file its size. A disk that filled later would end the process."""
     file.write(SIGNATURE)
     file.truncate(size)
     file.flush()
     if hasattr(os, "posix_fallocate"):
         os.posix_fallocate(file.fileno(), 0, size)
-    return FileMap(file.fileno(), size)

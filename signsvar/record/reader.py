@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from signsvar._typing import Array
 from signsvar.data.design import Design
+from signsvar.numerics.threads import on_threads
 from signsvar.record import mapped
 from signsvar.record.sample import MISSING, SCALES
 
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 
 # The working set of one batch, which is fastest when it stays in the processor's cache.
 BATCH_BYTES = 2e6
+# What `Columns` holds at once, however many draws there are.
+COLUMN_BYTES = 2**26
 
 ALL = slice(None)
 
@@ -149,7 +152,7 @@ class Source:
         sample = self.fit.sample
         if self.picks is not None or sample.weights is not None or sample.is_mapped:
             values_per_draw += sample.draws.params[0, 0].size  # they are copied, or paged in
-        runs = self._runs(values_per_draw / 2 + 1)
+        runs = list(self._runs(values_per_draw / 2))
 
         def fill(run: tuple[int, slice]) -> None:
             with np.errstate(over="ignore", invalid="ignore"):
@@ -162,8 +165,7 @@ class Source:
             for run in runs:
                 fill(run)
         else:
-            with ThreadPoolExecutor(n_jobs) as pool:
-                list(pool.map(fill, runs))
+            on_threads((partial(fill, run) for run in runs), n_jobs)
         return out
 
     def mean(self, compute: Callable[[Batch], Array], values_per_draw: float = 0) -> Array:
@@ -171,11 +173,11 @@ class Source:
         sums = (compute(batch).sum(axis=0) for batch in self.batches(values_per_draw))
         return sum(sums, np.zeros(())) / len(self)
 
-    def _runs(self, values_per_draw: float) -> list[tuple[int, slice]]:
+    def _runs(self, values_per_draw: float) -> Iterator[tuple[int, slice]]:
         chains, length = self.shape
         size = max(1, int(BATCH_BYTES / (8 * values_per_draw + 8)))
-        starts = product(range(chains), range(0, length, size))
-        return [(chain, slice(start, start + size)) for chain, start in starts]
+        for chain, start in product(range(chains), range(0, length, size)):
+            yield chain, slice(start, start + size)
 
     def _batch(self, chain: int, span: slice) -> Batch:
         length, resampled = self.fit.sample.shape[1], self.fit.picks
@@ -189,6 +191,50 @@ class Source:
 
     def _release(self) -> None:
         mapped.release(*self.fit.sample.draws, *self.fit.sample.unknowns.values())
+
+
+class Columns:
+    """All draws of many series, a few series at a time, for statistics that sort or follow them.
+
+    The arguments are those of `Source.collect`. What `compute` makes of a draw is flattened.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        compute: Callable[[Batch], Array],
+        values_per_draw: float = 0,
+        n_jobs: int = 1,
+    ) -> None:
+        self._source, self._compute, self._work = source, compute, (values_per_draw, n_jobs)
+        with np.errstate(over="ignore", invalid="ignore"):
+            self._count = compute(source.first()).size
+        self._whole: Array | None = None
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __iter__(self) -> Iterator[Array]:
+        """Yield the series in order, in blocks shaped (chain, draw, series)."""
+        width = max(1, COLUMN_BYTES // (8 * len(self._source)))
+        if width < len(self):
+            return (self.take(slice(at, at + width)) for at in range(0, len(self), width))
+        if self._whole is None:
+            self._whole = self.take(ALL)
+        return iter([self._whole])
+
+    def take(self, series: Any) -> Array:
+        """Return the series at some positions, shaped (chain, draw, series)."""
+        if self._whole is not None:
+            return self._whole[:, :, series]
+        return self._source.collect(
+            lambda batch: self._compute(batch).reshape(len(batch), len(self))[:, series],
+            *self._work,
+        )
+
+    def apply(self, statistic: Callable[[Array], Any]) -> Array:
+        """Return a statistic of each series. It takes a block, and puts the series last."""
+        return np.concatenate(list(map(statistic, self)), axis=-1)
 
 
 def removed_dates(fit: Fit) -> np.ndarray:

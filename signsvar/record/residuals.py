@@ -4,6 +4,7 @@ import numpy as np
 
 from signsvar._typing import Array
 from signsvar.record.fit import Fit
+from signsvar.record.reader import Columns
 from signsvar.record.sample import MISSING, SCALES
 
 
@@ -42,6 +43,7 @@ def typical_scales(fit: Fit) -> Array:
     """
     scales = fit.source.first().scales[0]
     if SCALES in fit.sample.unknowns:
-        draws = fit.source.collect(lambda batch: batch.scales, scales.size)
-        scales = np.quantile(draws, 0.5, axis=(0, 1), method="lower", overwrite_input=True)
+        drawn = Columns(fit.source, lambda batch: batch.scales, scales.size)
+        medians = drawn.apply(lambda x: np.quantile(x, 0.5, axis=(0, 1), method="lower"))
+        scales = medians.reshape(scales.shape)
     return np.sqrt(np.square(scales).mean(axis=1))

@@ -43,8 +43,8 @@ def chain_series(fit: Fit, impulse: Names, response: Names, horizon: int) -> dic
 def _unknown_series(fit: Fit) -> dict[str, Array]:
     series: dict[str, Array] = {}
     for x, label in unknowns(fit).values():
-        places = range(x.shape[2]) if x.shape[2] <= _SHORT_GROUP else [int(mean_ess(x).argmin())]
-        series |= {label(at).removeprefix("the "): x[:, :, at] for at in places}
+        places = range(len(x)) if len(x) <= _SHORT_GROUP else [int(x.apply(mean_ess).argmin())]
+        series |= {label(at).removeprefix("the "): x.take(at) for at in places}
     return series
 
 

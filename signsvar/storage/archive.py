@@ -77,10 +77,12 @@ def _write_array(member: IO[bytes], array: np.ndarray) -> None:
 class Reader:
     """An open archive. Its methods raise one of `DAMAGE` if the archive is not sound.
 
-    Given the file's `memory`, it leaves the arrays in the folder `in_place` where they lie.
+    Given the file's `memory`, it leaves the arrays in the folders `in_place` where they lie.
     """
 
-    def __init__(self, file: IO[bytes], memory: mapped.FileMap | None, in_place: str) -> None:
+    def __init__(
+        self, file: IO[bytes], memory: mapped.FileMap | None, in_place: tuple[str, ...]
+    ) -> None:
         self._unread = os.fstat(file.fileno()).st_size
         self._memory, self._in_place = memory, in_place
         if memory is None:
@@ -210,7 +212,13 @@ def _replacing(path: Path) -> Iterator[IO[bytes]]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        os.replace(draft, target)
+        try:
+            os.replace(draft, target)
+        except PermissionError as error:
+            raise PermissionError(
+                f"{str(path)!r} is in use, perhaps by results that were loaded from it with mmap. "
+                "It is left as it was. Save under another name."
+            ) from error
     except BaseException:
         draft.unlink(missing_ok=True)
         raise

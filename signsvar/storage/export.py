@@ -12,7 +12,7 @@ import pandas as pd
 
 from signsvar._checks import MAX_HORIZON, require_memory, whole_number
 from signsvar.data.dates import is_dated, show
-from signsvar.diagnostics.monitored_quantities import response_draws
+from signsvar.diagnostics.monitored_quantities import responder
 from signsvar.outputs.arguments import unused_name
 from signsvar.record import Fit
 from signsvar.record.sample import MISSING, SCALES
@@ -60,7 +60,7 @@ def to_xarray(fit: Fit, periods: int | None = None) -> xarray.Dataset:
         periods = whole_number("periods", periods, maximum=MAX_HORIZON)
         size = 8.0 * chains * draws * (periods + 1) * n * len(shocks)
         require_memory(size, f"The responses for periods={periods}", "Ask for fewer periods.")
-        responses = response_draws(fit, slice(len(shocks)), 0, periods)
+        responses = fit.source.collect(*responder(fit, slice(len(shocks)), periods))
         data["irf"] = (("chain", "draw", "horizon", "response", "named_shock"), responses)
         coords |= {"horizon": np.arange(periods + 1), "named_shock": _labels(shocks)}
     return xr.Dataset(data, coords, _attributes(fit))

@@ -108,9 +108,8 @@ def _read(path: Path, mmap: bool) -> Tree:
         if not b"PK\x03\x04".startswith(start[:4]):
             raise foreign
         with _blaming(path):
-            reader = archive.Reader(
-                file, mapped.map_file(file, path) if mmap else None, "sample/draws/"
-            )
+            memory = mapped.map_file(file, path) if mmap else None
+            reader = archive.Reader(file, memory, ("sample/draws/", "sample/unknowns/"))
             manifest = reader.manifest()
         if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
             raise foreign
@@ -182,15 +181,11 @@ def _check_unknowns(fit: Fit) -> None:
     _require((SCALES in unknowns) != known, "scales and volatility differ")
     if known:
         scales = fit.volatility.first_scales()
-        _require((scales > 0).all(), "a scale is not positive")
-        _require_array(SCALES, 1 / scales, (fit.nobs,))
+        _require_array(SCALES, scales, (fit.nobs,))
     needs_values = len(fit.design.gaps) and not fit.sample.info.get("prior_only")
     _require(MISSING in unknowns or not needs_values, "the gaps have no draws")
     for name, values in unknowns.items():
         own = {SCALES: (fit.nobs,), MISSING: (len(fit.design.gaps),)}.get(name, values.shape[2:])
-        if name == SCALES:
-            _require((values > 0).all(), "a scale is not positive")
-            values = 1 / values  # inf removes an equation
         _require_array(name, values, leading + own)
     _require(fit.volatility.describe(), "the volatility model has no name")
 
@@ -228,6 +223,9 @@ def _require_array(name: str, value: Any, shape: tuple[int, ...]) -> None:
     _require(value.shape == shape, f"{name} has the shape {value.shape} in place of {shape}")
     parts = [value] if mapped.place_of(value) is None else (value[b] for b in mapped.blocks(value))
     for part in parts:
+        if name == SCALES:
+            _require((part > 0).all(), "a scale is not positive")
+            part = 1 / part  # inf removes an equation
         _require(
             np.isfinite([part.min(initial=0), part.max(initial=0)]).all(), f"{name} not finite"
         )

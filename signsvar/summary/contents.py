@@ -11,7 +11,7 @@ from signsvar.data.dates import show
 from signsvar.diagnostics import outlying_dates
 from signsvar.diagnostics.convergence_warning import complaint, format_rhat
 from signsvar.diagnostics.explosive_draws import largest_roots
-from signsvar.diagnostics.monitored_quantities import Watched, unknown_draws, watch
+from signsvar.diagnostics.monitored_quantities import Group, unknown_series, watch
 from signsvar.numerics import chain_statistics
 from signsvar.outputs.arguments import alphas
 from signsvar.record import Fit, residuals
@@ -92,7 +92,7 @@ def _instruments(fit: Fit, alpha: float) -> tuple[list[Table], list[str]]:
 def _unknowns_table(fit: Fit, alpha: float, full: bool) -> list[Table]:
     series: dict[str, Array] = {}
     for name in fit.hyperparameter_names:
-        label, entries = name.replace("_", " "), unknown_draws(fit, name)
+        label, entries = name.replace("_", " "), unknown_series(fit, name).take(slice(None))
         if entries.shape[2] == 1:
             series[label] = entries
             continue
@@ -127,11 +127,10 @@ def _root_notes(fit: Fit) -> list[str]:
     ]
 
 
-def _convergence_table(watched: Watched) -> Table:
-    groups = {f"Responses at horizon {horizon}": x for horizon, x in watched.responses.items()}
+def _convergence_table(watched: dict[str, Group]) -> Table:
     rows = [["", "series", "least bulk ESS", "least tail ESS", "largest R-hat"]]
-    for label, x in (groups | watched.monitored).items():
-        bulk, tail, rhat = chain_statistics.statistics(x.reshape(*x.shape[:2], -1))
+    for label, group in watched.items():
+        bulk, tail, rhat = group.series.apply(chain_statistics.statistics)
         if np.isnan(rhat).all():
             figures = ["", "", "constant" if np.isfinite(bulk).all() else "n/a"]
         else:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import bisect
 import math
 import textwrap
 
 import numpy as np
 
 from signsvar._typing import Array
-from signsvar.record import Fit
+from signsvar.numerics.quantiles import quantiles
+from signsvar.record import Columns, Fit
 from signsvar.restrictions.zero_order import exactly_zero
 from signsvar.text_tables import WIDTH, Table, side_by_side
 
@@ -48,10 +50,10 @@ def impact_tables(fit: Fit, alpha: float, full: bool) -> tuple[list[Table], bool
     """
     shocks, design = fit.shock_names, fit.design
     shown = fit.neqs if full else min(fit.neqs, _IMPACT_LINES)
-    impact = fit.source.collect(lambda batch: batch.impact[:, :shown, : len(shocks)], fit.neqs**2)
-    levels = [0.5, alpha / 2, 1 - alpha / 2]
-    quantiles = np.quantile(impact, levels, axis=(0, 1)).transpose(1, 2, 0)
-    cells = np.array([_in_common_units(row) for row in quantiles], dtype=object)
+    impact = Columns(fit.source, lambda b: b.impact[:, :shown, : len(shocks)], fit.neqs**2)
+    levels = np.array([0.5, alpha / 2, 1 - alpha / 2])
+    found = impact.apply(lambda x: quantiles(x.reshape(-1, x.shape[2]), levels))
+    cells = np.array([_in_common_units(row) for row in found.T.reshape(shown, -1, 3)], dtype=object)
     zero = exactly_zero(fit.constraints, design, shocks, 0)[0]
     cells[zero[:shown]] = ["0", "", ""]
     headings = ["median", *(f"{100 * level:.6g}%" for level in levels[1:])]
@@ -75,9 +77,9 @@ def impact_tables(fit: Fit, alpha: float, full: bool) -> tuple[list[Table], bool
     if full or _length(tables) <= _IMPACT_LINES:
         return tables, False
     layout = intervals if len(tables) == 1 else medians
-    while _length(tables := layout(shown)) > _IMPACT_LINES and shown > 3:
-        shown -= 1
-    return tables, True
+    counts = range(1, shown + 1)
+    fitting = bisect.bisect(counts, _IMPACT_LINES, key=lambda count: _length(layout(count)))
+    return layout(max(fitting, min(shown, 3))), True
 
 
 def _length(tables: list[Table]) -> int:

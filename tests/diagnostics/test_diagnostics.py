@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from signsvar.diagnostics import effective_size, monitored_quantities
+from signsvar.diagnostics import monitored_quantities
 from signsvar.exceptions import InputError
 from signsvar.numerics import chain_statistics
 from signsvar.record import mapped, reader
@@ -38,7 +38,7 @@ def redrawn(results, picks):
 @pytest.mark.parametrize("small_chunks", [False, True])
 def test_every_row_of_the_table_belongs_to_its_label(periods, small_chunks, monkeypatch):
     if small_chunks:
-        monkeypatch.setattr(effective_size, "_CHUNK_BYTES", 1)
+        monkeypatch.setattr(reader, "COLUMN_BYTES", 4000)
         monkeypatch.setattr(reader, "BATCH_BYTES", 2000)
     base = synthetic_results(lags=3, trend="ct", weighted=True)
     # Few binary digits make all arithmetic exact, so both routes give the same ties in ranks.
@@ -197,10 +197,10 @@ def test_mapped_draws_are_judged_alike_and_without_a_copy(tmp_path, monkeypatch)
     other = replace(fit, sample=replace(fit.sample, draws=on_disk))
     tracemalloc.start()
     try:
-        found = monitored_quantities.watch(other, 1).groups()
+        found = [g.series.take(slice(None)) for g in monitored_quantities.watch(other).values()]
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
     assert peak < on_disk.impact.nbytes / 2
-    for ours, theirs in zip(found, monitored_quantities.watch(fit).groups(), strict=True):
-        assert_array_equal(ours.draws, theirs.draws)
+    for ours, theirs in zip(found, monitored_quantities.watch(fit).values(), strict=True):
+        assert_array_equal(ours, theirs.series.take(slice(None)))

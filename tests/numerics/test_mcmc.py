@@ -138,3 +138,9 @@ def test_input_is_left_alone():
     before = x.copy()
     chain_statistics.statistics(x), chain_statistics.mean_ess(x)
     assert_array_equal(x, before)
+
+
+def test_values_that_differ_in_their_last_bits_alone_keep_their_ranks():
+    steps = np.random.default_rng(0).integers(-40, 40, size=(4, 100, 3)).astype(float)
+    close = -3 + steps * 2.0**-50
+    np.testing.assert_allclose(chain_statistics.bulk_ess(close), chain_statistics.bulk_ess(steps))

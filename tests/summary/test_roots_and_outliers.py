@@ -48,9 +48,10 @@ def test_a_stable_mean_of_explosive_draws_is_not_stable():
 
 
 @pytest.mark.parametrize("own", [0.5, 0.97, -1.01, 1e6])
-def test_the_largest_root_of_a_large_model_in_any_units(own):
+@pytest.mark.parametrize("lags", [5, 11])
+def test_the_largest_root_of_a_large_model_in_any_units(own, lags):
     rng = np.random.default_rng(0)
-    blocks = 0.01 * rng.normal(size=(11, 28, 28)) / np.arange(1, 12)[:, None, None] ** 2
+    blocks = 0.01 * rng.normal(size=(lags, 28, 28)) / np.arange(1, lags + 1)[:, None, None] ** 2
     blocks[0] += own * np.eye(28)
     units = 10 ** rng.uniform(-5, 5, 28)
     ours = roots.largest_modulus(blocks * units[:, None] / units)

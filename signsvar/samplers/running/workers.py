@@ -4,7 +4,6 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import cached_property, partial
 from typing import Any, TypeVar
@@ -12,6 +11,8 @@ from typing import Any, TypeVar
 import joblib
 from joblib.parallel import ThreadingBackend, get_active_backend
 from threadpoolctl import LibController, ThreadpoolController
+
+from signsvar.numerics.threads import on_threads
 
 Result = TypeVar("Result")
 
@@ -74,28 +75,13 @@ class Workers:
     def map(self, job: Callable[..., Result], *arguments: Iterable[Any]) -> list[Result]:
         calls = [partial(_alone, job, *row) for row in zip(*arguments, strict=True)]
         try:
-            if self._threaded:
-                return _on_threads(calls, self.n_jobs)
+            if self._threaded:  # joblib polls its own every 10 ms, a tenth of a short fit
+                return on_threads(calls, self.n_jobs)
             parallel = joblib.Parallel(self.n_jobs, prefer="threads", batch_size=1)
             return parallel(joblib.delayed(call)() for call in calls)
         except BaseException:
             self.watch.cancelled = True
             raise
-
-
-def _on_threads(calls: Iterable[Callable[[], Result]], threads: int) -> list[Result]:
-    """joblib's own threads are polled every 10 ms, which would add a tenth to a short fit."""
-    pool = ThreadPoolExecutor(threads)
-    try:
-        futures = [pool.submit(call) for call in calls]
-        pending = set(futures)
-        while pending:  # on Windows, a wait without a timeout is deaf to Ctrl-C
-            done, pending = wait(pending, timeout=0.05, return_when=FIRST_EXCEPTION)
-            for future in done:
-                future.result()
-        return [future.result() for future in futures]
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def _alone(job: Callable[..., Result], *arguments: Any) -> Result:
@@ -125,8 +111,7 @@ class _BlasLimit:
             before = self._read()
             self._write(dict.fromkeys(before, 1))
             if not self._users:
-                with ThreadPoolExecutor(1) as other_thread:
-                    elsewhere = other_thread.submit(self._read).result()
+                (elsewhere,) = on_threads([self._read], 1)
                 self._shared = {blas: before[blas] for blas in before if elsewhere[blas] == 1}
             self._users += 1
             return {blas: before[blas] for blas in before if blas not in self._shared}
