@@ -101,7 +101,7 @@ class _Spread:
     def add(self, rows: Array) -> None:
         self.count += len(rows)
         stacked = np.vstack([self.factor, np.column_stack([np.ones(len(rows)), rows])])
-        self.factor = np.linalg.qr(stacked, mode="r")
+        self.factor = np.asarray(np.linalg.qr(stacked, mode="r"))
 
     def pivots(self, columns: np.ndarray) -> Array:
         """Return how far each column varies beyond those before it, or 0 if only by rounding."""

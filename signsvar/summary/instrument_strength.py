@@ -11,8 +11,8 @@ from signsvar._typing import Array
 from signsvar.data.information import Information
 from signsvar.exceptions import InputError
 from signsvar.outputs.arguments import alphas
-from signsvar.outputs.shocks import StructuralShocks
-from signsvar.record import Fit, residuals
+from signsvar.record import Batch, Fit, residuals
+from signsvar.record.reader import regressor_values
 from signsvar.restrictions.constraints import Constraint, Instrument, Response, Zero
 
 #: The rule of thumb of Staiger and Stock (1997).
@@ -28,7 +28,6 @@ def instrument_table(fit: Fit, variable: Any = None, alpha: float = 0.05) -> pd.
     if not records:
         raise InputError("This fit has no instrument. Add one with Restrictions.instrument().")
     chosen = None if variable is None else [position("variable", variable, fit.names)]
-    shocks = StructuralShocks(fit).draws.reshape(-1, fit.nobs, len(fit.shock_names))
     scales = residuals.typical_scales(fit)
     dates = Information(design, scales)
     errors = _reduced_form_errors(fit, scales, dates)
@@ -41,7 +40,7 @@ def instrument_table(fit: Fit, variable: Any = None, alpha: float = 0.05) -> pd.
             for shock in record.shocks:
                 candidates = chosen or _candidates(constraints, shock, fit.neqs)
                 column = max(candidates, key=np.nan_to_num(plain).item)
-                squares = _squared_correlation(shocks[:, rows, shock], series)
+                squares = _squared_correlations(fit, shock, rows, series)
                 labels.append((name, fit.shock_names[shock]))
                 table.append(
                     [
@@ -115,6 +114,12 @@ def _candidates(constraints: Sequence[Constraint], shock: int, n: int) -> list[i
     return sorted(named[Response] or set(range(n)) - named[Zero])
 
 
-def _squared_correlation(shocks: Array, series: Array) -> Array:
-    z, e = series - series.mean(), shocks - shocks.mean(axis=1, keepdims=True)
-    return (e @ z) ** 2 / ((z @ z) * (e**2).sum(axis=1))
+def _squared_correlations(fit: Fit, shock: int, rows: np.ndarray, series: Array) -> Array:
+    z = series - series.mean()
+
+    def compute(batch: Batch) -> Array:
+        e = batch.shocks([shock])[:, rows, 0]
+        e -= e.mean(axis=1, keepdims=True)
+        return (e @ z) ** 2 / ((z @ z) * (e**2).sum(axis=1))
+
+    return fit.source.collect(compute, 4 * fit.nobs + regressor_values(fit))

@@ -58,6 +58,13 @@ def test_summaries_hold_a_few_numbers_of_each_mapped_draw(call, tmp_path, small_
     assert peaks[1] - peaks[0] < 1200 * 8 * 25  # of the 200 that a draw has
 
 
+def test_an_instrument_is_judged_without_holding_every_shock(small_budgets):
+    data = synthetic_data(rows=400)
+    scheme = Restrictions().instrument(data["y1"].diff(), {"s": "+"})
+    results = synthetic_results(data=data, restrictions=scheme, draws=1000)
+    assert peak(results.instruments) < results.shocks().draws.nbytes / 4
+
+
 def test_small_budgets_change_no_summary(request):
     results = synthetic_results(n=6, shocks=4, draws=1000, weighted=True)
     results._fit.sample.draws.impact[1, :, 4, 3] += 1  # for the summary to warn of
