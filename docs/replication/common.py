@@ -2,8 +2,10 @@
 
 import argparse
 import os
+import re
+import shutil
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -34,6 +36,15 @@ BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "#999999"
 LEVELS = (0.16, 0.5, 0.84)
 
 T = TypeVar("T")
+#: For each column of a table on the page: its heading, and the function that writes its numbers.
+Columns = Mapping[str, tuple[str, Callable[[float], str]]]
+
+AGREEMENT: Columns = {
+    "accept-reject draws": ("Accept-reject draws", "{:,.0f}".format),
+    "mean gap": ("Mean gap", "{:.2f}".format),
+    "rms z": ("Root mean square z", "{:.2f}".format),
+    "largest z": ("Largest z", "{:.1f}".format),
+}
 
 
 @dataclass(frozen=True)
@@ -50,6 +61,22 @@ class Session:
         frame.to_csv(self.output / f"{name}.csv", float_format="%.5g")
         if show:
             print(f"\n{name}\n{frame.to_string(float_format='{:.4g}'.format)}", flush=True)
+
+    def page_table(self, name: str, frame: pd.DataFrame, columns: Columns) -> None:
+        """Rewrite the page's table that is marked `name`. A quick run changes a copy."""
+        rows = [[str(frame.index.name), *(heading for heading, _ in columns.values())]]
+        for label, row in frame.iterrows():
+            cells = ["" if pd.isna(row[k]) else write(row[k]) for k, (_, write) in columns.items()]
+            rows.append([str(label), *(cell.replace("-", "−") for cell in cells)])
+        lines = [f"| {' | '.join(row)} |\n" for row in rows]
+        lines.insert(1, "|---|" + "--:|" * len(columns) + "\n")
+        page = (self.output if self.quick else DOCS) / "replication.md"
+        mark = f"<!-- generated: {name} -->\n\n"
+        before, found, after = page.read_text(encoding="utf-8").partition(mark)
+        if not found:
+            raise LookupError(f"{page} has no table marked {mark.strip()}")
+        after = re.sub(r"\A(\|.*\n)+", "", after)
+        page.write_text("".join([before, mark, *lines, after]), encoding="utf-8")
 
     def figure(self, name: str, figure: Figure) -> None:
         figure.savefig(self.output / f"{name}.png", dpi=110)
@@ -69,7 +96,7 @@ def main(description: str | None, *parts: Callable[[Session], None]) -> None:
     """Read the command line and run `parts`."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument(
-        "--quick", action="store_true", help="take few draws, and leave docs/figures alone"
+        "--quick", action="store_true", help="take few draws, and leave the manual alone"
     )
     parser.add_argument(
         "--output",
@@ -85,6 +112,7 @@ def main(description: str | None, *parts: Callable[[Session], None]) -> None:
     with joblib.parallel_config(n_jobs=arguments.jobs), warnings.catch_warnings():
         if session.quick:
             print("A quick run has too few draws to be read, so convergence warnings are off.")
+            shutil.copy(DOCS / "replication.md", session.output)
             warnings.simplefilter("ignore", ConvergenceWarning)
         for part in parts:
             part(session)

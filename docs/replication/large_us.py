@@ -4,7 +4,7 @@ Accept-reject is too slow for all eight, so the samplers are compared on the fir
 """
 
 import pandas as pd
-from common import Session, agreement, convergence, main, pooled, response_table
+from common import AGREEMENT, Session, agreement, convergence, main, pooled, response_table
 
 from signsvar import SignSVAR, SignSVARResults, datasets, priors
 
@@ -18,6 +18,20 @@ MODELS = {
     "us_minnesota": (priors.Minnesota(scale="optimize"), "1977Q4", 20),
     "us_dummies": (WITH_DUMMIES, "1977Q4", 20),
     "us_asymmetric": (priors.AsymmetricConjugate(), "1985Q1", 40),
+}
+TITLES = {
+    "us_minnesota": "Without dummies",
+    "us_dummies": "With dummies",
+    "us_asymmetric": "Asymmetric",
+}
+PRIORS = {
+    "tightness": ("Tightness", "{:.3f}".format),
+    "sum_of_coefficients": ("Sum of coefficients", "{:.3f}".format),
+    "initial_observation": ("Initial observation", "{:.3f}".format),
+    "log marginal likelihood": ("Log marginal likelihood", "{:,.0f}".format),
+}
+WIDENING = {
+    "median widening": ("Width of the median band at 40 quarters, over that at 20", "{:.3g}".format)
 }
 
 
@@ -56,6 +70,9 @@ def fit_models(session: Session) -> None:
         session.table(name, response_table(results, 40, response=SHOWN), show=False)
         session.figure(name, results.plot_irf(periods, scheme.shocks, SHOWN, figsize=(12, 8)))
     session.table("us_fits", pd.DataFrame(rows))
+    shown = pd.DataFrame(rows).T.rename(TITLES).rename_axis("Prior")
+    session.page_table("us_priors", shown.iloc[:2], PRIORS)
+    session.page_table("us_widening", shown, WIDENING)
 
 
 def replicate(session: Session) -> None:
@@ -63,6 +80,8 @@ def replicate(session: Session) -> None:
     compared = ["us_minnesota", "us_asymmetric"]
     rows = {name: compare_samplers(session, *MODELS[name][:2]) for name in compared}
     session.table("us_samplers", pd.DataFrame(rows))
+    shown = pd.DataFrame(rows).T.rename(TITLES).rename_axis("Model")
+    session.page_table("us_samplers", shown, AGREEMENT)
 
 
 if __name__ == "__main__":

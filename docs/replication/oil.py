@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from common import (
+    AGREEMENT,
     BLUE,
     LEVELS,
     ORANGE,
@@ -34,6 +35,7 @@ SCHEMES = {
     "oil": kilian_murphy.restrictions(),
     "oil_demand_elasticity": kilian_murphy.restrictions(ELASTICITY),
 }
+TITLES = ["Oil", "With the demand elasticity"]
 
 
 def model(path: Path | None = None) -> SignSVAR:
@@ -105,6 +107,8 @@ def replicate(session: Session) -> None:
         table = response_table(results, PERIODS, cumulative=CUMULATED)
         session.table("oil_original", table, show=False)
     session.table("oil_samplers", pd.DataFrame(rows))
+    shown = pd.DataFrame([rows[name] for name in SCHEMES], pd.Index(TITLES, name="Model"))
+    session.page_table("oil_samplers", shown, AGREEMENT)
 
 
 if __name__ == "__main__":

@@ -23,6 +23,11 @@ SCHEME_A = Restrictions(
 )
 SCHEMES = {"A": SCHEME_A, "B": SCHEME_A.sign("second", {"y3": "-"})}
 MATRICES = 10
+EMPTY_SETS = {
+    "reduced-form draws": ("Reduced-form draws", "{:,.0f}".format),
+    "abandoned": ("Abandoned", "{:.1%}".format),
+    "exact": ("Probability of a negative coefficient", "{:.1%}".format),
+}
 
 
 def prior_ratios(sigma: Array, tries: int) -> pd.DataFrame:
@@ -84,7 +89,9 @@ def replicate(session: Session) -> None:
     tables = {title: prior_ratios(sigma, tries) for title, sigma in sigmas.items()}
     session.table("pitfall", pd.concat(tables, axis=1))
     session.figure("pitfall", draw(tables))
-    session.table("pitfall_empty_sets", empty_sets(draws))
+    empty = empty_sets(draws).rename_axis("Model")
+    session.table("pitfall_empty_sets", empty)
+    session.page_table("pitfall_empty_sets", empty, EMPTY_SETS)
 
 
 if __name__ == "__main__":

@@ -21,6 +21,18 @@ WHOLE_ARC = np.pi / 2 - START
 ARCS = [WHOLE_ARC, 0.4, 0.2, 0.1, 0.05, 0.02, 0.01, 0.003, 0.001]
 
 
+def tries_text(tries: float) -> str:
+    return f"{tries:.1f}" if tries < 10 else f"{tries:,.0f}"
+
+
+COLUMNS = {
+    "2π / arc": ("2π / arc", tries_text),
+    "accept-reject": ("Accept-reject tries", tries_text),
+    "slice": ("Slice tries", "{:.1f}".format),
+    "steps per effective draw": ("Slice steps for an effective draw", "{:.2f}".format),
+}
+
+
 def chain_on(arc: float, seed: int) -> Chain:
     """Return a chain in the middle of an identified set of length `arc`."""
     scheme = Restrictions({"shock": {"y2": "+"}}).bound("shock", "y1", lower=np.cos(START + arc))
@@ -77,6 +89,8 @@ def replicate(session: Session) -> None:
     rows = [measure(arc, seed, draws, steps) for seed, arc in enumerate(ARCS)]
     table = pd.DataFrame(rows, pd.Index(ARCS, name="arc"))
     session.table("two_variables", table)
+    shown = table.iloc[[0, 1, 3, 6, 8]].rename("{:.2g}".format).rename_axis("Arc")
+    session.page_table("two_variables", shown, COLUMNS)
     session.figure("two_variables", draw(table))
 
 
