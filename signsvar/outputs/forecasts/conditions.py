@@ -11,6 +11,7 @@ import numpy as np
 from signsvar._checks import position
 from signsvar._typing import Array
 from signsvar.data.dates import show
+from signsvar.data.design import Design
 from signsvar.exceptions import InputError
 from signsvar.outputs.combinations import read_combination
 from signsvar.outputs.forecasts.origin import Origin, Timeline
@@ -42,7 +43,8 @@ class Condition(NamedTuple):
     def column(self) -> int | None:
         """The variable, or the shock counted after them, if this is on its level or its average."""
         used = np.flatnonzero(self.weights)
-        plain = len(used) == 1 and self.weights[used[0]] == 1 and (self.by_row > 0).all()
+        plain = len(used) == 1 and self.weights[used[0]] == 1
+        plain &= bool((self.by_row == 1 / len(self.rows)).all())
         return int(used[0]) if plain else None
 
 
@@ -58,7 +60,7 @@ def read_conditions(statements: Sequence[Statement], fit: Fit, origin: Origin) -
         weights = _weights(statement, fit)
         for period, said in _by_period(statement, timeline, origin).items():
             label = f"{statement.subject} at {_dates(period, origin)}"
-            rows, by_row = _rows(period, statement.diff)
+            rows, by_row = _rows(period, statement.diff, weights, fit.design)
             if weights[fit.neqs :].any() and rows[0] < origin.start:
                 raise InputError(
                     f"The condition on {label} needs shocks from before the forecast. Keep to "
@@ -149,14 +151,21 @@ def _periods(
                 yield _Period(row, row), show(key.stop if edge is None else edge), value
 
 
-def _rows(period: _Period, diff: int) -> tuple[np.ndarray, Array]:
-    """Return the rows and weights of a period's average of levels, or of differences."""
+def _rows(period: _Period, diff: int, weights: Array, design: Design) -> tuple[np.ndarray, Array]:
+    """Return the rows and weights of a period's average of levels, or of differences.
+
+    Over whole periods of its own, a series of a lower frequency is averaged as it is published.
+    """
     length = period.last - period.first + 1
-    by_row = np.zeros(diff + length)
-    by_row[diff:] = 1 / length
-    by_row[:length] -= (diff > 0) / length
+    level = np.full(length, 1 / length)
+    for one in design.aggregates:
+        whole = length % one.length == 0 and (period.last - one.first_end) % one.length == 0
+        if whole and np.flatnonzero(weights).tolist() == [one.column]:
+            ends = np.arange(length - one.length + 1) % one.length == 0
+            level = np.convolve(ends / ends.sum(), one.weights)
+    by_row = np.pad(level, (diff, 0)) - (diff > 0) * np.pad(level, (0, diff))
     used = np.flatnonzero(by_row)
-    return period.first - diff + used, by_row[used]
+    return period.last + 1 - len(by_row) + used, by_row[used]
 
 
 def _merged(old: Condition, new: Condition) -> Condition:

@@ -111,6 +111,9 @@ def _read_history(design: Design, y: Any) -> tuple[Array, int]:
         y = y.to_frame().T
     elif not isinstance(y, pd.Series | pd.DataFrame) and n > 1 and np.shape(y) == (n,):
         y = np.reshape(y, (1, n))
+    latent = [one.name for one in design.low_frequency]
+    if isinstance(y, pd.DataFrame) and (absent := [name for name in latent if name not in y]):
+        y = y.reindex(columns=[*y.columns, *absent])
     table = read_table(y, "y", "y")
     if table.values.shape[1] != n or len(table.values) < lags:
         raise InputError(
@@ -129,6 +132,7 @@ def _read_history(design: Design, y: Any) -> tuple[Array, int]:
     data = np.full((start, n), np.inf)
     data[: len(design.data)] = observed(design)[:start]
     earlier, beside = np.split(data, [start - len(values)])
+    values = np.where(np.isnan(values) & [name in latent for name in design.names], beside, values)
     # A value may be missing where the data's is, since the fit has drawn it.
     drawn = np.isnan(values) & np.isnan(beside)
     last = table.rows(recent)

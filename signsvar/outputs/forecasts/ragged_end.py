@@ -36,7 +36,11 @@ def ragged_end(
     """Choose the rows, and refuse conditions that nothing in them or after them can move."""
     start, lags, gaps = origin.start, fit.k_ar, np.isnan(origin.history)
     earliest = origin.first + lags
-    ragged = max(earliest, start - int(np.cumprod(gaps[::-1], axis=0).sum(axis=0).max()))
+    unpublished = start - np.cumprod(gaps[::-1], axis=0).sum(axis=0)
+    for aggregate in fit.design.aggregates:
+        after = aggregate.ends[aggregate.ends < start].max(initial=-1) + 1
+        unpublished[aggregate.column] = max(unpublished[aggregate.column], after)
+    ragged = max(earliest, int(unpublished.min()))
     begin = blind = start
     if start < len(fit.design.data):
         begin = blind = _after_complete_lags(gaps, lags) + origin.first
@@ -50,7 +54,7 @@ def ragged_end(
         begin = max(ragged, start - _FAR, _after_restricted_dates(fit))
     for condition in conditions:
         if condition.rows[-1] < start:
-            _check_open(condition, origin, begin, ragged)
+            _check_open(condition, origin, begin, unpublished)
     return RaggedEnd(begin, blind, _published(fit, origin, begin))
 
 
@@ -69,32 +73,43 @@ def _after_restricted_dates(fit: Fit) -> int:
 
 
 def _published(fit: Fit, origin: Origin, begin: int) -> list[Condition]:
+    """Return what was published from row `begin` up to the origin, by row or by longer period."""
     recent, units = origin.history[begin - origin.first :], np.eye(fit.neqs, 2 * fit.neqs)
+    sums = [
+        (column, np.array([begin + row]), np.ones(1), recent[row, column])
+        for row, column in np.argwhere(~np.isnan(recent))
+    ]
+    for one in fit.design.aggregates:
+        for rows, value in zip(one.windows(one.ends), one.values, strict=True):
+            within = origin.first <= rows[0] and rows[-1] < origin.start
+            if within and np.isnan(recent[rows[rows >= begin] - begin, one.column]).any():
+                sums.append((one.column, rows, one.weights, value))
     return [
         Condition(
-            f"{fit.names[column]!r} at {show(origin.timeline[begin + row])}",
-            np.array([begin + row]),
-            np.ones(1),
+            f"{fit.names[column]!r} at {show(origin.timeline[rows[-1]])}",
+            rows,
+            by_row,
             units[column],
-            recent[row, column],
+            value,
         )
-        for row, column in np.argwhere(~np.isnan(recent))
+        for column, rows, by_row, value in sums
     ]
 
 
-def _check_open(condition: Condition, origin: Origin, begin: int, ragged: int) -> None:
+def _check_open(condition: Condition, origin: Origin, begin: int, unpublished: np.ndarray) -> None:
     """Refuse a condition on the past unless it has a value that is drawn again."""
-    used = condition.weights[: origin.history.shape[1]] != 0
-    unpublished = np.isnan(origin.history[condition.rows - origin.first][:, used]).any(axis=1)
-    last = condition.rows[unpublished].max(initial=-1)
+    used = condition.weights[: len(unpublished)] != 0
+    drawn = np.isnan(origin.history[condition.rows - origin.first][:, used]).any(axis=1)
+    last = condition.rows[drawn].max(initial=-1)
     if last < 0:
         raise InputError(
             f"The condition on {condition.label} is outside the forecast, and the data settle it "
             f"already. Keep to dates from {show(origin.dates[0])} on, or to unpublished values."
         )
     if last < begin:
-        why = "before the ragged end" if last < ragged else "at a date that the fit must weigh"
+        why = "where a restriction, a removed date or many later rows bear on it"
         raise InputError(
-            f"The condition on {condition.label} lies inside the data, {why}. Put the value in "
-            "the data, and fit again."
+            f"The condition on {condition.label} lies inside the data, "
+            f"{'before the ragged end' if last < unpublished[used].min() else why}. Put the value "
+            "in the data, and fit again."
         )

@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from signsvar import Restrictions, Scenario, SignSVARResults
+from signsvar.data.aggregates import WEIGHTS
 from signsvar.exceptions import InputError
 from signsvar.record.sample import MISSING, SCALES
 from signsvar.volatility import Fixed, Pandemic, Stochastic
@@ -82,6 +84,42 @@ def test_gaps_before_an_origin_inside_the_sample_know_only_the_data_up_to_it():
     joint = JointNormal(results, 47, 53)
     mean, cov = joint.given(joint.y[47:], published(joint, 47, 51))
     assert_normal(with_past(results.forecast(DATA[:51], 2, rng=0), 4), mean, cov)
+
+
+def with_quarters(aggregation):
+    """Monthly data to 2006-08 and quarters to 2006Q1, with the interpolation as the path."""
+    months = synthetic_data().set_axis(pd.period_range("2000-01", periods=80, freq="M"))
+    quarters = months.pop("y3")[:75].groupby(lambda month: month.asfreq("Q")).mean()
+    plain = synthetic_results(
+        data=months, low_frequency=quarters, aggregation=aggregation, chains=1, draws=1
+    )
+    design = plain._fit.design
+    return with_unknowns(plain, {MISSING: design.data[tuple(design.gaps.T)][None, None]}), months
+
+
+@pytest.mark.parametrize("aggregation", ["mean", "sum", "last", "growth"])
+def test_an_unpublished_quarter_is_set_in_the_units_in_which_it_is_published(aggregation):
+    results, months = with_quarters(aggregation)
+    joint, weights = JointNormal(results, 75, 84), WEIGHTS[aggregation](3)
+    known = [(joint.y[row, at], months.iloc[row, at], 0) for row in range(75, 80) for at in (0, 1)]
+    second, third, fourth = (weights @ joint.y[end - len(weights) : end, 2] for end in (78, 81, 84))
+    scenario = Scenario().path("y3", {"2006Q2": 2.0}).path("y3", {"2006Q4": 1.0}, diff=3)
+    mean, _ = joint.given(joint.y[80:], [*known, (second, 2.0, 0), (fourth - third, 1.0, 0)])
+    assert_allclose(np.ravel(results.forecast(conditions=scenario)), mean)
+    with pytest.raises(InputError, match=r"settle it|before the ragged end"):
+        results.forecast(conditions={"y3": {"2006Q1": 2.0}})
+
+
+@pytest.mark.parametrize("aggregation", ["mean", "last", "growth"])
+def test_a_quarter_that_ends_after_the_origin_is_not_known_there(aggregation):
+    results, months = with_quarters(aggregation)
+    design = results._fit.design
+    joint, (one,) = JointNormal(results, 2, 64), design.aggregates
+    known = [(joint.y[row, at], design.data[row, at], 0) for row in range(2, 62) for at in (0, 1)]
+    sums = zip(one.windows(one.ends), one.values, strict=True)
+    known += [(one.weights @ joint.y[rows, 2], x, 0) for rows, x in sums if rows[-1] < 62]
+    forecast = results.forecast(months[:62], 2)
+    assert_allclose(np.ravel(forecast), joint.given(joint.y[62:], known)[0], atol=1e-3)
 
 
 def test_conditions_lean_on_the_dates_and_shocks_with_large_scales():
