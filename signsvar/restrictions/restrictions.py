@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Set
-from typing import IO, Any
+from typing import IO, Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -13,22 +14,28 @@ from signsvar import _checks
 from signsvar._typing import Name, Tree
 from signsvar.data.design import Design
 from signsvar.exceptions import RestrictionError, SignSVARWarning, StorageError
+from signsvar.priors import StudentT
 from signsvar.restrictions import printing, rules, serialization
 from signsvar.restrictions.arguments import (
     Horizons,
     HorizonsLike,
+    as_bounds,
+    as_correlations,
+    as_date,
+    as_dates,
+    as_shares,
+    as_sign,
 )
 from signsvar.restrictions.constraints import Constraint
-from signsvar.restrictions.evidence_methods import EvidenceMethods
-from signsvar.restrictions.response_methods import ResponseMethods
+from signsvar.restrictions.outside_data import OutsideData
 from signsvar.restrictions.scheme import Scheme, translate
 from signsvar.restrictions.tables import frames
 from signsvar.restrictions.tables.files import read_table
 from signsvar.restrictions.tables.frames import Zeros, as_zeros
-from signsvar.restrictions.variables import as_name
+from signsvar.restrictions.variables import Variable, VariableLike, as_name
 
 
-class Restrictions(ResponseMethods, EvidenceMethods):
+class Restrictions:
     """The restrictions that identify named shocks.
 
     The object is immutable: each method returns a new one. All inequalities are strict, and
@@ -65,7 +72,7 @@ class Restrictions(ResponseMethods, EvidenceMethods):
     ('supply',)
     """
 
-    __slots__ = ()
+    __slots__ = ("_scheme",)
 
     def __init__(
         self,
@@ -152,6 +159,11 @@ class Restrictions(ResponseMethods, EvidenceMethods):
         signs = {name: dict.fromkeys(order[:i], 0) | {name: 1} for i, name in enumerate(order)}
         return cls._of(cls(signs)._scheme._replace(ordering=tuple(order)))
 
+    @property
+    def shocks(self) -> tuple[Name, ...]:
+        """The shocks' names, in the order in which they were first named."""
+        return self._scheme.shocks
+
     def to_frame(self, *, signs_only: bool = False) -> pd.DataFrame:
         """The signs, zeros and rankings as a table that `Restrictions` and `from_table` read back.
 
@@ -172,6 +184,313 @@ class Restrictions(ResponseMethods, EvidenceMethods):
                 SignSVARWarning,
             )
         return frame
+
+    def sign(
+        self,
+        shock: Name,
+        signs: Mapping[Any, Any],
+        horizons: HorizonsLike = 0,
+        cumulative: bool = False,
+    ) -> Restrictions:
+        """Restrict the signs of responses to `shock`, given as ``{variable: sign}``.
+
+        A sign of 0 makes the response exactly zero.
+        """
+        shock = as_name("shock", shock)
+        frames.signs_of(shock, signs)  # First, or sign(shock, name, "+") blames the horizons.
+        when = Horizons.of(horizons, cumulative)
+        added = frames.from_dict({shock: signs}, when, cumulative=bool(cumulative))
+        return self._with(added.shocks, *added.rules)
+
+    def zero(
+        self,
+        shock: Name,
+        variables: VariableLike | Iterable[VariableLike],
+        horizons: HorizonsLike = 0,
+        cumulative: bool = False,
+    ) -> Restrictions:
+        """Make responses to `shock` exactly zero.
+
+        Parameters
+        ----------
+        shock : str
+        variables : name, list of names, or dict
+            Each variable in a list has its own zero. Weights, ``{variable: weight}``, give a
+            single zero, on that combination.
+        horizons : 0, iterable of int or "long-run"
+            Each horizon counts as one zero, and a shock can have at most one fewer than there are
+            variables.
+        cumulative : bool
+            Whether the zero is on the sum of the responses from impact to each horizon.
+        """
+        shock, when = as_name("shock", shock), Horizons.of(horizons, cumulative)
+        several = isinstance(variables, Iterable) and not isinstance(
+            variables, str | bytes | Mapping | pd.Series
+        )
+        listed: Any = variables if several else [variables]
+        added = [rules.Zero(shock, Variable.of(variable), when) for variable in listed]
+        if not added:
+            raise RestrictionError(f"The zeros of {shock!r} name no variable. Give at least one.")
+        return self._with([shock], *added)
+
+    def bound(
+        self,
+        shock: Name,
+        variable: VariableLike,
+        lower: float | None = None,
+        upper: float | None = None,
+        horizons: HorizonsLike = 0,
+        cumulative: bool = False,
+        *,
+        belief: StudentT | None = None,
+    ) -> Restrictions:
+        """Keep the response of `variable` to `shock` above `lower`, below `upper`, or both.
+
+        A `belief`, with or without limits, multiplies the posterior by that density of the
+        response, once for each horizon.
+        """
+        shock, when = as_name("shock", shock), Horizons.of(horizons, cumulative)
+        subject = Variable.of(variable)
+        limits = [rules.Bound(shock, subject, ends, when) for ends in _limits(lower, upper, belief)]
+        return self._with([shock], *limits, *_beliefs(belief, shock, subject, None, when))
+
+    def elasticity(
+        self,
+        shock: Name,
+        numerator: VariableLike,
+        denominator: VariableLike,
+        lower: float | None = None,
+        upper: float | None = None,
+        horizons: HorizonsLike = 0,
+        cumulative: bool = False,
+        *,
+        belief: StudentT | None = None,
+    ) -> Restrictions:
+        """Bound the ratio of two responses to `shock`.
+
+        Limits need the sign of the denominator to be restricted at the same horizons, and
+        cumulated alike, by an earlier or a later call. A `belief`, with or without limits,
+        multiplies the posterior by that density of the ratio, once for each horizon.
+        """
+        shock, when = as_name("shock", shock), Horizons.of(horizons, cumulative)
+        top, bottom = _distinct(Variable.of(numerator), Variable.of(denominator), "variables")
+        limits = [
+            rules.Elasticity(shock, top, bottom, ends, when)
+            for ends in _limits(lower, upper, belief)
+        ]
+        return self._with([shock], *limits, *_beliefs(belief, shock, top, bottom, when))
+
+    def rank(
+        self,
+        shock: Name,
+        larger: VariableLike,
+        smaller: VariableLike,
+        horizons: HorizonsLike = 0,
+        cumulative: bool = False,
+    ) -> Restrictions:
+        """Make the signed response of the variable `larger` exceed that of `smaller`."""
+        shock, when = as_name("shock", shock), Horizons.of(horizons, cumulative)
+        first, second = _distinct(Variable.of(larger), Variable.of(smaller), "variables")
+        return self._with([shock], rules.Rank(shock, first, second, when))
+
+    def rank_shocks(
+        self,
+        variable: VariableLike,
+        larger: Name,
+        smaller: Name,
+        horizons: HorizonsLike = 0,
+        cumulative: bool = False,
+    ) -> Restrictions:
+        """Make the signed response of `variable` to the shock `larger` exceed that to `smaller`."""
+        first, second = _distinct(as_name("shock", larger), as_name("shock", smaller), "shocks")
+        when = Horizons.of(horizons, cumulative)
+        rule = rules.RankShocks(Variable.of(variable), first, second, when)
+        return self._with([first, second], rule)
+
+    def structural(self, shock: Name, signs: Mapping[Any, Any]) -> Restrictions:
+        """Restrict signs in the shock's column of A₀, where ``y'A₀ = x'A₊ + ε'``.
+
+        All current variables stand on the left of the equation, so a rate that rises with output
+        is ``{"rate": "+", "output": "-"}``. A sign of 0 leaves the variable out of the equation.
+        """
+        shock = as_name("shock", shock)
+        added: list[rules.Rule] = []
+        for variable, value, where in frames.signs_of(shock, signs):
+            if sign := as_sign(value, where):
+                added.append(rules.Structural(shock, variable, sign))
+            elif sign == 0:
+                added.append(rules.StructuralZero(shock, variable))
+        return self._with([shock], *added)
+
+    def structural_ratio(
+        self,
+        shock: Name,
+        variable: Name,
+        dependent: Name,
+        lower: float | None = None,
+        upper: float | None = None,
+        *,
+        belief: StudentT | None = None,
+    ) -> Restrictions:
+        """Bound the coefficient on `variable` when the shock's equation is solved for `dependent`.
+
+        In a policy rule ``rate = ψ·prices + ...``, ψ is the coefficient on ``"prices"`` with
+        ``"rate"`` as the dependent variable. Limits need the sign of the coefficient on
+        `dependent` to be restricted with `structural`. A `belief`, with or without limits,
+        multiplies the posterior by that density of the coefficient.
+        """
+        shock = as_name("shock", shock)
+        top, bottom = _distinct(Variable.of(variable), Variable.of(dependent), "variables")
+        limits = [
+            rules.StructuralRatio(shock, top, bottom, ends)
+            for ends in _limits(lower, upper, belief)
+        ]
+        return self._with([shock], *limits, *_beliefs(belief, shock, top, bottom, None))
+
+    def variance_share(
+        self,
+        shock: Name,
+        variable: VariableLike,
+        periods: int,
+        lower: float | None = None,
+        upper: float | None = None,
+        *,
+        cumulative: bool = False,
+    ) -> Restrictions:
+        """Bound the shock's share, from 0 to 1, in the forecast error variance of `variable`.
+
+        The variance is the total over horizons 0 to ``periods - 1``. With `cumulative` it is
+        that of the variable's sum over those periods: the level of a variable in differences.
+        """
+        shock, interval = as_name("shock", shock), rules.Interval(*as_shares(lower, upper))
+        periods = _checks.whole_number("periods", periods, 1, _checks.MAX_HORIZON)
+        cumulative = _checks.flag("cumulative", cumulative) and periods > 1
+        rule = rules.VarianceShare(shock, Variable.of(variable), periods, interval, cumulative)
+        return self._with([shock], rule)
+
+    def instrument(
+        self,
+        data: pd.Series | pd.DataFrame,
+        signs: Mapping[Any, Any],
+        *,
+        gaps: Literal["skip", "zero"] = "skip",
+        relevance: float | None = None,
+    ) -> Restrictions:
+        """Identify shocks with external instruments, which are uncorrelated with all other shocks.
+
+        The regression of the instruments on their shocks joins the likelihood, so the posterior
+        includes the uncertainty of the first stage. Separate calls have independent noise.
+
+        Parameters
+        ----------
+        data : Series or DataFrame
+            The instruments, which are aligned with the model's data by date. They may cover part
+            of the sample, and hold NaN where they are missing.
+        signs : dict
+            The shocks that the instruments are correlated with, and the sign of each sample
+            correlation: ``{shock: sign}`` for a Series and ``{shock: {column: sign}}`` for a
+            DataFrame. A column that is left out, or ``"*"``, may have either sign.
+        gaps : {"skip", "zero"}
+            ``"skip"`` uses the dates on which all the instruments are observed. ``"zero"`` gives
+            the other dates each instrument's mean, which centres the result on the two-stage
+            least squares estimate.
+        relevance : float, optional
+            A floor, between 0 and 1, on the smallest squared canonical correlation between the
+            instruments and their shocks. For one of each that is their squared correlation.
+        """
+        series = OutsideData.of(data, "instrument")
+        if not isinstance(signs, Mapping):
+            raise TypeError(
+                f"signs must be a dict such as {{'monetary': '+'}}, which names the shock that the "
+                f"instrument is correlated with, not {signs!r}."
+            )
+        if not signs:
+            raise RestrictionError("signs names no shock. Give one, as in {'monetary': '+'}.")
+        shocks = tuple(as_name("shock", shock) for shock in signs)
+        table = tuple(
+            rules.instruments.signs_by_series(*item, series.names) for item in signs.items()
+        )
+        _checks.position("value of gaps=", gaps, ["skip", "zero"], RestrictionError)
+        if relevance is not None:
+            relevance = _checks.real_number("relevance", relevance, "a number or None")
+            if not 0 <= relevance < 1:
+                raise RestrictionError(
+                    f"relevance is {relevance}. Use a squared correlation from 0 to below 1."
+                )
+        return self._with(shocks, rules.Instrument(series, shocks, table, gaps, relevance or None))
+
+    def correlation(
+        self,
+        shock: Name,
+        series: pd.Series,
+        lower: float | None = None,
+        upper: float | None = None,
+    ) -> Restrictions:
+        """Bound the sample correlation of `shock` with a dated `series`, over their common dates.
+
+        This only rules draws out. Unlike an instrument, the series may be correlated with other
+        shocks too, and a higher correlation makes a draw no more likely.
+        """
+        shock, data = as_name("shock", shock), OutsideData.of(series, "series")
+        if len(data.names) > 1:
+            raise RestrictionError(
+                f"series has {len(data.names)} columns. Call correlation() once for each, as in "
+                f"series[{data.names[0]!r}]."
+            )
+        interval = rules.Interval(*as_correlations(lower, upper))
+        return self._with([shock], rules.Correlation(shock, data, interval))
+
+    def narrative_sign(self, shock: Name, date: Any, sign: str | int) -> Restrictions:
+        """Restrict the sign of `shock` itself at `date`, such as ``"1979-10"`` or ``"2008Q4"``.
+
+        A list of dates gives each of them that sign.
+        """
+        shock, dates = as_name("shock", shock), as_dates(date)
+        where = f"The sign of {shock!r} in {dates[0]}"
+        value = as_sign(sign, where)
+        if value is None:
+            raise RestrictionError(f"{where} is {sign!r}, which restricts nothing. Use '+' or '-'.")
+        if value == 0:
+            raise RestrictionError(
+                f"{where} is 0, but a shock is never exactly zero. Use '+' or '-', or keep it "
+                "small with narrative_bound()."
+            )
+        return self._with([shock], *(rules.NarrativeSign(shock, day, value) for day in dates))
+
+    def narrative_bound(
+        self, shock: Name, date: Any, lower: float | None = None, upper: float | None = None
+    ) -> Restrictions:
+        """Bound the size of `shock`, in standard deviations, at a date or each date in a list."""
+        shock, dates = as_name("shock", shock), as_dates(date)
+        interval = rules.Interval(*as_bounds(lower, upper))
+        return self._with([shock], *(rules.NarrativeBound(shock, day, interval) for day in dates))
+
+    def narrative_contribution(
+        self,
+        shock: Name,
+        variable: VariableLike,
+        start: Any,
+        end: Any = None,
+        kind: rules.ContributionKind = "largest",
+    ) -> Restrictions:
+        """Restrict the shock's part in the forecast error of `variable` over a window of dates.
+
+        Parameters
+        ----------
+        shock, variable
+            The shock, and the variable or weights whose unexpected change it helps to explain.
+        start, end : date
+            The first and last dates of the window. By default it is the single date `start`.
+        kind : {"largest", "smallest", "overwhelming", "negligible"}
+            In absolute size, the contribution is larger or smaller than that of each other shock,
+            unnamed ones included; or larger or smaller than the sum of their absolute sizes.
+        """
+        shock, first = as_name("shock", shock), as_date("start", start)
+        last = first if end is None else as_date("end", end)
+        kinds = get_args(rules.ContributionKind)
+        kind = kinds[_checks.position("kind", kind, kinds, RestrictionError)]
+        rule = rules.NarrativeContribution(shock, Variable.of(variable), first, last, kind)
+        return self._with([shock], rule)
 
     def foreign(self, *shocks: Name) -> Restrictions:
         """Declare that these shocks belong to the block of ``SignSVAR(foreign=...)``.
@@ -222,6 +541,17 @@ class Restrictions(ResponseMethods, EvidenceMethods):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._of, (self._scheme,)
+
+    @classmethod
+    def _of(cls, scheme: Scheme) -> Restrictions:
+        new = cls()
+        new._scheme = scheme
+        return new
+
+    def _with(self, shocks: Iterable[Name], *added: rules.Rule) -> Restrictions:
+        named = tuple(dict.fromkeys([*self.shocks, *shocks]))
+        held = tuple(dict.fromkeys([*self._scheme.rules, *added]))
+        return self._of(self._scheme._replace(shocks=named, rules=held))
 
     def _constraints(self, design: Design) -> list[Constraint]:
         """One record for each margin, equality or factor, by position in `design`."""
@@ -278,3 +608,31 @@ class Restrictions(ResponseMethods, EvidenceMethods):
                 f"The saved restrictions are damaged, or come from a later release ({error!r})."
             ) from error
         return restored
+
+
+def _distinct(first: Any, second: Any, what: str) -> tuple[Any, Any]:
+    if first == second:
+        raise RestrictionError(f"'{first}' is compared with itself. Name two different {what}.")
+    return first, second
+
+
+def _limits(lower: object, upper: object, belief: object) -> list[rules.Interval]:
+    """The interval, which a belief may do without."""
+    if belief is not None and _is_open(lower, -math.inf) and _is_open(upper, math.inf):
+        return []
+    return [rules.Interval(*as_bounds(lower, upper))]
+
+
+def _is_open(limit: object, end: float) -> bool:
+    return limit is None or (isinstance(limit, float) and limit == end)
+
+
+def _beliefs(
+    belief: object, shock: Name, top: Variable, bottom: Variable | None, when: Horizons | None
+) -> list[rules.Rule]:
+    if belief is None:
+        return []
+    if not isinstance(belief, StudentT):
+        raise TypeError(f"belief must be priors.StudentT(location, scale, df), not {belief!r}.")
+    density = float(belief.location), float(belief.scale), float(belief.df)
+    return [rules.Belief(shock, top, bottom, when, *density)]

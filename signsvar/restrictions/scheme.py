@@ -1,9 +1,6 @@
-"""A scheme of rules, its translation into constraints, and the base of `Restrictions`."""
+"""A scheme of rules, and its translation into constraints."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from signsvar._typing import Name
 from signsvar.data.design import Design
@@ -12,9 +9,6 @@ from signsvar.restrictions.constraints import Constraint, foreign_shocks, zeros_
 from signsvar.restrictions.rules import Rule
 from signsvar.restrictions.translation import Translation
 from signsvar.restrictions.variables import Variable
-
-if TYPE_CHECKING:
-    from typing_extensions import Self
 
 
 class Scheme(NamedTuple):
@@ -27,29 +21,6 @@ class Scheme(NamedTuple):
     rows: tuple[Name, ...] = ()
     rules: tuple[Rule, ...] = ()
     ordering: tuple[Name, ...] = ()
-
-
-class SchemeHolder:
-    """An immutable holder of a scheme, to which subclasses add ways of extending it."""
-
-    __slots__ = ("_scheme",)
-    _scheme: Scheme
-
-    @property
-    def shocks(self) -> tuple[Name, ...]:
-        """The shocks' names, in the order in which they were first named."""
-        return self._scheme.shocks
-
-    @classmethod
-    def _of(cls, scheme: Scheme) -> Self:
-        new = cls()
-        new._scheme = scheme
-        return new
-
-    def _with(self, shocks: Iterable[Name], *added: Rule) -> Self:
-        named = tuple(dict.fromkeys([*self.shocks, *shocks]))
-        held = tuple(dict.fromkeys([*self._scheme.rules, *added]))
-        return self._of(self._scheme._replace(shocks=named, rules=held))
 
 
 def translate(scheme: Scheme, design: Design) -> list[Constraint]:

@@ -1,6 +1,6 @@
 """Series from outside the model that are evidence about its shocks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Literal
@@ -8,11 +8,13 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from signsvar import _checks
 from signsvar._typing import Array, Name
 from signsvar.data.design import Design
 from signsvar.data.outside_series import align
 from signsvar.exceptions import InputError, RestrictionError
 from signsvar.restrictions import constraints as records
+from signsvar.restrictions.arguments import as_sign
 from signsvar.restrictions.constraints import Constraint
 from signsvar.restrictions.outside_data import OutsideData
 from signsvar.restrictions.rules.base import Interval, Rule, beyond
@@ -100,6 +102,30 @@ class Correlation(Rule):
         for sign, bound in self.interval.sides():
             label = f"{self.shock}: {beyond(self._subject(), sign, bound)}"
             yield records.Correlation(label, (shock,), rows, series, sign, bound)
+
+
+def signs_by_series(shock: Name, given: object, names: tuple[Name, ...]) -> tuple[int | None, ...]:
+    """The sign of the shock's correlation with each instrument, or None where it is free."""
+    if not isinstance(given, Mapping | pd.Series):
+        if len(names) > 1 and as_sign(given, f"The sign of {shock!r}") is not None:
+            raise RestrictionError(
+                f"There are {len(names)} instruments, so say which of them the sign of {shock!r} "
+                f"belongs to, as in {{{shock!r}: {{{names[0]!r}: {given!r}}}}}."
+            )
+        given = {names[0]: given}
+    signs: list[int | None] = [None] * len(names)
+    for name, value in given.items():
+        where = f"The sign of the correlation of {shock!r} with {name!r}"
+        sign = signs[_checks.position("instrument", name, names, RestrictionError)] = as_sign(
+            value, where
+        )
+        if sign == 0:
+            raise RestrictionError(
+                f"{where} is 0, but a sample correlation is never exactly zero. Use '*' to leave "
+                "it free. If the instrument is unrelated to the shock, give it a call of "
+                "instrument() that does not list that shock."
+            )
+    return tuple(signs)
 
 
 def _aligned(
