@@ -201,6 +201,16 @@ CASES = {
         lambda d: [d.a0[:, C, 0]],
         log_factor=lambda d: stats.t.logpdf(-d.a0[:, B, 0] / d.a0[:, C, 0], 4, 1.5, 0.7),
     ),
+    "beliefs from scipy": Evidence(
+        RAISES_A.elasticity("s", "b", "a", belief=stats.beta(2, 3, -0.5, 2.5)).bound(
+            "s", "c", belief=stats.gumbel_r(scale=1.2)
+        ),
+        lambda d: [d.impact[:, A, 0], 1.25 - np.abs(d.impact[:, B, 0] / d.impact[:, A, 0] - 0.75)],
+        log_factor=lambda d: (
+            stats.beta.logpdf(d.impact[:, B, 0] / d.impact[:, A, 0], 2, 3, -0.5, 2.5)
+            + stats.gumbel_r.logpdf(d.impact[:, C, 0], 0, 1.2)
+        ),
+    ),
 }
 
 

@@ -114,6 +114,22 @@ ZERO_CASES = {
         data=wide_data(),
         zeros=[(0, on_impact(B)), (0, in_equation(D))],
     ),
+    "exact elasticities": ZeroCase(
+        Restrictions({"s": {"a": "+"}, "t": {"c": "+"}})
+        .elasticity("s", "b", "a", value=-0.7)
+        .elasticity("t", "a", "c", horizons=[1], cumulative=True, value=0.4),
+        lambda d: [d.impact[:, A, 0], d.impact[:, C, 1]],
+        data=LONGER,
+        zeros=[
+            (0, lambda d: d.impact[:, B] + 0.7 * d.impact[:, A]),
+            (1, lambda d: d.cumulated(1)[:, A] - 0.4 * d.cumulated(1)[:, C]),
+        ],
+    ),
+    "exact coefficient": ZeroCase(
+        Restrictions().structural("s", {"a": "+"}).structural_ratio("s", "b", "a", value=2.08),
+        lambda d: [d.a0[:, A, 0]],
+        zeros=[(0, lambda d: d.a0[:, B] + 2.08 * d.a0[:, A])],
+    ),
     #: The first two variables are foreign, and so are the first and fourth shock.
     "foreign": ZeroCase(
         Restrictions({"s": {"a": "+", "b": "+"}, "t": {"c": "+", "d": 0}, "u": {"c": 0, "e": "+"}})

@@ -1,10 +1,8 @@
 """A belief about one structural quantity."""
 
-import math
 from dataclasses import dataclass
 
 from signsvar._checks import finite_number, positive_number
-from signsvar._typing import Tree
 
 
 @dataclass(frozen=True)
@@ -33,11 +31,3 @@ class StudentT:
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
-
-    def _to_tree(self) -> Tree:
-        df = None if math.isinf(self.df) else self.df
-        return {"location": self.location, "scale": self.scale, "df": df}
-
-    @classmethod
-    def _from_tree(cls, tree: Tree) -> "StudentT":
-        return cls(tree["location"], tree["scale"], math.inf if tree["df"] is None else tree["df"])

@@ -154,13 +154,19 @@ def _horizon(step: object) -> int | None:
     return _checks.whole_number("A horizon", step, 0, _checks.MAX_HORIZON)
 
 
-def as_bounds(lower: object, upper: object) -> tuple[float | None, float | None]:
-    """Check an open interval, of which one end may be missing or infinite."""
+def as_limits(lower: object, upper: object) -> tuple[float, float]:
+    """Check an open interval, whose missing ends become infinite."""
     low, high = _limit("lower", lower, -math.inf), _limit("upper", upper, math.inf)
     if low >= high:
         raise RestrictionError(
             f"Nothing lies strictly between lower={low} and upper={high}. Make lower the smaller."
         )
+    return low, high
+
+
+def as_bounds(lower: object, upper: object) -> tuple[float | None, float | None]:
+    """Check an open interval, of which one end may be missing or infinite."""
+    low, high = as_limits(lower, upper)
     if math.isinf(low) and math.isinf(high):
         raise RestrictionError(f"lower is {lower} and upper is {upper}. Give at least one bound.")
     return (None if math.isinf(low) else low), (None if math.isinf(high) else high)

@@ -45,7 +45,9 @@ def brief_lines(scheme: Scheme) -> list[str]:
 
 def _rounded(rule: Any) -> Rule:
     if isinstance(rule, Belief):
-        return replace(rule, location=_round(rule.location), scale=_round(rule.scale))
+        return replace(rule, density=rule.density.rounded(_round))
+    if hasattr(rule, "value"):
+        return replace(rule, value=_round(rule.value))
     if not hasattr(rule, "interval"):
         return rule
     for digits in range(DIGITS, 18):

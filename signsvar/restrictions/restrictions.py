@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Set
+from functools import partial
 from typing import IO, Any, Literal, get_args
 
 import numpy as np
@@ -14,7 +14,6 @@ from signsvar import _checks
 from signsvar._typing import Name, Tree
 from signsvar.data.design import Design
 from signsvar.exceptions import RestrictionError, SignSVARWarning, StorageError
-from signsvar.priors import StudentT
 from signsvar.restrictions import printing, rules, serialization
 from signsvar.restrictions.arguments import (
     Horizons,
@@ -28,6 +27,7 @@ from signsvar.restrictions.arguments import (
 )
 from signsvar.restrictions.constraints import Constraint
 from signsvar.restrictions.outside_data import OutsideData
+from signsvar.restrictions.rules.quantities import rules_about
 from signsvar.restrictions.scheme import Scheme, translate
 from signsvar.restrictions.tables import frames
 from signsvar.restrictions.tables.files import read_table
@@ -242,17 +242,19 @@ class Restrictions:
         horizons: HorizonsLike = 0,
         cumulative: bool = False,
         *,
-        belief: StudentT | None = None,
+        belief: Any = None,
     ) -> Restrictions:
         """Keep the response of `variable` to `shock` above `lower`, below `upper`, or both.
 
         A `belief`, with or without limits, multiplies the posterior by that density of the
-        response, once for each horizon.
+        response, once for each horizon. It is a `priors.StudentT` or a frozen continuous
+        distribution of `scipy.stats`. The ends of its support act as limits.
         """
         shock, when = as_name("shock", shock), Horizons.of(horizons, cumulative)
         subject = Variable.of(variable)
-        limits = [rules.Bound(shock, subject, ends, when) for ends in _limits(lower, upper, belief)]
-        return self._with([shock], *limits, *_beliefs(belief, shock, subject, None, when))
+        limits = partial(rules.Bound, shock, subject, horizons=when)
+        added = rules_about((shock, subject, None, when), limits, lower, upper, belief)
+        return self._with([shock], *added)
 
     def elasticity(
         self,
@@ -264,21 +266,21 @@ class Restrictions:
         horizons: HorizonsLike = 0,
         cumulative: bool = False,
         *,
-        belief: StudentT | None = None,
+        belief: Any = None,
+        value: float | None = None,
     ) -> Restrictions:
         """Bound the ratio of two responses to `shock`.
 
         Limits need the sign of the denominator to be restricted at the same horizons, and
         cumulated alike, by an earlier or a later call. A `belief`, with or without limits,
-        multiplies the posterior by that density of the ratio, once for each horizon.
+        multiplies the posterior by that density of the ratio, as in `bound`. An exact `value`
+        takes the place of both, needs no sign, and counts as one zero at each horizon.
         """
         shock, when = as_name("shock", shock), Horizons.of(horizons, cumulative)
         top, bottom = _distinct(Variable.of(numerator), Variable.of(denominator), "variables")
-        limits = [
-            rules.Elasticity(shock, top, bottom, ends, when)
-            for ends in _limits(lower, upper, belief)
-        ]
-        return self._with([shock], *limits, *_beliefs(belief, shock, top, bottom, when))
+        limits = partial(rules.Elasticity, shock, top, bottom, horizons=when)
+        added = rules_about((shock, top, bottom, when), limits, lower, upper, belief, value)
+        return self._with([shock], *added)
 
     def rank(
         self,
@@ -330,22 +332,22 @@ class Restrictions:
         lower: float | None = None,
         upper: float | None = None,
         *,
-        belief: StudentT | None = None,
+        belief: Any = None,
+        value: float | None = None,
     ) -> Restrictions:
         """Bound the coefficient on `variable` when the shock's equation is solved for `dependent`.
 
         In a policy rule ``rate = ψ·prices + ...``, ψ is the coefficient on ``"prices"`` with
         ``"rate"`` as the dependent variable. Limits need the sign of the coefficient on
         `dependent` to be restricted with `structural`. A `belief`, with or without limits,
-        multiplies the posterior by that density of the coefficient.
+        multiplies the posterior by that density of the coefficient, as in `bound`. An exact
+        `value` takes the place of both, needs no sign, and counts as one structural zero.
         """
         shock = as_name("shock", shock)
         top, bottom = _distinct(Variable.of(variable), Variable.of(dependent), "variables")
-        limits = [
-            rules.StructuralRatio(shock, top, bottom, ends)
-            for ends in _limits(lower, upper, belief)
-        ]
-        return self._with([shock], *limits, *_beliefs(belief, shock, top, bottom, None))
+        limits = partial(rules.StructuralRatio, shock, top, bottom)
+        added = rules_about((shock, top, bottom, None), limits, lower, upper, belief, value)
+        return self._with([shock], *added)
 
     def variance_share(
         self,
@@ -614,25 +616,3 @@ def _distinct(first: Any, second: Any, what: str) -> tuple[Any, Any]:
     if first == second:
         raise RestrictionError(f"'{first}' is compared with itself. Name two different {what}.")
     return first, second
-
-
-def _limits(lower: object, upper: object, belief: object) -> list[rules.Interval]:
-    """The interval, which a belief may do without."""
-    if belief is not None and _is_open(lower, -math.inf) and _is_open(upper, math.inf):
-        return []
-    return [rules.Interval(*as_bounds(lower, upper))]
-
-
-def _is_open(limit: object, end: float) -> bool:
-    return limit is None or (isinstance(limit, float) and limit == end)
-
-
-def _beliefs(
-    belief: object, shock: Name, top: Variable, bottom: Variable | None, when: Horizons | None
-) -> list[rules.Rule]:
-    if belief is None:
-        return []
-    if not isinstance(belief, StudentT):
-        raise TypeError(f"belief must be priors.StudentT(location, scale, df), not {belief!r}.")
-    density = float(belief.location), float(belief.scale), float(belief.df)
-    return [rules.Belief(shock, top, bottom, when, *density)]

@@ -6,6 +6,8 @@ from typing import Any
 import pandas as pd
 
 from signsvar.data.index_storage import period_code
+from signsvar.priors import StudentT
+from signsvar.priors.distribution import Distribution
 from signsvar.restrictions.arguments import Horizons, as_bounds, spelt
 from signsvar.restrictions.outside_data import OutsideData
 from signsvar.restrictions.rules import Interval, Rule
@@ -20,8 +22,8 @@ def encode(value: Any) -> Any:
         return {"type": "Period", "ordinal": int(value.ordinal), "freq": value.freqstr}
     if isinstance(value, pd.Timestamp):
         return {"type": "Timestamp", "value": value.isoformat()}
-    if isinstance(value, OutsideData):
-        return {"type": "OutsideData", **value.to_tree()}
+    if isinstance(value, OutsideData | Distribution):
+        return {"type": type(value).__name__, **value.to_tree()}
     if callable(value):
         return None
     if dataclasses.is_dataclass(value):
@@ -38,6 +40,8 @@ def decode(tree: Any) -> Any:
         return tree
     if tree["type"] == "OutsideData":
         return OutsideData.from_tree(tree)
+    if tree["type"] == "Distribution":
+        return Distribution.from_tree(tree)
     fields = {name: decode(item) for name, item in tree.items() if name != "type"}
     if tree["type"] == "Period" and "ordinal" in fields:
         return pd.Period(ordinal=fields["ordinal"], freq=period_code(fields["freq"]))
@@ -51,5 +55,7 @@ def decode(tree: Any) -> Any:
         return Variable(Variable.of(dict(fields["terms"])).terms, fields["any_case"])
     if tree["type"] == "Interval":
         return Interval(*as_bounds(**fields))
-    known: dict[str, Any] = {kind.__name__: kind for kind in Rule.__subclasses__()}
-    return known[tree["type"]](**fields)
+    if tree["type"] == "Belief" and "df" in fields:  # As it was stored when all were Student-t.
+        shape = StudentT(fields.pop("location"), fields.pop("scale"), fields.pop("df"))
+        fields["density"] = Distribution.of("belief", shape)
+    return Rule.kinds[tree["type"]](**fields)

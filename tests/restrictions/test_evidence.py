@@ -113,12 +113,11 @@ def test_a_structural_ratio_is_the_coefficient_in_the_solved_equation(sign):
 
 def test_beliefs_with_and_without_limits():
     found = of_kind(records.Belief, EVERY_KIND)
-    parts = [(*c.owners, c.parts[0].horizon, len(c.parts) == 1, c.density) for c in found]
-    assert [(*rest, density.location, density.df) for *rest, density in parts] == [
-        (0, 0, False, 0.5, 3),
-        (1, 0, True, 1, np.inf),
-        (1, 0, False, 0.5, 3),
-        (1, 4, False, 0.5, 3),
+    assert [(*c.owners, c.parts[0].horizon, len(c.parts), str(c.density)) for c in found] == [
+        (0, 0, 2, "t(0.5, 0.2, df=3)"),
+        (1, 0, 1, "normal(1, 2)"),
+        (1, 0, 2, "t(0.5, 0.2, df=3)"),
+        (1, 4, 2, "t(0.5, 0.2, df=3)"),
     ]
     assert of_kind(records.Response, EVERY_KIND) == []
     limited = NONE.bound("s", "a", 0, belief=BELIEF)

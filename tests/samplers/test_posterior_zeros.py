@@ -29,7 +29,7 @@ def check(name, prior, method, **options):
     ("name", "method"),
     grid(
         [("apart", "fine"), ("every horizon", "fine"), ("structural", "permute")],
-        [*SMALL, "wide", "wide mixture"],
+        [*SMALL, "wide", "wide mixture", "exact elasticities", "exact coefficient"],
         ["fine", "permute"],
     ),
 )

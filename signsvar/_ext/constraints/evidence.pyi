@@ -1,5 +1,4 @@
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -25,8 +24,3 @@ class Relevance(Canonical):
     ) -> None: ...
 
 class FirstStage(Canonical): ...
-
-class Belief(Nonlinear):
-    def __init__(
-        self, state: State, table: Any, location: float, spread: float, df: float
-    ) -> None: ...

@@ -1,15 +1,14 @@
-"""What outside series and beliefs say about shocks."""
+"""What outside series say about shocks."""
 
 import numpy as np
 
-from libc.math cimport INFINITY, log1p, sqrt
+from libc.math cimport log1p, sqrt
 from libc.stdint cimport int64_t
 from scipy.linalg.cython_lapack cimport dsyev
 
 from ..algebra.blas cimport accumulate, add, apply, cholesky, dot, multiply, solve_right
 from ..algebra.matrix cimport Matrix, T, band, copy_vector, entry, lower, row
 from ..state cimport State
-from .linear cimport Linear
 from .nonlinear cimport Nonlinear
 
 
@@ -160,21 +159,3 @@ cdef class FirstStage(Canonical):
         for i in range(self.gram.rows):
             total += log1p(-length / (length + 1) * self.squares[i])
         return -(length - 1) / 2 * total
-
-
-cdef class Belief(Nonlinear):
-    """The log of a Student-t density at one linear form, or at the ratio of two."""
-
-    cdef Linear forms
-    cdef double location, spread, df
-
-    def __init__(self, State state, table, double location, double spread, double df):
-        self.state, self.forms = state, Linear(state, table)
-        self.location, self.spread, self.df = location, spread, df
-        self.involves_coefs = self.forms.impact > 0
-
-    cdef double margin(self) noexcept nogil:
-        cdef double[2] values = [0, 1]
-        self.forms.margins(0, self.forms.count, values)
-        cdef double square = ((values[0] / values[1] - self.location) / self.spread) ** 2
-        return -square / 2 if self.df == INFINITY else -(self.df + 1) / 2 * log1p(square / self.df)

@@ -8,6 +8,7 @@ from signsvar.restrictions.constraints.base import Constraint, Kind, Role, margi
 from signsvar.restrictions.constraints.beliefs import Belief
 from signsvar.restrictions.constraints.forms import (
     DatedShock,
+    ExactRatio,
     ForeignShock,
     Form,
     Response,
@@ -40,6 +41,7 @@ __all__ = [
     "Correlation",
     "Custom",
     "DatedShock",
+    "ExactRatio",
     "ForeignShock",
     "Form",
     "Instrument",

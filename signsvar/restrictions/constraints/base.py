@@ -119,8 +119,8 @@ class Constraint:
 
     def reordered(self, variables: np.ndarray) -> Constraint:
         """The same for a model that has the `variables` in this order."""
-        weights = vars(self).get("weights")
-        changed: dict[str, Any] = {} if weights is None else {"weights": weights[variables]}
+        held = vars(self).keys() & {"weights", "denominator"}
+        changed: dict[str, Any] = {name: vars(self)[name][variables] for name in held}
         return replace(self, **changed)
 
     def content(self, *ignored: str) -> Hashable:

@@ -6,10 +6,10 @@ from typing import cast
 
 import numpy as np
 
-from signsvar._ext.constraints import evidence
+from signsvar._ext.constraints import belief
 from signsvar._ext.constraints.nonlinear import Nonlinear
 from signsvar._ext.state import State
-from signsvar.priors import StudentT
+from signsvar.priors.distribution import Distribution
 from signsvar.restrictions.constraints.base import Compiler, Constraint, Role
 from signsvar.restrictions.constraints.forms import Form
 
@@ -19,7 +19,7 @@ class Belief(Constraint):
     """The `density` of one of the `parts`, or of the first of two over the second."""
 
     parts: tuple[Form, ...]
-    density: StudentT
+    density: Distribution
 
     role, stand_in = Role.FACTOR, ("A belief", "lower and upper limits")
 
@@ -37,11 +37,10 @@ class Belief(Constraint):
 
     @property
     def favours_sign(self) -> bool:
-        return len(self.parts) == 1 and bool(self.density.location)
+        return len(self.parts) == 1 and bool(self.density.median)
 
     def kernel(self, state: State, compiler: Compiler) -> Nonlinear:
-        shape = self.density.location, self.density.scale, self.density.df
-        return evidence.Belief(state, compiler.pack(self.parts), *shape)
+        return belief.Belief(state, compiler.pack(self.parts), self.density.kernel())
 
     def reordered(self, variables: np.ndarray) -> Constraint:
         return replace(self, parts=tuple(cast(Form, p.reordered(variables)) for p in self.parts))

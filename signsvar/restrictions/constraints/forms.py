@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Container, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -96,6 +96,17 @@ class Zero(Form):
     """A form that equals 0."""
 
     role = Role.ZERO
+
+
+@dataclass(frozen=True, eq=False)
+class ExactRatio(Zero):
+    """The zero that gives a ratio its value, provided that the `denominator` is not 0 too."""
+
+    denominator: Array = field(kw_only=True)
+
+    def is_held_still(self, point: GenericPoint) -> bool:
+        timing = self.horizon, self.cumulative, self.structural
+        return point.is_still(self.denominator, self.shock, *timing)
 
 
 @dataclass(frozen=True, eq=False)

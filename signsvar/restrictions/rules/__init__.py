@@ -6,7 +6,6 @@ default.
 """
 
 from signsvar.restrictions.rules.base import Interval, Rule
-from signsvar.restrictions.rules.beliefs import Belief
 from signsvar.restrictions.rules.equations import Structural, StructuralRatio
 from signsvar.restrictions.rules.instruments import Correlation, Instrument
 from signsvar.restrictions.rules.narrative import (
@@ -15,6 +14,7 @@ from signsvar.restrictions.rules.narrative import (
     NarrativeContribution,
     NarrativeSign,
 )
+from signsvar.restrictions.rules.quantities import Belief, ExactRatio
 from signsvar.restrictions.rules.responses import (
     Bound,
     Elasticity,
@@ -33,6 +33,7 @@ __all__ = [
     "Correlation",
     "Custom",
     "Elasticity",
+    "ExactRatio",
     "Foreign",
     "Instrument",
     "Interval",

@@ -15,6 +15,12 @@ class Rule(ABC):
     #: Whether the translation reads the constraints of other rules, and so comes after them.
     translated_last: ClassVar[bool] = False
 
+    #: Every kind of rule, by the name under which it is saved.
+    kinds: ClassVar[dict[str, type["Rule"]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        Rule.kinds[cls.__name__] = cls
+
     @abstractmethod
     def describe(self) -> str:
         """One line in the user's words."""
