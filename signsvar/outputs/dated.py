@@ -62,12 +62,11 @@ class DatedOutput(Timed):
         self._add_data(panel, series)
 
     def _decorate_derived(self, panel: Panel, series: Hashable, column: Hashable) -> None:
-        """Add the data. A mere window also keeps all else that falls in it."""
+        """Do the same for a derived output. A mere window looks like the whole."""
         if all(isinstance(step, Pick) for step in self._steps):
-            self._underived()._decorate(panel, series, column)
-            own = [line for line in panel.lines if line.label != "data"]
-            panel.lines = [line for line in own if line.times.isin(self.index).all()]
-        self._add_data(panel, series)
+            self._decorate(panel, series, column)
+        else:
+            self._add_data(panel, series)
 
     def _add_data(self, panel: Panel, series: Hashable) -> None:
         if (data := self._data()) is None:

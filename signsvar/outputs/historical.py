@@ -15,12 +15,12 @@ from signsvar.exceptions import InputError, SignSVARWarning
 from signsvar.numerics.means import Means
 from signsvar.numerics.var_recursion import lag_blocks, simulate
 from signsvar.outputs.arguments import Levels, Names, date_span, unused_name
-from signsvar.outputs.dated import DatedOutput
+from signsvar.outputs.baseline import Baseline, add_baseline
 from signsvar.outputs.decomposition import Decomposition
 from signsvar.outputs.figure_contents import Others, read_bands
-from signsvar.outputs.steps import GROUP, MEMBER, TIME, Weigh, take, weigh
+from signsvar.outputs.steps import MEMBER, TIME, Weigh
 from signsvar.outputs.timed import Timed
-from signsvar.plotting import Curve, Line, Panel
+from signsvar.plotting import Line, Panel
 from signsvar.record import Fit
 from signsvar.record.reader import Batch, observed, regressor_values, removed_dates
 
@@ -131,7 +131,7 @@ class HistoricalDecomposition(Decomposition, Timed):
                 "fits' baseline()."
             )
         complete = partial(
-            _add_baseline, bands=read_bands(0.68 if bands is None else bands), whole=simultaneous
+            add_baseline, bands=read_bands(0.68 if bands is None else bands), whole=simultaneous
         )
         return self._stacks(impulse, response, stack, ax, figsize, complete)
 
@@ -205,54 +205,3 @@ class HistoricalDecomposition(Decomposition, Timed):
         for panel in panels if stack != "median" else ():
             total = panel.stack.sum(axis=1).to_numpy()
             panel.lines.append(Line("data less the path without shocks", panel.stack.index, total))
-
-
-class Baseline(DatedOutput):
-    """The path of the variables without any shocks, with the axes (date, variable).
-
-    Made by `HistoricalDecomposition.baseline`. Its summaries are DataFrames.
-
-    Attributes
-    ----------
-    names : list
-        The variables.
-    """
-
-    _remedy = HistoricalDecomposition._remedy
-    _heavy_tails = HistoricalDecomposition._heavy_tails
-
-    def __init__(self, history: HistoricalDecomposition) -> None:
-        self.names = list(history.names)
-        super().__init__(history._fit, history.index, history._axes[MEMBER])
-        rest = np.arange(len(history.parts)) >= history._stacked
-        self._sum = history._derive(weigh(GROUP, [""], rest[None].astype(float)))
-        self._source = history._source
-
-    def _stream(self, groups: slice) -> Iterator[Array]:
-        return self._sum._from(self._source)._values()
-
-    def _stream_part(
-        self, groups: np.ndarray, times: np.ndarray, members: np.ndarray
-    ) -> Iterator[Array]:
-        chosen = self._sum._from(self._source)._pick(MEMBER, members.tolist())
-        return (take(batch, times, TIME) for batch in chosen._values())
-
-    def _observed(self) -> Array:
-        return self._sum._data()
-
-
-def _add_baseline(
-    history: HistoricalDecomposition, panels: list[Panel], stack: str, bands: Array, whole: bool
-) -> None:
-    """Stand the stacks on the baseline that makes them add up, and add its bands and the data."""
-    baseline, dates, data = history.baseline(), history._axes[TIME], history._data()
-    limits = baseline._bands(1 - bands, whole)[:, :, 0]
-    centres = history._stacked_values(stack)[0][:, history._stacked :].sum(axis=1)
-    if stack == "median":
-        centres = baseline._median()[0].T
-    label = "baseline (no shocks)"
-    quartiles = baseline._quantile(np.array([0.25, 0.75]))[:, 0]
-    for at, panel in enumerate(panels):
-        shaded = dict(zip(bands.tolist(), limits[..., at].swapaxes(0, 1), strict=True))
-        panel.base = Curve(0, label, dates, centres[at], shaded, core=quartiles[..., at])
-        panel.lines.append(Line("data", dates, data[:, at]))

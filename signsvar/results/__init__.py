@@ -1,5 +1,6 @@
 """The results of a fit, and the outputs computed from them."""
 
+from signsvar.outputs.baseline import Baseline
 from signsvar.outputs.counterfactual import Counterfactual
 from signsvar.outputs.fevd import VarianceDecomposition
 from signsvar.outputs.forecasts.forecast import Forecast, ForecastInterval, FutureShocks
@@ -18,6 +19,7 @@ from signsvar.studies.lag_order import LagOrderResults
 
 __all__ = [
     "Band",
+    "Baseline",
     "Counterfactual",
     "Draws",
     "Forecast",

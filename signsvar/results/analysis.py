@@ -72,7 +72,7 @@ class Analysis(Estimates):
         joint: bool | str = False,
         median_target: bool = False,
         mark_restricted: bool = True,
-        compare: Analysis | Sequence[Analysis] | None = None,
+        compare: Analysis | Sequence[Analysis] | Mapping[Any, Analysis] | None = None,
         labels: Sequence[str] | None = None,
         ax: Any = None,
         figsize: tuple[float, float] | None = None,
@@ -98,11 +98,13 @@ class Analysis(Estimates):
         mark_restricted : bool
             Mark the horizons at which the sign or size of a response, as drawn, is restricted,
             and those at which it is zero.
-        compare : SignSVARResults or list of them, optional
-            Other fits to overlay, in the panels whose variable and shock they also have. One made
-            with ``prior_only=True`` is cut off where it would dwarf the posterior.
+        compare : SignSVARResults, or list or dict of them, optional
+            Other fits to overlay, in the panels whose variable and shock they also have. A dict's
+            keys name them. Of more than three fits only this one has bands. One made with
+            ``prior_only=True`` is cut off where it would dwarf the posterior.
         labels : list of str, optional
-            The names of the fits in the legend, this one first.
+            The names of the fits in the legend, this one first. Beside a dict, this one's alone
+            will do. It is "baseline" by default, or its key if the dict holds it.
         ax : Axes or array of Axes, optional
             Existing axes to draw into, one for each panel, row by row.
         figsize : (float, float), optional
@@ -117,9 +119,17 @@ class Analysis(Estimates):
             impulses = None if impulse is None else [*self.shock_names, *as_list(impulse)]
             series = None if response is None else [*self.names, *listed(response)]
         responses = ImpulseResponses(self._fit, periods, impulses, series, cumulative, unit_effect)
-        others = [] if compare is None else as_list(compare)
-        if not all(isinstance(other, Analysis) for other in others):
-            raise TypeError(f"compare must be the results of other fits, not {compare!r}.")
+
+        def counterpart(other: Any) -> ImpulseResponses:
+            if not isinstance(other, Analysis):
+                raise TypeError(f"compare must be the results of other fits, not {compare!r}.")
+            return responses if other is self else responses._counterpart(other._fit)
+
+        others: Any = None
+        if isinstance(compare, Mapping):
+            others = {label: counterpart(other) for label, other in compare.items()}
+        elif compare is not None:
+            others = [counterpart(other) for other in as_list(compare)]
         return responses.plot(
             impulse,
             response,
@@ -128,7 +138,7 @@ class Analysis(Estimates):
             joint=joint,
             median_target=median_target,
             mark_restricted=mark_restricted,
-            compare=[responses._counterpart(other._fit) for other in others],
+            compare=others,
             labels=labels,
             ax=ax,
             figsize=figsize,

@@ -90,6 +90,8 @@ def test_steps_in_time_drop_what_they_cannot_complete(results, name, call):
 
 CONTINUING = {
     "counterfactual": lambda results: results.counterfactual("s1", start="2005Q2"),
+    "forecast": lambda results: results.forecast(steps=9, rng=0),
+    "earlier": lambda results: results.forecast(synthetic_data(rows=78)[55:57], steps=9, rng=0),
 }
 
 
@@ -103,6 +105,17 @@ def test_earlier_values_are_each_draws_completed_data(gappy, monkeypatch, name, 
     joined = pd.concat([completed(results, data).loc[: first - 1], frame_of(whole)])
     expected = theirs(joined).dropna()
     check(ours(whole), expected[expected.index.end_time >= first.start_time])
+
+
+def test_the_point_forecast_of_a_derived_forecast(results):
+    forecast = results.forecast(steps=6, rng=0)
+    joined = pd.concat([synthetic_data(rows=78), forecast.mean])
+    growth = forecast.diff(4).combine({"gap": "y1 - y2"})
+    assert_allclose(growth.mean["gap"], joined.eval("y1 - y2").diff(4).iloc[-6:])
+    assert_array_equal(np.asarray(growth), growth.mean)
+    assert_array_equal(growth.shocks().draws, forecast.shocks().draws)
+    # The function of the expected path would leave out the future shocks' variance.
+    assert_allclose(forecast.apply(np.square).mean, np.square(forecast.draws).mean(axis=(0, 1)))
 
 
 def test_missing_values_are_differenced_along_the_completed_data(gappy):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from signsvar import Scenario
 from signsvar.exceptions import InputError
 from tests.synthetic import results_from_draws, synthetic_data, synthetic_results
 
@@ -69,6 +70,31 @@ def test_a_derived_figure_shows_the_data_in_its_own_terms(results):
     assert_allclose(line(calm.loc["1995":"2007"].plot().axes[0], "data"), data.loc["1995":"2007"])
     years = calm.resample("Y").mean().plot().axes[0]
     assert_allclose(line(years, "data"), data.groupby(data.index.year).mean().loc[2000:])
+
+
+def test_conditions_are_marked_in_the_figure_whose_terms_they_have(results):
+    scenario = (
+        Scenario().path("y1", {"2011": 3.0}, diff=4).path("y2 - y3", [1, 2]).path("y3", [None, 5])
+    )
+    forecast = results.forecast(steps=8, conditions=scenario, rng=0)
+
+    def marks(output, series):
+        lines = output.plot(series).axes[0].lines
+        found = {each.get_label(): each.get_ydata() for each in lines}
+        return {label: y.round(9).tolist() for label, y in found.items() if "condition" in label}
+
+    assert marks(forecast, "y1") == marks(forecast.loc["2010Q3":], "y3") == {}
+    assert marks(forecast, "y3") == {"condition": [5]}
+    assert marks(forecast.diff(4), "y1") == {"condition on the average": [3] * 4}
+    assert marks(forecast.diff(4).resample("Y").sum(), "y1") == {"condition": [12]}
+    assert marks(forecast.combine({"gap": "y3 - y2"}).mul(10), "gap") == {"condition": [-10, -20]}
+
+
+def test_plot_irf_takes_a_dict_of_fits(results):
+    other = synthetic_results(seed=1)
+    figure = results.plot_irf(3, "s1", "y2", cumulative=True, compare={"b": other, "a": results})
+    assert legend(figure)[:2] == ["a", "b"]
+    assert_allclose(line(figure.axes[0], "b"), other.irf(3).cum_effects[:, 1, 0])
 
 
 def test_a_dict_names_the_fits_and_of_many_only_the_first_has_bands(results):

@@ -17,12 +17,13 @@ from signsvar.outputs.arguments import Names, select
 from signsvar.outputs.array_like import ArrayLike
 from signsvar.outputs.dated import DatedOutput
 from signsvar.outputs.forecasts.conditions import read_conditions, steps_needed
-from signsvar.outputs.forecasts.marks import condition_lines
+from signsvar.outputs.forecasts.marks import condition_lines, restated
 from signsvar.outputs.forecasts.origin import exog_steps, first_row, read_origin
 from signsvar.outputs.forecasts.plausibility import check_shocks, updated
 from signsvar.outputs.forecasts.scenario import statements_of
 from signsvar.outputs.forecasts.simulation import Randomness, Simulation
-from signsvar.plotting import Line, Panel
+from signsvar.outputs.steps import MEMBER
+from signsvar.plotting import Panel
 from signsvar.record import Fit
 
 
@@ -70,6 +71,7 @@ class Forecast(DatedOutput, ArrayLike):
         self.names = fit.names
         self._origin = origin = read_origin(fit.design, y, steps, exog_future)
         super().__init__(fit, origin.dates, pd.Index(self.names, name="variable"))
+        self._follow(origin.timeline[origin.first : origin.start], max(20, 2 * len(origin.dates)))
         update = flag("update_parameters", update_parameters)
         if not statements and (driven_by is not None or update):
             raise InputError("driven_by and update_parameters need conditions. Pass conditions=.")
@@ -95,7 +97,7 @@ class Forecast(DatedOutput, ArrayLike):
 
     def shocks(self) -> FutureShocks:
         """Return the named shocks behind the paths, which show how unusual a scenario is."""
-        return FutureShocks(self)
+        return FutureShocks(self._underived())
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self._point(), dtype=dtype)
@@ -122,13 +124,7 @@ class Forecast(DatedOutput, ArrayLike):
         for values in self._with_past(0):
             yield values[:, None]
 
-    @property
-    def _past(self) -> pd.Index:
-        """The dates before the first step whose values are known, or drawn."""
-        return self._origin.timeline[self._origin.first : self._origin.start]
-
     def _observed(self) -> Array:
-        """Return the values at the `_past` dates and the steps, with NaN where not published."""
         return np.vstack([self._origin.history, np.full(self.shape, np.nan)])
 
     def _with_past(self, count: int) -> Iterator[Array]:
@@ -153,14 +149,16 @@ class Forecast(DatedOutput, ArrayLike):
         return DatedOutput._judge_means(expected, random._reference().typical)
 
     def _decorate(self, panel: Panel, series: Hashable, column: Hashable) -> None:
-        panel.zero_line = False
-        at, steps, timeline = self.names.index(series), len(self), self._origin.timeline
-        recent = self._origin.history[-max(20, 2 * steps) :, at]
-        if len(recent):
-            dates = timeline[-steps - len(recent) : -steps]
-            panel.lines.append(Line("data", dates, recent, "solid" if len(recent) > 1 else "dots"))
-        own = [condition for condition in self._simulation.conditions if condition.column == at]
-        panel.lines += condition_lines(own, timeline)
+        self._add_data(panel, series)
+        if self._linear and (conditions := self._simulation.conditions):
+            weights = self._carry(np.eye(self._fit.neqs)[None], [MEMBER])[0]
+            own = restated(
+                conditions, weights[:, self.names.index(series)], self._origin, self._carry
+            )
+            shown = [each for each in own if np.isin(each.rows, self._places).any()]
+            panel.lines += condition_lines(shown, self._timeline)
+
+    _decorate_derived = _decorate
 
 
 class FutureShocks(DatedOutput):
