@@ -3,6 +3,7 @@
 import decimal
 import numbers
 import os
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -177,6 +178,11 @@ def _diagnose(cells: list[tuple[Any, Any]], name: Name) -> str:
         label, word = words[0]
         if word != shortened(str(word)) and isinstance(word, str):
             return f"holds the note {shortened(word)!r} at {show(label)}. Clear it in the file."
+        if len({str(cell) for _, cell in words if re.search(r"\d", str(cell))}) > 2:
+            return (
+                f"holds {len(words)} cells that are not plain numbers, such as {word!r} at "
+                f"{show(label)}. Rewrite them with no flag or unit, and any minus sign in front."
+            )
         return (
             f"holds numbers as text, and {word!r} at {show(label)}. If that marks a missing value, "
             f"read the file with na_values={word!r}, and otherwise correct the cell. {advice}"

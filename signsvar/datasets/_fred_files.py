@@ -71,6 +71,10 @@ def _rows(text: str) -> list[Row]:
     above = [row for row in rows if row[0] < codes_line]
     if not above:
         raise ValueError("it has no names above the 'Transform:' row")
+    line, cells = above[-1]
+    named_earlier = any(row[1][0].casefold() == "sasdate" for row in above[:-1])
+    if named_earlier or all(map(NUMBER.fullmatch, cells[1:])):
+        raise ValueError(f"line {line}, above the codes, does not hold the names")
     if len(rows) < len(above) + 2:
         raise ValueError("it has no dated rows")
     return rows[len(above) - 1 :]

@@ -1,5 +1,7 @@
 """Every index that dates `endog` dates the other inputs too, however few their rows."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +11,15 @@ from signsvar import Restrictions, SignSVAR, volatility
 from signsvar.data.dates import read_index
 from signsvar.exceptions import SignSVARWarning
 
-QUICK = {"draws": 20, "chains": 1, "n_jobs": 1, "rng": 0, "progress": False}
+QUICK = {
+    "draws": 20,
+    "chains": 1,
+    "warmup": 20,
+    "thin": 1,
+    "n_jobs": 1,
+    "rng": 0,
+    "progress": False,
+}
 MONTHS = pd.period_range("1990-01", periods=74, freq="M")
 QUARTERS = pd.period_range("1990Q1", periods=74, freq="Q")
 VALUES = np.random.default_rng(0).normal(size=(74, 3))
@@ -42,8 +52,10 @@ FORMS = {
 }
 
 
-def responses(dates, form):
+@cache
+def responses(freq, form=lambda dates: dates):
     """Responses under an instrument that starts late, and scales for two dates."""
+    dates = MONTHS if freq == MONTHS.freqstr else QUARTERS
     data = pd.DataFrame(VALUES[:, :2], form(dates), ["a", "b"])
     proxy = pd.Series(VALUES[30:, 0] + VALUES[30:, 2], form(dates[30:]))
     scales = volatility.Fixed(pd.Series([3.0, 9.0], form(dates[13:15])))
@@ -54,7 +66,7 @@ def responses(dates, form):
 @pytest.mark.parametrize("name", FORMS)
 def test_instruments_and_scales_take_every_index(name):
     dates, form = FORMS[name]
-    assert_allclose(responses(dates, form), responses(dates, lambda d: d))
+    assert_allclose(responses(dates.freqstr, form), responses(dates.freqstr))
 
 
 def test_a_level_named_month_counts_months_whatever_its_numbers():

@@ -108,6 +108,13 @@ def test_a_long_note_is_never_quoted_in_full():
     assert "na_values='not known'" in refusal(read(DATA.to_csv() + "2005-01,not known,"))
 
 
+@pytest.mark.parametrize("pattern", [r"\1-", r"-\1 p"])
+def test_decorated_numbers_are_not_offered_as_missing_values(pattern):
+    message = refusal(read(re.sub(r"-(\d\.\d+)", pattern, DATA.to_csv())))
+    assert "not plain numbers" in message
+    assert "na_values" not in message
+
+
 def test_stacked_frequencies_are_told_apart():
     coarse = [*map(str, range(2000, 2005)), *(f"2000 Q{quarter}" for quarter in (1, 2, 3, 4))]
     data = pd.concat([DATA[:9].set_axis(coarse), DATA.set_axis(MONTHS.strftime("%Y %b"))])

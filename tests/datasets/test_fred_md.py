@@ -122,6 +122,8 @@ def test_a_vintage_is_read_however_it_was_saved(tmp_path, content):
         ("Transform:,5,6,2\n", "", "no row has 'Transform:'"),
         ("5,6,2", "5,8,2", "the code of 'S&P 500' is '8'"),
         ("5,6,2", "5,,2", "the code of 'S&P 500' is ''"),
+        ("Transform:", "units,dollars,index,percent\nTransform:", "line 2, above the codes"),
+        ("sasdate,RPI,S&P 500,UNRATE", "flags,0,1,2", "line 1, above the codes"),
         ("UNRATE", "RPI", "'RPI' twice"),
         ("12/1/1959", "2/1/1960", "line 4 starts with '2/1/1960', not with the month next to"),
         ("11/1/1959", "21855", "line 3 starts with '21855', not with a date"),
@@ -130,7 +132,7 @@ def test_a_vintage_is_read_however_it_was_saved(tmp_path, content):
         ("2593.596", "2593,596", "line 4 has more values"),
         ("2593.596,", "", "line 4 has fewer values"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_damaged_vintage_is_refused(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
