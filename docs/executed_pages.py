@@ -9,6 +9,7 @@ The pages are plain Markdown, so that a Git host shows them as they are.
 - For readers on a Git host, a page may hold a copy of an output: a ```text block straight after a
   block that prints, or an image in figures/ under a name that the code saves. The site has the
   fresh output in its place.
+- The comment ``<!-- conflicts -->`` gives way to the table from which `fit` refuses combinations.
 - A page that reads SIGNSVAR_EXTERNAL_DATA does not run without it.
 """
 
@@ -23,6 +24,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from signsvar.exceptions import SignSVARWarning
+from signsvar.fitting.combinations import CONFLICTS
 
 EXTERNAL_DATA = "SIGNSVAR_EXTERNAL_DATA"
 
@@ -117,10 +119,21 @@ def check_warnings(caught: list[warnings.WarningMessage], expected: tuple[str, .
     caught.clear()
 
 
+def with_conflicts(text: str) -> str:
+    def shown(name: str) -> str:
+        return name if " " in name else f"`{name}`"
+
+    rows = [["Refused", "Together with", "Because"], ["---"] * 3]
+    for feature, others, reason, _ in CONFLICTS:
+        rows.append([shown(feature.name), "; ".join(shown(one.name) for one in others), reason])
+    return text.replace("<!-- conflicts -->", "\n".join(f"| {' | '.join(row)} |" for row in rows))
+
+
 def notebook(text: str) -> Any:
     """Convert a page for MyST-NB."""
     from nbformat import v4  # the tests use this module without Jupyter
 
+    text = with_conflicts(text)
     if not can_run(text):
         settings = {"mystnb": {"execution_mode": "off"}}
         return v4.new_notebook(cells=[v4.new_markdown_cell(text)], metadata=settings)

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from signsvar import SignSVARResults
+from signsvar.samplers.sweep import moves
 from tests import oracle
 from tests.posterior_cases import CASES
 from tests.stored import make_fixtures
@@ -92,3 +93,16 @@ def test_a_released_file_of_version_2_opens_whole_and_continues(path):
     expected = json.loads((STORED / "medians.json").read_text())[path.name]
     np.testing.assert_allclose(results.irf(2).irfs, expected, rtol=1e-10)
     continued(results, path.stem.removeprefix("v2-"))
+
+
+@pytest.mark.parametrize("file", ["v1-gibbs.signsvar", "v1-smc.signsvar"])
+def test_chains_whose_moves_have_gone_are_tuned_afresh(file, monkeypatch):
+    results = SignSVARResults.load(STORED / file)
+    monkeypatch.setattr(moves, "MOVES", [one for one in moves.MOVES if one.name != "mirrors"])
+    assert "'mirrors'" in str(results._fit.sample.checkpoint["tuning"])
+    longer = results.extend(5)
+    assert "'mirrors'" not in str(longer._fit.sample.checkpoint["tuning"])
+    before, after = (one._fit.sample.draws.impact for one in (results, longer))  # not resampled
+    np.testing.assert_array_equal(after[:, :-5], before)
+    case = CASES[FILES[file][0]]
+    assert case.admits(oracle.Draws(case.model, *map(np.concatenate, longer.draws))).all()

@@ -1,0 +1,76 @@
+"""Each conflict in the table is refused before sampling, and either way out of it works."""
+
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from signsvar import Restrictions, SignSVAR, priors, volatility
+from signsvar.exceptions import InputError
+from signsvar.fitting import combinations as table
+from signsvar.fitting.job import Job
+
+pytestmark = pytest.mark.filterwarnings("ignore::signsvar.exceptions.SignSVARWarning")
+
+DATES = pd.period_range("2008Q1", periods=56, freq="Q")
+NOISE = pd.DataFrame(np.random.default_rng(0).standard_normal((56, 4)), DATES, list("abcz"))
+DATA = NOISE[["a", "b", "c"]]
+SIGNS = Restrictions({"s": {"a": "+"}})
+
+#: What gives a request each feature: arguments of the model, arguments of `fit`, or a `call`.
+EXAMPLES = {
+    table.ACCEPT_REJECT: {"method": "accept-reject"},
+    table.CONDITIONALLY_UNIFORM: {"method": "conditionally-uniform"},
+    table.JOINT_BLOCKS: {"blocks": "joint"},
+    table.SELECT_ORDER: {"call": lambda model, fit: model.select_order(2)},
+    table.OMISSION: {"call": lambda model, fit: fit().restriction_report(omit=True, draws=5)},
+    table.PRIOR_ONLY: {"prior_only": True},
+    table.ZERO_WEIGHTS: {"zero_weights": True, "identification": SIGNS.zero("s", "b")},
+    table.NARRATIVE_WEIGHTS: {"identification": SIGNS.narrative_contribution("s", "a", "2010Q1")},
+    table.FOREIGN_BLOCK: {"model": {"foreign": ["c"]}},
+    table.MISSING_VALUES: {"model": {"endog": DATA.mask(DATA == DATA.iloc[9, 0]), "missing": "sample"}},
+    table.FLAT: {"prior": priors.Flat(df_adjust=True)},
+    table.UNADJUSTED_FLAT: {"prior": "flat"},
+    table.SAMPLED_HYPERPARAMETERS: {"prior": priors.Minnesota(tightness="sample")},
+    table.VOLATILITY: {"model": {"volatility": volatility.Fixed({"2020Q1": 3})}},
+    table.SAMPLED_VOLATILITY: {"model": {"volatility": volatility.Pandemic("2020Q1")}},
+    table.STOCHASTIC_VOLATILITY: {"model": {"volatility": volatility.Stochastic()}},
+    table.ABOUT_DATES: {"identification": SIGNS.narrative_sign("s", "2010Q1", "+")},
+    table.SMOOTH_FACTORS: {"identification": SIGNS.instrument(NOISE.a + NOISE.z, {"s": "+"})},
+}
+PAIRS = [(conflict.feature, other) for conflict in table.CONFLICTS for other in conflict.others]
+
+
+def carry_out(*features):
+    model, arguments = {"endog": DATA, "lags": 1}, {"identification": SIGNS}
+    for feature in features:
+        model |= EXAMPLES[feature].get("model", {})
+        arguments |= {key: value for key, value in EXAMPLES[feature].items() if key != "model"}
+    call = arguments.pop("call", lambda model, fit: fit())
+    if "method" not in arguments:
+        arguments |= {"warmup": 2, "thin": 1}
+    model = SignSVAR(**model)
+    return call(model, lambda: model.fit(draws=4, chains=1, rng=0, **arguments))
+
+
+@pytest.mark.parametrize("pair", PAIRS, ids=lambda pair: " with ".join(one.name for one in pair))
+def test_a_conflict_is_refused_before_sampling_and_names_both_ways_out(pair, monkeypatch):
+    if not any("call" in EXAMPLES[feature] for feature in pair):
+        monkeypatch.delattr(Job, "begin")
+    with pytest.raises(InputError, match="cannot be combined with") as refusal:
+        carry_out(*pair)
+    assert all(feature.instead in str(refusal.value) for feature in pair)
+
+
+@pytest.mark.parametrize("feature", EXAMPLES, ids=lambda feature: feature.name)
+def test_each_feature_works_alone(feature):
+    assert carry_out(feature) is not None
+
+
+def test_the_manual_lists_every_conflict():
+    docs = Path(__file__).parents[2] / "docs"
+    fill = runpy.run_path(str(docs / "executed_pages.py"))["with_conflicts"]
+    page = fill((docs / "combinations.md").read_text(encoding="utf-8"))
+    assert all(f"| {conflict.reason} |" in page for conflict in table.CONFLICTS)
