@@ -1,10 +1,12 @@
 """Build the compiled kernels. The metadata is in pyproject.toml."""
 
 import os
+import re
 import sys
 from pathlib import Path
 
 import numpy as np
+import scipy
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
@@ -39,6 +41,27 @@ DIRECTIVES = {
     "binding": False,
 }
 
+
+def declarations(folder: str) -> str:
+    """Copy SciPy's declarations of BLAS and LAPACK, without the routines that no kernel calls.
+
+    Cython reads them again for each module, and all 1,600 would take most of its time.
+    """
+    sources = [*Path("signsvar/_ext").rglob("*.pyx"), *Path("signsvar/_ext").rglob("*.pxd")]
+    used = {word for file in sources for word in re.findall(r"\w+", file.read_text("utf-8"))}
+    copies = Path(folder, "declarations", "scipy", "linalg")
+    copies.mkdir(parents=True, exist_ok=True)
+    for package in (copies, copies.parent):
+        (package / "__init__.py").touch()
+    for name in ("cython_blas.pxd", "cython_lapack.pxd"):
+        whole = (Path(scipy.__file__).parent / "linalg" / name).read_text("utf-8")
+        routine = r"(?m)^cdef \w+ (\w+)\(.*\n"
+        text = re.sub(routine, lambda found: found[0] * (found[1] in used), whole)
+        if not (copies / name).exists() or (copies / name).read_text("utf-8") != text:
+            (copies / name).write_text(text, "utf-8")
+    return str(copies.parents[1])
+
+
 if __name__ == "__main__":  # Cython's worker processes may import this file
     cores = os.cpu_count() or 1
     folder = "build/checked" if CHECKED else "build/plain"
@@ -47,6 +70,10 @@ if __name__ == "__main__":  # Cython's worker processes may import this file
         modules = []
     else:
         modules = cythonize(
-            [kernels], build_dir=folder, compiler_directives=DIRECTIVES, nthreads=cores
+            [kernels],
+            build_dir=folder,
+            include_path=[".", declarations(folder)],
+            compiler_directives=DIRECTIVES,
+            nthreads=cores,
         )
     setup(ext_modules=modules, options={"build_ext": {"parallel": cores}})

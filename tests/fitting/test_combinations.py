@@ -30,7 +30,9 @@ EXAMPLES = {
     table.ZERO_WEIGHTS: {"zero_weights": True, "identification": SIGNS.zero("s", "b")},
     table.NARRATIVE_WEIGHTS: {"identification": SIGNS.narrative_contribution("s", "a", "2010Q1")},
     table.FOREIGN_BLOCK: {"model": {"foreign": ["c"]}},
-    table.MISSING_VALUES: {"model": {"endog": DATA.mask(DATA == DATA.iloc[9, 0]), "missing": "sample"}},
+    table.MISSING_VALUES: {
+        "model": {"endog": DATA.mask(DATA.iloc[9, 0] == DATA), "missing": "sample"}
+    },
     table.FLAT: {"prior": priors.Flat(df_adjust=True)},
     table.UNADJUSTED_FLAT: {"prior": "flat"},
     table.SAMPLED_HYPERPARAMETERS: {"prior": priors.Minnesota(tightness="sample")},
