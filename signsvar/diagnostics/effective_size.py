@@ -15,7 +15,7 @@ from signsvar.diagnostics.monitored_quantities import responder, zero_responses
 from signsvar.exceptions import InputError
 from signsvar.numerics import chain_statistics
 from signsvar.record import Batch, Columns, Fit, reader
-from signsvar.restrictions.constraints import Zero
+from signsvar.restrictions.constraints import zeros_in
 
 #: The default set of parameters fills at most this share of the batches. The determinant of a
 #: sample covariance falls far below the true one as the dimension nears the sample size.
@@ -82,7 +82,7 @@ def multivariate_ess(
     require_memory(8.0 * 12 * dimensions[periods] ** 2, "multivariate_ess()", "Use fewer periods.")
     each, means = _spreads(fit, periods, batch_size)
     kept = np.arange(each.factor.shape[1] - 1)
-    zeros = sum(isinstance(item, Zero) for item in fit.constraints)
+    zeros = len(zeros_in(fit.constraints))
     if zeros:  # one on a combination makes a response a linear function of others
         kept = np.delete(kept, np.flatnonzero(each.pivots(kept) == 0)[:zeros])
     # N·(det Λ / det Σ)^(1/p). Batches stay within chains and share the overall mean.

@@ -13,7 +13,7 @@ from signsvar.data.dates import show
 from signsvar.numerics.var_recursion import impulse_responses
 from signsvar.record import Batch, Columns, Fit
 from signsvar.record.sample import MISSING, SCALES
-from signsvar.restrictions.constraints import Zero
+from signsvar.restrictions.constraints import zeros_in
 from signsvar.restrictions.zero_order import exactly_zero
 
 ORIENTATION = "sign of det Q"
@@ -71,7 +71,7 @@ def zero_responses(fit: Fit, last: int) -> np.ndarray:
     """Tell which responses to named shocks are 0 but for rounding: (horizon, response, shock)."""
     k, constraints = len(fit.shock_names), fit.constraints
     zero = exactly_zero(constraints, fit.design, k, last)
-    if any(isinstance(constraint, Zero) for constraint in constraints):
+    if zeros_in(constraints):
         # Zeros on combinations can imply others, which only the draws show.
         few = fit.source.first(_FEW)
         with np.errstate(over="ignore", invalid="ignore"):

@@ -13,7 +13,7 @@ from signsvar.exceptions import InputError
 from signsvar.outputs.arguments import alphas
 from signsvar.record import Batch, Fit, residuals
 from signsvar.record.reader import regressor_values
-from signsvar.restrictions.constraints import Constraint, Instrument, Response, Zero
+from signsvar.restrictions.constraints import Constraint, Instrument, Kind, responses_in, zeros_in
 
 #: The rule of thumb of Staiger and Stock (1997).
 WEAK_F = 10
@@ -105,13 +105,11 @@ def _first_stage(errors: Array, series: Array) -> tuple[float, float]:
 
 def _candidates(constraints: Sequence[Constraint], shock: int, n: int) -> list[int]:
     """The variables that the shock is said to move on impact, or else all that it may move."""
-    named: dict[type, set[int]] = {Response: set(), Zero: set()}
-    for item in constraints:
-        if isinstance(item, Response | Zero) and (item.shock, item.horizon) == (shock, 0):
-            columns = np.flatnonzero(item.weights).tolist()
-            if len(columns) == 1 and not getattr(item, "structural", False):
-                named[type(item)].update(columns)
-    return sorted(named[Response] or set(range(n)) - named[Zero])
+    moved, still = (
+        {form.variable for form in forms if form.shock == shock and form.kind is Kind.IMPACT}
+        for forms in (responses_in(constraints), zeros_in(constraints))
+    )
+    return [i for i in range(n) if i in moved] or [i for i in range(n) if i not in still]
 
 
 def _squared_correlations(fit: Fit, shock: int, rows: np.ndarray, series: Array) -> Array:

@@ -7,13 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from signsvar._typing import Array
-from signsvar.restrictions.constraints import Constraint, Form, Kind
-
-LONG_RUN, DYNAMIC, IMPACT, STRUCTURAL, DATED, NONLINEAR = Kind
-
-
-def kind(constraint: Constraint) -> Kind:
-    return constraint.kind
+from signsvar.restrictions.constraints import Form, Kind
 
 
 class Data(NamedTuple):
@@ -49,15 +43,16 @@ class LinearTable:
 def linear_table(forms: Sequence[Form], data: Data) -> LinearTable:
     """Pack forms that are sorted by kind."""
     nobs, n = data.y.shape
-    ends = np.searchsorted([form.kind for form in forms], range(NONLINEAR), side="right")
-    weights, dates = np.zeros((len(forms), n)), np.zeros((ends[DATED] - ends[STRUCTURAL], nobs))
+    ends = np.searchsorted([form.kind for form in forms], range(Kind.NONLINEAR), side="right")
+    undated = ends[Kind.STRUCTURAL]
+    weights, dates = np.zeros((len(forms), n)), np.zeros((len(forms) - undated, nobs))
     for place, form in enumerate(forms):
         if form.rows is None:
             weights[place] = form.weights
         else:
-            dates[place - ends[STRUCTURAL], form.rows] = form.weights
+            dates[place - undated, form.rows] = form.weights
     signs, probe = np.ones(len(forms)), np.zeros(len(forms), dtype=int)
-    dynamic = slice(ends[LONG_RUN], ends[DYNAMIC])
+    dynamic = slice(ends[Kind.LONG_RUN], ends[Kind.DYNAMIC])
     signs[dynamic] = [np.sign(row[np.flatnonzero(row)[0]]) for row in weights[dynamic]]
     probes, numbers = np.unique(
         weights[dynamic] * signs[dynamic, None] + 0.0, axis=0, return_inverse=True

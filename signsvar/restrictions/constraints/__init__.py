@@ -22,18 +22,6 @@ from signsvar.restrictions.constraints.parts import Contribution, VarianceShare
 from signsvar.restrictions.constraints.series import Correlation, Instrument, Relevance
 from signsvar.restrictions.constraints.whole_model import Custom, Stability
 
-Margin = (
-    Response
-    | Structural
-    | DatedShock
-    | VarianceShare
-    | Contribution
-    | Correlation
-    | Relevance
-    | Stability
-    | Custom
-)
-
 __all__ = [
     "Belief",
     "Constraint",

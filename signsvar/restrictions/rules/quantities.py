@@ -1,6 +1,7 @@
 """Beliefs about a response, an elasticity or a structural coefficient, and exact values."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from numbers import Real
@@ -27,8 +28,9 @@ class OnQuantity(Rule):
     denominator: Variable | None
     horizons: Horizons | None
 
+    @abstractmethod
     def _claim(self, subject: str) -> str:
-        raise NotImplementedError
+        """What is said of the subject."""
 
     def _label(self, when: Horizons | None) -> str:
         if self.denominator is None:

@@ -95,7 +95,7 @@ class ReducedForms:
         _refuse_factors(stated)
         target = Job.behind(fit, functions, whole_coefs=True).target
         constraints = list(map(target.order.constraint, stated))
-        target.restrict(target.scheme.nonlinear)  # type: ignore
+        target.restrict(target.scheme.nonlinear)
         self.chain = Chain(target, seeds(rng, 1)[0])
         self._stability = np.array([isinstance(one, Stability) for one in target.constraints], bool)
         kernels = zip(self.chain.constraints.nonlinear, self._stability, strict=True)
