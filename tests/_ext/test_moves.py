@@ -14,9 +14,9 @@ from signsvar import Restrictions, SignSVAR
 from signsvar.samplers.running.buffer import Buffer
 from signsvar.samplers.sweep.plan import Sweeper
 from signsvar.samplers.sweep.recorder import Recorder
-from tests import monte_carlo, oracle
+from tests import evidence_cases, monte_carlo, oracle
 from tests.chains import chain_of
-from tests.posterior_cases import CASES, PRIORS, Case, seed_of
+from tests.posterior_cases import CASES, PRIORS, RAISES_A, Case, seed_of
 
 DRAWS = 6_000
 STEPS = 4
@@ -50,7 +50,18 @@ WIDE_RESPONSES = Case(
     ],
     data=WIDE.data,
 )
-ALL_CASES = {**CASES, "wide": WIDE, "wide responses": WIDE_RESPONSES}
+#: Spokes turn the shock of a nonlinear restriction, and blocks move a shock with an outside series.
+WITH_SERIES = Case(
+    RAISES_A.correlation("s", evidence_cases.M, lower=0.3)
+    .sign("t", {"c": "+"}, [0, 1])
+    .narrative_sign("t", "2001Q1", "+"),
+    lambda d: [
+        *(d.impact[:, 0, 0], evidence_cases.correlation(d, 0, evidence_cases.M) - 0.3),
+        *(d.impact[:, 2, 1], d.response(1)[:, 2, 1], d.shocks(3)[:, 1]),
+    ],
+    data=evidence_cases.DATA,
+)
+ALL_CASES = {**CASES, "wide": WIDE, "wide responses": WIDE_RESPONSES, "series": WITH_SERIES}
 
 QUICK = [
     ("columns", "wide", "flat"),
@@ -58,6 +69,10 @@ QUICK = [
     ("swaps", "all shocks", "flat"),
     ("mirrors", "all shocks", "flat"),
     ("rotation", "wide", "flat"),
+    ("joint_rotation", "impact", "flat"),
+    ("spokes", "series", "flat"),
+    ("shock_blocks", "series", "flat"),
+    ("own_blocks", "series", "flat"),
     ("restarts", "dynamic", "flat"),
     ("restarts", "impact", "asymmetric"),
     ("free_columns", "largest", "flat"),
@@ -79,7 +94,8 @@ QUICK = [
 ]
 LONG = [
     *((move, "full mix", "flat") for move in ["pairs", "swaps", "mirrors", "rotation", "rows"]),
-    ("pair_runs", "full mix", "flat"),
+    *((move, "full mix", "flat") for move in ["pair_runs", "spokes", "joint_rotation"]),
+    *((move, "series", "minnesota") for move in ["shock_blocks", "own_blocks"]),
     *(("restarts", case, "independent") for case in ["impact", "short sample"]),
     ("restarts", "largest", "flat"),
     *((move, "variance share", "flat") for move in ["columns", "pairs", "rows", "directions"]),

@@ -5,10 +5,11 @@ fresh ones for each test.
 """
 
 import os
+from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, event, example, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -132,6 +133,14 @@ def fit_and_check(world, prior, method, **options):
     return results
 
 
+def test_any_fit_complies_or_is_refused():
+    outcomes = []
+    fit_or_refuse(outcomes)
+    # Some combinations are refused, and some schemes are contrary. But refusing all must not pass.
+    counts = Counter(outcomes)
+    assert counts["draws"] > (len(outcomes) - counts["out of time"]) / 2, counts
+
+
 @examples(100)
 @given(
     shape=shapes,
@@ -141,14 +150,27 @@ def fit_and_check(world, prior, method, **options):
     method=method_names,
     extension=extensions,
     weights=st.fixed_dictionaries(
-        {"narrative_weights": st.booleans(), "zero_weights": st.booleans()}
+        {"narrative_weights": st.booleans(), "zero_weights": st.sampled_from([False, False, True])}
     ),
 )
-def test_any_fit_complies_or_is_refused(shape, unnamed, scheme, prior, method, extension, weights):
+def fit_or_refuse(outcomes, shape, unnamed, scheme, prior, method, extension, weights):
     shape, n = shape._replace(**extension), len(shape.exponents)
-    k = max(n - unnamed, 1)
+    shape, k = shape._replace(seasonal=shape.seasonal and shape.nobs > 4), max(n - unnamed, 1)
+    latent = (
+        prior.startswith("sampled") or shape.gaps or shape.volatility in ("pandemic", "stochastic")
+    )
+    if latent and method not in ("tuned", "smc start", "smc"):  # the others would only refuse
+        method = "fine"
     needs_two = dict.fromkeys(
-        ["rank", "elasticity", "narrative_contribution", "structural_ratio"], n
+        [
+            "rank",
+            "elasticity",
+            "narrative_contribution",
+            "structural_ratio",
+            "zero",
+            "structural_zero",
+        ],
+        n,
     )
     needs_two["rank_shocks"] = k
     world = World(shape, k, [wish for wish in scheme if needs_two.get(wish.kind, 2) > 1])
@@ -156,9 +178,9 @@ def test_any_fit_complies_or_is_refused(shape, unnamed, scheme, prior, method, e
         # Running out of time is a refusal too, so no assertion depends on the clock.
         fit_and_check(world, prior, method, **weights, max_time=0.4)
     except (InputError, SamplingError) as error:
-        event(type(error).__name__)
+        outcomes.append("out of time" if "max_time=" in str(error) else type(error).__name__)
     else:
-        event("draws")
+        outcomes.append("draws")
 
 
 @examples(30)
