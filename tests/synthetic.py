@@ -11,6 +11,7 @@ from signsvar.record import Fit
 from signsvar.record.sample import Draws, Sample
 from signsvar.restrictions import Restrictions
 from signsvar.results import SignSVARResults
+from signsvar.volatility.base import Constant
 
 
 def synthetic_data(n=3, rows=80, seed=0):
@@ -32,7 +33,7 @@ def results_from_draws(design, restrictions, params, impact, weights=None):
     draws = Draws(params, impact @ impact.swapaxes(-1, -2), impact)
     info = {"method": "gibbs", "blocks": "fine", "warmup": 0, "thin": 1}
     sample = Sample(draws, weights, np.full(len(params), 0.5), info)
-    return SignSVARResults(Fit(design, restrictions, prior, sample))
+    return SignSVARResults(Fit(design, restrictions, prior, sample, Constant(len(design.y))))
 
 
 def synthetic_results(
@@ -74,4 +75,5 @@ def with_unknowns(results, unknowns, volatility=None, **info):
     """The same results with scales or missing values beside each draw, or with more `info`."""
     sample = results._fit.sample
     sample = replace(sample, unknowns=unknowns, info=sample.info | info)
+    volatility = volatility or results._fit.volatility
     return SignSVARResults(replace(results._fit, sample=sample, volatility=volatility))

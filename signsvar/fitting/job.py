@@ -1,8 +1,9 @@
 """From a checked model to results: running a sampler, and continuing it."""
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,7 +12,7 @@ from signsvar._checks import MAX_DRAWS, require_memory, warn, whole_number
 from signsvar._typing import Array, Tree
 from signsvar.diagnostics.convergence_warning import check_convergence
 from signsvar.diagnostics.outlying_dates import check_outliers
-from signsvar.exceptions import ConvergenceWarning, FitInterrupted, SamplingError
+from signsvar.exceptions import ConvergenceWarning, FitInterrupted, SamplingError, SignSVARWarning
 from signsvar.fitting.execution import Execution, seeds
 from signsvar.posterior import target_for
 from signsvar.posterior.chain import Chain
@@ -28,7 +29,9 @@ from signsvar.samplers.sweep.plan import can_follow
 
 Results = TypeVar("Results")
 Functions = Mapping[str, Callable[[Any], Any]]
+Check = Callable[[Fit], None]
 
+_KEPT = "They are in this exception's `results`: sys.last_value.results in an interactive session."
 PRIOR_ONLY_NOTE = (
     "These are draws from the prior under the restrictions. The data served only to set its scales "
     "and its optimised hyperparameters."
@@ -72,18 +75,19 @@ class Job:
         bits = np.random.PCG64()
         bits.state = first["rng"]
         offsets = np.random.Generator(bits).random(chains)
-        fit = self._run(Run(self.target, out, 0, positions), None, offsets, execution)
-        check_outliers(fit)
-        return fit
+        run = Run(self.target, out, 0, positions)
+        return self._run(run, None, offsets, execution, check_outliers)
 
     def resume(self, sample: Sample, draws: int, execution: Execution) -> Fit:
-        chains, done = sample.draws.impact.shape[:2]
+        chains, done = sample.shape
         store = execution.store or mapped.place_of(sample.draws.impact)
         out = self._allocate(chains, done + draws, store)
         for array, earlier in zip(out[:3], sample.draws, strict=True):
             mapped.fill(array, [earlier])
         out.weights[:, :done] = 1 if sample.weights is None else sample.weights
-        self.target.latent.pack(sample.unknowns, out.latent[:, :done])
+        for block in mapped.blocks(out.latent[:, :done], *sample.unknowns.values()):
+            earlier_unknowns = {name: values[block] for name, values in sample.unknowns.items()}
+            self.target.latent.pack(earlier_unknowns, out.latent[block])
         positions, tuning = sample.checkpoint["chains"], sample.checkpoint["tuning"]
         chain = Chain(self.target, positions[0])
         if not all(can_follow(chain, plan) for plan in self.sampler.plans(tuning)):
@@ -103,11 +107,14 @@ class Job:
         )
         return Buffer.empty(self.target, chains, draws)
 
-    def _run(self, run: Run, tuning: Tree | None, offsets: Array, execution: Execution) -> Fit:
+    def _run(
+        self, run: Run, tuning: Tree | None, offsets: Array, execution: Execution, *checks: Check
+    ) -> Fit:
+        """Sample, and check the draws. Whatever is raised carries those made so far."""
         chains, length = run.out.weights.shape
         workers = execution.workers(self.target, chains)
         try:
-            with execution.bar(chains * (length - run.progress.done)) as bar:
+            with suppress(OutOfTime), execution.bar(chains * (length - run.progress.done)) as bar:
                 if tuning is None:
                     positions = run.progress.positions
                     tuning, run.progress.positions = self.sampler.prepare(
@@ -115,42 +122,28 @@ class Job:
                     )
                 bar.unpause()  # the warm-up says nothing of the time that remains
                 run.finish(self.sampler, tuning, workers, bar)
-        except KeyboardInterrupt:
-            raise self._interruption(run, tuning, offsets) from None
-        except OutOfTime:
-            if not run.progress.done:
-                raise SamplingError(
-                    f"max_time={execution.max_time:g} seconds ran out before every chain had made "
-                    "its first draw. Allow more time."
-                ) from None
-            warn(
-                f"max_time={execution.max_time:g} seconds ran out after {run.progress.done:,} of "
-                f"{length:,} draws a chain. results.extend(draws) continues the chains.",
-                ConvergenceWarning,
-            )
-        assert tuning is not None
-        fit, cautions = self._record(run, tuning, offsets)
-        try:
+            if tuning is None or run.progress.done < length:
+                _report_time(execution, 0 if tuning is None else run.progress.done, length)
+            assert tuning is not None
+            fit, cautions = self._record(run, tuning, offsets)
             for caution in cautions:
                 warn(caution, ConvergenceWarning)
-            check_convergence(fit, workers.n_jobs)
-        except KeyboardInterrupt:
-            raise self._interruption(run, tuning, offsets) from None
+            _check(fit, partial(check_convergence, n_jobs=workers.n_jobs), *checks)
+        except (Exception, KeyboardInterrupt) as error:
+            made = None
+            if tuning is not None and run.progress.done:
+                made = self._record(run, tuning, offsets)[0]
+            if isinstance(error, KeyboardInterrupt):
+                raise _interruption(made) from None
+            if made is not None:
+                _attach(error, made)
+            raise
         return fit
-
-    def _interruption(self, run: Run, tuning: Tree | None, offsets: Array) -> FitInterrupted:
-        if tuning is None or not run.progress.done:
-            return FitInterrupted("The fit was interrupted before its first draw.")
-        return FitInterrupted(
-            f"The fit was interrupted after {run.progress.done:,} draws a chain. They are in this "
-            "exception's `results`: sys.last_value.results in an interactive session.",
-            self._record(run, tuning, offsets)[0],
-        )
 
     def _record(self, run: Run, tuning: Tree, offsets: Array) -> tuple[Fit, list[str]]:
         """Return the fit so far, and what to warn of."""
         positions = run.progress.positions
-        *draws, weights, packed = (_first_draws(array, run.progress.done) for array in run.out)
+        *draws, weights, packed = (array[:, : run.progress.done] for array in run.out)
         specification, unknowns = self.target.specification, self.target.latent.unpack(packed)
         prior_only = specification.options.prior_only
         report = self.sampler.report(tuning, positions)
@@ -201,9 +194,47 @@ class Job:
         return [f"Draws have the narrative weights of Antolín-Díaz and Rubio-Ramírez.{constant}"]
 
 
-def _first_draws(array: Array, count: int) -> Array:
-    part = array[:, :count]
-    return np.ascontiguousarray(part) if mapped.place_of(array) is None else part
+def _report_time(execution: Execution, done: int, length: int) -> None:
+    ran_out = f"max_time={execution.max_time:g} seconds ran out"
+    if not done:
+        raise SamplingError(
+            f"{ran_out} before every chain had made its first draw. Allow more time."
+        )
+    warn(
+        f"{ran_out} after {done:,} of {length:,} draws a chain. results.extend(draws) continues "
+        "the chains.",
+        ConvergenceWarning,
+    )
+
+
+def _check(fit: Fit, *checks: Check) -> None:
+    """Run checks that warn. One that cannot be made is no reason to lose the draws."""
+    for check in checks:
+        try:
+            check(fit)
+        except Warning:  # the user's filter has made it an error
+            raise
+        except Exception as error:
+            warn(
+                f"The draws are complete, but a check of them failed with {error!r}. Save the "
+                "results, and then read their summary().",
+                SignSVARWarning,
+            )
+
+
+def _interruption(made: Fit | None) -> FitInterrupted:
+    if made is None:
+        return FitInterrupted("The fit was interrupted before its first draw.")
+    return FitInterrupted(
+        f"The fit was interrupted after {made.sample.shape[1]:,} draws a chain. {_KEPT}", made
+    )
+
+
+def _attach(error: Any, made: Fit) -> None:
+    """Give an error the draws. It keeps its type, which may be the user's own."""
+    vars(error)["results"] = made
+    if hasattr(error, "add_note"):  # from Python 3.11
+        error.add_note(f"The fit had made {made.sample.shape[1]:,} draws a chain. {_KEPT}")
 
 
 def extend(
@@ -221,10 +252,10 @@ def extend(
 
 @contextmanager
 def presenting_interruptions(present: Callable[[Fit], object]) -> Iterator[None]:
-    """Give an interruption the user's results in place of the plain record."""
+    """Give whatever interrupts a fit the user's results in place of the plain record."""
     try:
         yield
-    except FitInterrupted as interruption:
-        if interruption.results is not None:
-            interruption.results = present(interruption.results)
+    except BaseException as error:
+        if isinstance(made := vars(error).get("results"), Fit):
+            vars(error)["results"] = present(made)
         raise

@@ -1,6 +1,6 @@
 """All that is known of a fit."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +14,7 @@ from signsvar.record.sample import MISSING, SCALES, Draws, Sample
 from signsvar.record.specification import Options, Specification
 from signsvar.restrictions import Restrictions
 from signsvar.restrictions.constraints import Constraint
-from signsvar.volatility.base import Constant
+from signsvar.volatility.base import FittedVolatility
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,15 +25,7 @@ class Fit:
     restrictions: Restrictions
     prior: FittedPrior
     sample: Sample
-    volatility: Any = None  # a FittedVolatility
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "volatility", self.volatility or Constant(self.nobs))
-        unknowns = self.sample.unknowns
-        if SCALES in unknowns and self.volatility and self.volatility.known_dates == self.nobs:
-            # Older files repeat known scales for every draw.
-            drawn = {name: x for name, x in unknowns.items() if name != SCALES}
-            object.__setattr__(self, "sample", replace(self.sample, unknowns=drawn))
+    volatility: FittedVolatility
 
     @classmethod
     def of(cls, specification: Specification, sample: Sample) -> "Fit":

@@ -82,6 +82,8 @@ def load(path: str | os.PathLike[str], mmap: bool | str = "auto") -> Fit:
         _check_sample(sample, m, n)
         stored = tree["volatility"]
         model = Constant(len(design.y)) if stored is None else volatility.from_tree(stored)
+        if model.varies and model.known_dates == len(design.y):
+            sample.unknowns.pop(SCALES, None)  # older files repeat known scales for every draw
         fit = Fit(design, restrictions, prior, sample, model)
         _check_unknowns(fit)
     return fit

@@ -14,7 +14,7 @@ from signsvar.fitting.execution import Execution, seeds
 from signsvar.fitting.job import Functions, Job
 from signsvar.posterior.chain import Chain
 from signsvar.posterior.target import Target
-from signsvar.record import Fit
+from signsvar.record import Batch, Columns, Fit
 from signsvar.restrictions.constraints import Role
 from signsvar.samplers.methods.gibbs import TUNING_SWEEPS, Gibbs
 from signsvar.samplers.running.buffer import Buffer
@@ -48,18 +48,14 @@ def restriction_report(
                 Request(fit.design, fit.volatility, [*job.sampler.uses, OMISSION.name])
             )
         own, *positions = seeds(rng, count + 1)
-        chain, rows = Chain(target, own), []
-        for batch in fit.source.batches(count):
+        chain = Chain(target, own)
+
+        def margins(batch: Batch) -> Array:
             latent = {name: batch.unknown(name) for name in fit.sample.unknowns}
-            rows.append(_margins(chain, batch.params, batch.impact, latent))
-        margins = np.vstack(rows)
-        spread = margins.std(axis=0)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            columns = {
-                "median_margin": np.median(margins, axis=0),
-                "distance": np.median(margins, axis=0) / spread,
-                "near_boundary": (margins < NEAR * spread).mean(axis=0),
-            }
+            return _margins(chain, batch.params, batch.impact, latent)
+
+        median, distance, near = Columns(fit.source, margins, count).apply(_closeness)
+        columns: Tree = {"median_margin": median, "distance": distance, "near_boundary": near}
         if omit:
             workers = execution.workers(target, count)
             thin = fit.sample.info.get("thin", 2)
@@ -76,6 +72,12 @@ def restriction_report(
     report.index = pd.Index([constraint.label for constraint in listed], name="restriction")
     owners = [(*constraint.owners, target.k)[0] for constraint in listed]
     return report.iloc[np.argsort(owners, kind="stable")]
+
+
+def _closeness(margins: Array) -> list[Array]:
+    median, spread = np.median(margins, axis=(0, 1)), margins.std(axis=(0, 1))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return [median, median / spread, (margins < NEAR * spread).mean(axis=(0, 1))]
 
 
 def _margins(chain: Chain, params: Array, impact: Array, latent: dict[str, Array]) -> Array:

@@ -134,6 +134,3 @@ class Constant(FittedVolatility):
     @property
     def known_dates(self) -> int:
         return self.nobs
-
-    def __bool__(self) -> bool:
-        return False
