@@ -50,6 +50,9 @@ class SignSVAR:
         "sample" trims the start alone, and draws the other missing values with the parameters.
     foreign : list of names, optional
         Variables that never respond to the others. Their equations have no domestic lags.
+    surprises : list of names, optional
+        Foreign variables whose equations have no regressors at all, as in Jarociński and Karadi
+        (2020). They may start late, and their earlier values are then drawn.
     volatility : Volatility, optional
         A model from `signsvar.volatility` of a scale that is common to all errors at a date.
 
@@ -72,6 +75,7 @@ class SignSVAR:
         period: int | None = None,
         missing: str = "raise",
         foreign: Iterable[Hashable] | None = None,
+        surprises: Iterable[Hashable] | None = None,
         volatility: Volatility | None = None,
     ) -> None:
         if not isinstance(volatility, Volatility | None):
@@ -79,7 +83,9 @@ class SignSVAR:
                 "volatility must be an object from signsvar.volatility, such as "
                 f"Pandemic('2020-03') or Stochastic(), not {volatility!r:.80}."
             )
-        self._design = build_design(endog, lags, exog, trend, seasonal, period, missing, foreign)
+        self._design = build_design(
+            endog, lags, exog, trend, seasonal, period, missing, foreign, surprises=surprises
+        )
         self._volatility = volatility._fit(self._design) if volatility else Constant(self.nobs)
 
     @property

@@ -1,6 +1,5 @@
 """From what the user passed to a `Design`: reading the options, and checking the columns."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -8,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from signsvar._checks import MAX_LAGS, position, warn, whole_number
-from signsvar._typing import Name
 from signsvar.data import low_frequency as mixed
+from signsvar.data.blocks import before_their_start, listed, with_blocks
 from signsvar.data.calendars import Calendar, calendar_of
 from signsvar.data.collinearity import check_collinearity, check_variation
 from signsvar.data.date_columns import check_no_dates
@@ -39,6 +38,7 @@ def build_design(
     *,
     low_frequency: Any = None,
     aggregation: Any = "mean",
+    surprises: Any = None,
 ) -> Design:
     """Check and copy the data of a model. The arguments are those of `SignSVAR`."""
     missing = _MISSING[position("option for missing", missing, _MISSING)]
@@ -58,10 +58,13 @@ def build_design(
     exogenous = read_exog(exog, variables)
     mixed.warn_of_low_frequencies(variables)
     series = mixed.read_low_frequency(low_frequency, aggregation, variables)
+    surprises = listed("surprises", surprises)
+    variables, early = before_their_start(variables, surprises, missing)
     kept = kept_rows(variables, exogenous, index, lags, missing)
     if series and (late := mixed.first_row(series, read_index(index[kept], "endog"), missing)):
         kept = slice(kept.start + late, kept.stop)
         variables, exogenous, index = variables.rows(kept), exogenous.rows(kept), index[kept]
+        early = early[kept]
         kept = kept_rows(variables, exogenous, index, lags, missing)
     variables, exogenous = variables.rows(kept), exogenous.rows(kept)
     given, index = index[kept], read_index(index[kept], "endog")
@@ -78,8 +81,9 @@ def build_design(
         seen = replace(variables, values=variables.values[~absent.any(axis=1)])
         terms = TREND_TERMS[design.trend][:1]
         check_collinearity(np.ones((len(seen.values), len(terms))), terms, [seen], 0)
-    foreign = read_foreign(foreign, design.names)
-    design = replace(design, foreign=foreign, notation=notation_of(given), low_frequency=series)
+    absent[lags:] |= early[kept][lags:]
+    design = with_blocks(design, foreign, surprises)
+    design = replace(design, notation=notation_of(given), low_frequency=series)
     latent = [one.unpublished(len(index), lags) for one in design.aggregates]
     design = replace(design, gaps=np.argwhere(np.column_stack([absent, *latent])))
     if len(holidays := design.calendar.holidays):
@@ -119,24 +123,6 @@ def assemble(
     if own := [name for name in exog.names if names.count(str(name)) > 1]:
         raise InputError(f"Column {own[0]!r} of exog has the name of another regressor. Rename it.")
     return design
-
-
-def read_foreign(foreign: Any, names: tuple[Name, ...]) -> tuple[int, ...]:
-    if foreign is None:
-        return ()
-    single = isinstance(foreign, str) or not isinstance(foreign, Iterable)
-    listed = [foreign] if single else list(foreign)
-    if isinstance(foreign, dict) or any(isinstance(name, bool | np.bool_) for name in listed):
-        raise TypeError(f"foreign must be a list of the variables' names, not {foreign!r}.")
-    columns = [position("foreign variable", name, names) for name in listed]
-    if twice := [names[column] for column in columns if columns.count(column) > 1]:
-        raise InputError(f"foreign lists {twice[0]!r} twice. Name each variable once.")
-    if len(columns) == len(names):
-        raise InputError(
-            "foreign lists every variable, which leaves no domestic block. List only those that "
-            "never respond to the others, or leave foreign out."
-        )
-    return tuple(sorted(columns))
 
 
 def _season_length(seasonal: Any, period: Any, calendar: Calendar) -> int | None:

@@ -40,6 +40,8 @@ class Design:
         The length of the seasonal cycle, if there are seasonal dummies.
     foreign : tuple of int
         The positions of the variables that never respond to the others, in ascending order.
+    surprises : tuple of int
+        Those of the foreign variables whose equations have no regressors at all.
     gaps : ndarray
         The row of `data` and the column of each missing value, row by row. None is among the
         initial rows. `data`, `y` and `x` hold interpolated values there.
@@ -65,6 +67,7 @@ class Design:
     gaps: np.ndarray = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
     notation: str | None = None
     low_frequency: tuple[LowFrequency, ...] = ()
+    surprises: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         for name, dtype in (("data", np.float64), ("exog", np.float64), ("gaps", np.int64)):
@@ -129,8 +132,17 @@ class Design:
             data=self.data[:, columns],
             names=tuple(self.names[j] for j in columns),
             foreign=tuple(sorted(int(new_column[j]) for j in self.foreign)),
+            surprises=tuple(sorted(int(new_column[j]) for j in self.surprises)),
             gaps=gaps[np.lexsort(gaps.T[::-1])],
         )
+
+    def around(self, levels: Array) -> Design:
+        """Return the model without its constant, for the deviations of the data from `levels`."""
+        series = [
+            one._replace(published=one.published - levels[sums.column] * sums.weights.sum())
+            for one, sums in zip(self.low_frequency, self.aggregates, strict=True)
+        ]
+        return replace(self, data=self.data - levels, trend="n", low_frequency=tuple(series))
 
     @property
     def sample_index(self) -> pd.Index:

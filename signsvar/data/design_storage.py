@@ -7,7 +7,8 @@ import pandas as pd
 
 from signsvar._typing import Tree
 from signsvar.data.aggregates import LowFrequency
-from signsvar.data.building import assemble, read_foreign
+from signsvar.data.blocks import with_blocks
+from signsvar.data.building import assemble
 from signsvar.data.dates import is_dated, read_index
 from signsvar.data.design import Design
 from signsvar.data.frames import check_values, read_table
@@ -27,6 +28,8 @@ def design_to_tree(design: Design) -> Tree:
         "exog_names": list(design.exog_names),
         "foreign": [design.names[j] for j in design.foreign],
     }
+    if design.surprises:
+        tree["surprises"] = [design.names[j] for j in design.surprises]
     series = [
         {"name": name, "kind": kind, "values": one.to_numpy(), "index": index_to_tree(one.index)}
         for name, kind, one in design.low_frequency
@@ -54,13 +57,13 @@ def design_from_tree(tree: Tree) -> Design:
         design = assemble(tables[0], tables[1], index, *options)
         if tree["notation"] not in (None, *NOTATIONS):
             raise ValueError(f"{tree['notation']!r} is not a way of numbering dates")
-        foreign, gaps = read_foreign(tree["foreign"], design.names), tree["gaps"]
+        design, gaps = with_blocks(design, tree["foreign"], tree.get("surprises")), tree["gaps"]
         if gaps.dtype.kind != "i" or gaps.shape[1:] != (2,):
             raise ValueError("the gaps are not pairs of a row and a column")
         cells = np.ravel_multi_index(tuple(gaps.T), design.data.shape)
         if (np.diff(cells) <= 0).any() or (gaps[:, 0] < design.lags).any():
             raise ValueError("the gaps are out of order, or among the initial rows")
-        design = replace(design, foreign=foreign, gaps=gaps, notation=tree["notation"])
+        design = replace(design, gaps=gaps, notation=tree["notation"])
         return _with_low_frequency(design, tree.get("low_frequency", []))
     except _DAMAGE as error:
         problem = f"the entry {error} is missing" if type(error) is KeyError else error

@@ -70,7 +70,7 @@ class Information:
                     "equation the volatility removes, so nothing predicts it. Give that date a "
                     "large finite scale, or fill in the value."
                 )
-            if (free := self._unseen(missing)).size:
+            if column not in design.surprises and (free := self._unseen(missing)).size:
                 dates, terms = np.flatnonzero(np.abs(free[:, 0]) > 1e-6), self._terms(free[:, 0])
                 first = show(design.sample_index[dates[0]])
                 raise InputError(

@@ -12,7 +12,7 @@ from signsvar._typing import Array
 from signsvar.data.dates import show
 from signsvar.numerics.var_recursion import impulse_responses
 from signsvar.record import Batch, Columns, Fit
-from signsvar.record.sample import MISSING, SCALES
+from signsvar.record.sample import MISSING, SCALES, STEADY_STATE
 from signsvar.restrictions.constraints import zeros_in
 from signsvar.restrictions.zero_order import exactly_zero
 
@@ -115,6 +115,8 @@ def _unknown_label(fit: Fit, name: str, at: int, count: int) -> str:
     if name == MISSING:
         row, column = design.gaps[at]
         return f"the missing value of {design.names[column]!r} in {show(design.index[row])}"
+    if name == STEADY_STATE:
+        return f"the steady state of {design.names[at]!r}"
     if name == "scale":
         return f"the prior's scale of {design.names[at]!r}"
     return name.replace("_", " ") + (f" {at + 1}" if count > 1 else "")

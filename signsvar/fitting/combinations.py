@@ -7,6 +7,7 @@ from signsvar.data.design import Design
 from signsvar.exceptions import InputError, RestrictionError
 from signsvar.posterior.restricted.narrative_weights import FACTORS, NarrativeWeights
 from signsvar.priors import Flat, Prior
+from signsvar.priors.steady_state import SteadyState
 from signsvar.record.specification import Options
 from signsvar.restrictions.constraints import (
     Constraint,
@@ -24,6 +25,11 @@ class Request(NamedTuple):
     prior: Prior | None = None
     constraints: Sequence[Constraint] = ()
     options: Options = Options()
+
+    @property
+    def base(self) -> Prior | None:
+        """The prior on B and Σ."""
+        return self.prior and self.prior._inner
 
 
 class Feature(NamedTuple):
@@ -70,18 +76,21 @@ NARRATIVE_WEIGHTS = Feature(
     lambda r: r.options.narrative_weights and bool(NarrativeWeights(r.constraints, FACTORS)),
 )
 
-FOREIGN_BLOCK = Feature("a foreign block", "a model without foreign=", lambda r: r.design.foreign)
+FOREIGN_BLOCK = Feature("a foreign block", "a model without one", lambda r: r.design.foreign)
 MISSING_VALUES = Feature(
     "missing values", "data without gaps", lambda r: len(r.design.gaps) and not r.options.prior_only
 )
 
 FLAT = Feature(
-    "the flat prior", "a proper prior such as 'minnesota'", lambda r: isinstance(r.prior, Flat)
+    "the flat prior", "a proper prior such as 'minnesota'", lambda r: isinstance(r.base, Flat)
 )
 UNADJUSTED_FLAT = Feature(
     "Flat()",
     "Flat(df_adjust=True) or a proper prior such as 'minnesota'",
-    lambda r: isinstance(r.prior, Flat) and not r.prior.df_adjust and r.design.x.size,
+    lambda r: isinstance(r.base, Flat) and not r.base.df_adjust and r.design.x.size,
+)
+STEADY_STATE = Feature(
+    "a steady-state prior", "its base alone", lambda r: isinstance(r.prior, SteadyState)
 )
 SAMPLED_HYPERPARAMETERS = Feature(
     "sampled hyperparameters",
@@ -110,7 +119,7 @@ SMOOTH_FACTORS = _restriction(
     lambda c: c.role is Role.FACTOR,
 )
 
-LATENT = [SAMPLED_HYPERPARAMETERS, SAMPLED_VOLATILITY, MISSING_VALUES]
+LATENT = [SAMPLED_HYPERPARAMETERS, SAMPLED_VOLATILITY, MISSING_VALUES, STEADY_STATE]
 _NO_LATENT_STEP = "it has no step that draws anything but B, Σ and the rotation"
 
 CONFLICTS = [
@@ -126,7 +135,6 @@ CONFLICTS = [
         [STOCHASTIC_VOLATILITY],
         "the level of volatility drifts without limit, and there is no proper posterior",
     ),
-    Conflict(FOREIGN_BLOCK, LATENT, "the block's posterior is worked out once, before sampling"),
     Conflict(FOREIGN_BLOCK, [ZERO_WEIGHTS], "those weights are not defined for such a model"),
     Conflict(ACCEPT_REJECT, LATENT, _NO_LATENT_STEP),
     Conflict(JOINT_BLOCKS, LATENT, _NO_LATENT_STEP),

@@ -59,6 +59,7 @@ def fit_prior(prior: Prior, design: Design, volatility: FittedVolatility) -> Fit
     if not len(volatility.parameters):
         return fitted
     if prior._optimizes and not volatility.has_latent:
-        values = mode(LatentModel(design, fitted, volatility))[len(fitted.sampled) :]
+        unblocked = replace(design, foreign=(), surprises=())
+        values = mode(LatentModel(unblocked, fitted, volatility))[len(fitted.sampled) :]
         fitted = prior._fit(design, Weighting(volatility.scales(values, np.empty(0)), calm))
     return replace(fitted, log_marginal_likelihood=None)

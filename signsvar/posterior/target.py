@@ -47,12 +47,16 @@ class Target:
         self.latent = LatentModel(design, prior, specification.volatility, options.prior_only)
         self._around = approximate(self.latent)
         data = Data(design.x, design.y, design.lags)
-        self.order = VariableOrder(data, design.foreign)
+        self.order = VariableOrder(design, prior.steady_state is not None)
         data = self.order.data(data)
         constraints = list(map(self.order.constraint, specification.constraints))
-        self.n, self.m = data.y.shape[1], data.x.shape[1]
+        self.n, self.m = len(design.names), design.x.shape[1]
         self.k, self.small = len(specification.restrictions.shocks), self.n <= SMALL_MODEL
-        self.kept, self.remainder, posterior = slice(0, self.m), None, prior.posterior
+        self.kept, self.remainder, posterior = (
+            slice(self.m - data.x.shape[1], self.m),
+            None,
+            prior.posterior,
+        )
         lags = math.inf if whole_coefs or self.latent.sampled else reach(constraints)
         if isinstance(posterior, ConjugatePosterior) and lags * self.n < self.m and data.lags:
             first, lags = self.m - self.n * data.lags, int(min(lags, data.lags))

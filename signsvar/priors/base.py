@@ -42,6 +42,11 @@ class Prior(ABC):
         return replace(fitted, log_marginal_likelihood=evidence)
 
     @property
+    def _inner(self) -> "Prior":
+        """The prior on B and Σ, for one that only adds something to another."""
+        return self
+
+    @property
     def _optimizes(self) -> bool:
         return self._has_argument(OPTIMIZE)
 
@@ -50,7 +55,7 @@ class Prior(ABC):
         return self._has_argument(SAMPLE)
 
     def _has_argument(self, word: str) -> bool:
-        values = (getattr(self, field.name) for field in fields(self))
+        values = (getattr(self._inner, field.name) for field in fields(self._inner))
         return any(isinstance(value, str) and value == word for value in values)
 
     def _store(self, **values: object) -> None:

@@ -18,12 +18,17 @@ class Block(NamedTuple):
     """A normal-inverse-Wishart prior, on the regression of the last `responses` columns of `rows`.
 
     Those are the first columns of [x y]. A flat prior has no rows. Otherwise they start with a
-    square triangle.
+    square triangle. Only the columns of [x y] that are `kept` reach it from the data.
     """
 
     rows: Array
     responses: int
     df: float
+    kept: np.ndarray | None = None
+
+    def seen(self, data: Array) -> Array:
+        """Return rows [x y] with zeros for the regressors that these equations lack."""
+        return data if self.kept is None else data * self.kept
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """Block exogeneity: the posterior in which foreign variables' equations have no domestic lags."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
 from typing import Any
@@ -30,19 +30,23 @@ MAX_INDEPENDENT = 2_000
 
 
 class Blocks:
-    """The order of `variables` and `regressors` that puts the foreign ones first.
+    """The order of `variables` and `regressors` that puts surprises first, and then foreign ones.
 
-    `domestic_lags` marks, in that order, the regressors that foreign equations lack.
+    `excluded` marks, in that order and laid out like B, the regressors that each equation lacks.
     """
 
-    def __init__(self, n: int, m: int, lags: int, foreign: Sequence[int]) -> None:
-        fixed = m - n * lags
-        self.foreign = len(foreign)
-        self.variables = np.argsort(~np.isin(np.arange(n), foreign), kind="stable")
-        lagged = fixed + n * np.arange(lags)[:, None] + self.variables
+    def __init__(self, design: Design) -> None:
+        n, fixed, self.foreign = len(design.names), design.n_fixed, len(design.foreign)
+        rank = 2 - np.isin(np.arange(n), design.foreign) - np.isin(np.arange(n), design.surprises)
+        self.variables = np.argsort(rank, kind="stable")
+        lagged = fixed + n * np.arange(design.lags)[:, None] + self.variables
         self.regressors = np.append(np.arange(fixed), lagged)
-        domestic = np.tile(np.arange(n) >= self.foreign, lags)
-        self.domestic_lags = np.append(np.zeros(fixed, dtype=bool), domestic)
+        self.columns = np.append(self.regressors, len(self.regressors) + self.variables)
+        self.excluded = np.zeros((len(self.regressors), n), dtype=bool)
+        self.excluded[fixed:, : self.foreign] = np.tile(rank[self.variables] == 2, design.lags)[
+            :, None
+        ]
+        self.excluded[:, : len(design.surprises)] = True
 
 
 def with_foreign_block(
@@ -53,7 +57,7 @@ def with_foreign_block(
     Optimised hyperparameters are those chosen for the model without the block.
     """
     fitted = fit(prior, design)
-    blocks = Blocks(len(design.names), design.x.shape[1], design.lags, design.foreign)
+    blocks = Blocks(fitted.regression(design))
     if design.foreign and isinstance(prior, AsymmetricConjugate):  # stated equation by equation
         scale = fitted.hyperparameters["scale"]
         mean = shrinkage.random_walk_mean(design, arguments.stationary_argument(prior.stationary))
@@ -65,14 +69,19 @@ def with_foreign_block(
         fitted = fitted.without_data()
     if not design.foreign:
         return fitted
-    posterior = _FAMILIES[type(fitted.posterior)](fitted.posterior, blocks)
-    if isinstance(prior, Flat) and prior.df_adjust:  # each equation pays for its own regressors
+    posterior = in_blocks(fitted.posterior, blocks)
+    if isinstance(prior._inner, Flat) and prior._inner.df_adjust:  # for its own regressors
         assert isinstance(posterior, RecursivePosterior)
-        posterior.shapes[: blocks.foreign] += blocks.domestic_lags.sum() / 2
+        posterior.shapes[:] += blocks.excluded.sum(axis=0) / 2
     if (evidence := fitted.log_marginal_likelihood) is not None:
         evidence += _log_share(fitted.posterior, blocks)
         evidence -= _log_share(fitted.without_data().posterior, blocks)
     return replace(fitted, posterior=posterior, log_marginal_likelihood=evidence)
+
+
+def in_blocks(posterior: Posterior, blocks: Blocks) -> Posterior:
+    """Return a posterior without the excluded coefficients. A conjugate one becomes recursive."""
+    return _FAMILIES[type(posterior)](posterior, blocks)
 
 
 def _log_share(posterior: Posterior, blocks: Blocks) -> float:
@@ -81,7 +90,7 @@ def _log_share(posterior: Posterior, blocks: Blocks) -> float:
     free.foreign = 0
     masses = []
     for which in (blocks, free):
-        equations = _FAMILIES[type(posterior)](posterior, which)
+        equations = in_blocks(posterior, which)
         assert isinstance(equations, RecursivePosterior)
         parts = zip(equations.factors, equations.shapes, strict=True)
         masses.append(sum(factors.log_mass(factor, 2 * shape, 1) for factor, shape in parts))
@@ -90,18 +99,17 @@ def _log_share(posterior: Posterior, blocks: Blocks) -> float:
 
 def _conjugate(posterior: ConjugatePosterior, blocks: Blocks) -> Posterior:
     m, n = len(blocks.regressors), len(blocks.variables)
-    columns = np.append(blocks.regressors, m + blocks.variables)
-    factor = factors.triangle(posterior.factor[:, columns])
+    factor = factors.triangle(posterior.factor[:, blocks.columns])
     equations = [factor[:size, :size] for size in range(m + 1, m + n + 1)]
     shapes = (posterior.df - n + 1 + np.arange(n)) / 2
     return _recursive(RecursivePosterior(equations, shapes), blocks)
 
 
 def _recursive(posterior: RecursivePosterior, blocks: Blocks) -> Posterior:
-    """Drop the domestic lags from the leading equations, which keep their degrees of freedom."""
+    """Drop the excluded regressors from equations that keep their degrees of freedom."""
     equations = list(posterior.factors)
     for i, factor in enumerate(equations[: blocks.foreign]):
-        kept = np.delete(np.arange(len(factor)), np.flatnonzero(blocks.domestic_lags))
+        kept = np.delete(np.arange(len(factor)), np.flatnonzero(blocks.excluded[:, i]))
         equations[i] = PINNED * np.eye(len(factor))
         equations[i][np.ix_(kept, kept)] = factors.triangle(factor[:, kept])
     return replace(posterior, factors=equations)
@@ -112,12 +120,12 @@ def _independent(posterior: IndependentPosterior, blocks: Blocks) -> Posterior:
     m, n = posterior.mean.shape
     if m * n > MAX_INDEPENDENT:
         raise InputError(
-            f"With foreign=, the independent prior is limited to {MAX_INDEPENDENT:,} coefficients, "
-            f"and this model has {m * n:,}. Use prior='asymmetric', which also shrinks other "
-            "variables' lags harder than own lags, or use fewer lags."
+            f"With a foreign block, the independent prior is limited to {MAX_INDEPENDENT:,} "
+            f"coefficients, and this model has {m * n:,}. Use prior='asymmetric', which also "
+            "shrinks other variables' lags harder than own lags, or use fewer lags."
         )
     entries = (n * blocks.regressors[:, None] + blocks.variables).ravel()
-    dropped = np.outer(blocks.domestic_lags, np.arange(n) < blocks.foreign).ravel()
+    dropped = blocks.excluded.ravel()
     full = _precision(posterior)[np.ix_(entries, entries)]
     kept = np.ix_(~dropped, ~dropped)
     precision = PINNED**2 * np.eye(m * n)

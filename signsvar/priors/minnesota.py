@@ -192,6 +192,7 @@ def _dummy_observations(design: Design, stationary: Any, names: list[str]) -> tu
     loosened_by = [""] * n_fixed + ["tightness"] * len(lag) + [""] * n
     for name in names[1:]:
         level = design.data[: design.lags].mean(axis=0)
+        level[list(design.surprises)] = 0
         if name == "sum_of_coefficients":
             x = np.hstack([np.zeros((n, n_fixed)), np.tile(np.diag(level), design.lags)])
             rows.append(np.hstack([x, x @ mean]))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, TypeAlias
 
 from signsvar._typing import Array, Tree
+from signsvar.data.design import Design
 from signsvar.numerics.bounded import Bounded
 from signsvar.priors.families import ConjugateFamily, Family, RecursiveFamily, prior_factors
 
@@ -66,6 +67,8 @@ class FittedPrior:
 
     `name` is short ("Minnesota"). `hyperparameters` holds floats, strings and arrays by name.
     `rows` is the prior itself, if it is conjugate. Results keep it only if their chains need it.
+    With a `steady_state`, the means of μ above its standard deviations, all the rest is about the
+    model without a constant, and the posterior is that at those means.
     """
 
     posterior: Posterior
@@ -73,6 +76,11 @@ class FittedPrior:
     hyperparameters: dict[str, Any]
     log_marginal_likelihood: float | None
     rows: Family | None = None
+    steady_state: Array | None = None
+
+    def regression(self, design: Design) -> Design:
+        """Return the design with the regressors that the posterior has."""
+        return design if self.steady_state is None else replace(design, trend="n")
 
     @property
     def sampled(self) -> Bounded:
@@ -102,11 +110,11 @@ class FittedPrior:
     def from_tree(cls, tree: Tree) -> "FittedPrior":
         posterior = _FAMILIES[tree["family"]](**tree["posterior"])
         if (rows := tree.get("rows")) is not None:
-            kind = RecursiveFamily if tree["family"] == "recursive" else ConjugateFamily
+            kind = ConjugateFamily if "powers" in rows else RecursiveFamily
             rows = kind(**{**rows, "sampled": Bounded(**rows["sampled"])})
-        return cls(
-            posterior, tree["name"], tree["hyperparameters"], tree["log_marginal_likelihood"], rows
-        )
+        facts = (tree[key] for key in ("name", "hyperparameters", "log_marginal_likelihood"))
+        name, hyperparameters, evidence = facts
+        return cls(posterior, name, hyperparameters, evidence, rows, tree.get("steady_state"))
 
 
 def _as_dict(record: Any) -> Tree:

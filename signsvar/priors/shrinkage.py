@@ -22,6 +22,7 @@ def random_walk_mean(design: Design, stationary: tuple[Hashable, ...] | bool) ->
     persistence = np.full(n, 0.0 if stationary is True else 1.0)
     for name in stationary if isinstance(stationary, tuple) else ():
         persistence[position("variable in stationary:", name, design.names)] = 0.0
+    persistence[list(design.surprises)] = 0.0
     mean = np.zeros((design.x.shape[1], n))
     if design.lags:
         mean[design.n_fixed : design.n_fixed + n] = np.diag(persistence)

@@ -8,7 +8,7 @@ import numpy as np
 from signsvar._typing import Array, Tree
 from signsvar.record import mapped
 
-SCALES, MISSING = "scales", "missing"
+SCALES, MISSING, STEADY_STATE = "scales", "missing", "steady_state"
 
 
 class Draws(NamedTuple):

@@ -43,7 +43,7 @@ class GenericPoint:
         for zero in zeros_in(constraints):
             self.zeros[zero.shock].append(zero)
         self._is_foreign = np.isin(np.arange(n), design.foreign)
-        abroad = foreign_shocks(constraints)
+        self._surprises, abroad = list(design.surprises), foreign_shocks(constraints)
         order = sorted(range(k), key=lambda shock: -len(self.zeros[shock]))
         home = [shock for shock in order if shock not in abroad]
         self.blocks = [Block("domestic" if design.foreign else "", ~self._is_foreign, home)]
@@ -63,6 +63,8 @@ class GenericPoint:
             rng = np.random.default_rng(0 if horizon is None else horizon + 1)
             matrix = rng.standard_normal((n, n)) / np.sqrt(n) + 3.0 * (horizon == 0) * np.eye(n)
             matrix[np.ix_(self._is_foreign, ~self._is_foreign)] = 0.0
+            if horizon != 0:  # a surprise moves on impact alone
+                matrix[self._surprises] = self._sum_to(0)[self._surprises]
             self._cumulated[horizon] = matrix
         return self._cumulated[horizon]
 

@@ -154,9 +154,10 @@ def _check_subject(
     else:
         return
     cause = "zeros and the foreign block" if design.foreign else "zeros"
+    surprises = " Surprises are foreign, and move on impact alone." * bool(design.surprises)
     raise RestrictionError(
         f"'{item.label}' contradicts the {cause}, under which {fact}. Drop it, or drop the zeros "
-        "that imply this." + f" {BLOCK}" * bool(design.foreign)
+        "that imply this." + f" {BLOCK}" * bool(design.foreign) + surprises
     )
 
 

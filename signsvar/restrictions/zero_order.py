@@ -37,6 +37,7 @@ def exactly_zero(
     fixed = np.zeros((horizons + 1, len(design.names), k), dtype=bool)
     for shock in set(range(k)) - foreign_shocks(constraints):
         fixed[:, list(design.foreign), shock] = True
+    fixed[1:, list(design.surprises)] |= not cumulative
     if zeros := zeros_in(constraints):
         point = GenericPoint(constraints, design, max(k, _count(constraints)))
         stated = {zero.horizon for zero in zeros if zero.horizon is not None}

@@ -15,12 +15,17 @@ from signsvar.data.dates import is_dated, show
 from signsvar.diagnostics.monitored_quantities import responder
 from signsvar.outputs.arguments import unused_name
 from signsvar.record import Fit
-from signsvar.record.sample import MISSING, SCALES
+from signsvar.record.sample import MISSING, SCALES, STEADY_STATE
 
 if TYPE_CHECKING:
     import xarray
 
-_AXES = {SCALES: ["date", "shock"], MISSING: ["gap"], "scale": ["equation"]}
+_AXES = {
+    SCALES: ["date", "shock"],
+    MISSING: ["gap"],
+    "scale": ["equation"],
+    STEADY_STATE: ["equation"],
+}
 
 
 def to_xarray(fit: Fit, periods: int | None = None) -> xarray.Dataset:

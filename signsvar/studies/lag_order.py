@@ -12,9 +12,10 @@ from signsvar._checks import MAX_LAGS, whole_number
 from signsvar.data.design import Design
 from signsvar.exceptions import InputError
 from signsvar.priors.base import Prior
-from signsvar.priors.factors import data_triangle, triangle
+from signsvar.priors.factors import data_triangle
 from signsvar.priors.flat import first_collinear
-from signsvar.priors.foreign_block import Blocks, with_foreign_block
+from signsvar.priors.foreign_block import Blocks, in_blocks, with_foreign_block
+from signsvar.priors.posterior import ConjugatePosterior, RecursivePosterior
 from signsvar.priors.registry import resolve_prior
 from signsvar.priors.weighting import Weighting
 
@@ -173,14 +174,11 @@ def _log_criteria(design: Design) -> tuple[float, float, float, float]:
     factor = data_triangle(design, Weighting.even(design))
     if nobs < m + n or first_collinear(factor) is not None:
         return np.nan, np.nan, np.nan, np.nan
-    # The likelihood factors into recursive equations, of which the foreign ones lead.
-    equations = Blocks(n, m, design.lags, design.foreign)
-    factor = factor[:, np.append(equations.regressors, m + equations.variables)]
-    split, own = equations.foreign, np.flatnonzero(~equations.domestic_lags)
-    foreign = triangle(factor[:, np.append(own, m + np.arange(split))])
-    roots = np.append(np.diag(foreign)[len(own) :], np.diag(triangle(factor))[m + split :])
-    log_det = 2 * np.log(roots).sum() - n * np.log(nobs)
-    counts = np.where(np.arange(n) < split, len(own), m)
+    blocks = Blocks(design)
+    equations = in_blocks(ConjugatePosterior(factor, nobs), blocks)
+    assert isinstance(equations, RecursivePosterior)
+    log_det = sum(2 * np.log(one[-1, -1]) - np.log(nobs) for one in equations.factors)
+    counts = m - blocks.excluded.sum(axis=0)
     size = counts.sum() / nobs
     return (
         log_det + 2 * size,

@@ -15,7 +15,7 @@ from signsvar.diagnostics.monitored_quantities import Group, unknown_series, wat
 from signsvar.numerics import chain_statistics
 from signsvar.outputs.arguments import alphas
 from signsvar.record import Fit, residuals
-from signsvar.record.sample import SCALES
+from signsvar.record.sample import SCALES, STEADY_STATE
 from signsvar.restrictions.constraints import Instrument
 from signsvar.summary.facts import fact_tables
 from signsvar.summary.instrument_strength import WEAK_F, instrument_table
@@ -96,7 +96,7 @@ def _unknowns_table(fit: Fit, alpha: float, full: bool) -> list[Table]:
         if entries.shape[2] == 1:
             series[label] = entries
             continue
-        keys = fit.names if name == "scale" else range(1, entries.shape[2] + 1)
+        keys = fit.names if name in ("scale", STEADY_STATE) else range(1, entries.shape[2] + 1)
         count = None if full else _MOST_ENTRIES
         series |= {f"{label}: {key}": entries[..., j] for j, key in enumerate(keys[:count])}
     if SCALES in fit.sample.unknowns:

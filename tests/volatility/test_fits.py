@@ -182,10 +182,6 @@ REFUSED = {
         SAMPLED, SIGNS, "accept-reject"
     ),
     "blocks='fine'": lambda: fit("flat", data=GAPPY, blocks="joint"),
-    "foreign block.*'optimize'": lambda: fit(model={"foreign": ["c"]}),
-    "foreign block.*Fixed": lambda: fit(
-        "flat", model={"foreign": ["c"], "volatility": Pandemic("2020-03")}
-    ),
     "nothing predicts it": lambda: fit(data=GAPPY, model=REMOVED),
     "removes the equation of 2017-09": lambda: fit(
         restrictions=SIGNS.narrative_sign("s", "2017-09", "+"), model=REMOVED

@@ -10,7 +10,7 @@ from .move cimport Move
 cdef class Record(Move):
     """Write B, Σ and L = PQ into the next draw of three arrays. `steps` counts the draws.
 
-    The state's rows of B go in from row `first`. The other rows are drawn here, as
+    The state's rows of B go in from row `first`. Those of a `remainder` are drawn here, as
     `mean` − `slopes` B + `spread` Z P', where Z is standard normal and `spread` upper triangular.
     """
 
@@ -20,7 +20,7 @@ cdef class Record(Move):
 
     def __init__(self, Constraints constraints, params, sigma_u, impact, int first, remainder):
         super().__init__(constraints)
-        cdef int n = self.state.n, count = params.shape[1] - self.state.m
+        cdef int n = self.state.n, count = 0 if remainder is None else len(remainder.mean)
         self.params, self.sigma_u, self.impact, self.first = params, sigma_u, impact, first
         self.upper = self.matrix(n, n)
         self.noise, self.others = self.matrix(count, n), self.matrix(count, n)

@@ -73,18 +73,16 @@ class SampledLatent(Latent):
 
     def go_to(self, point: Array) -> None:
         self.point[:] = point
-        self.show(self.stored())
+        self.model.write(self.parts, self.state)
         self.chosen = self._loaded = False
 
     def show(self, stored: Mapping[str, Array | float]) -> None:
-        for block in self.model.blocks:
-            block.write(stored, self.state)
-        self.state.touch(data=True)
+        self.model.show(stored, self.state)
 
     def choose(self) -> None:
         """Bring the conditional up to date with the point."""
         if not self.chosen:
-            if len(self.model.reached):
+            if len(self.model.reached) or self.model.centred:
                 self.conditional.observe()
             values = self.model.parameters.values(self.parts[COORDINATES])
             self.conditional.choose(*self.model.settings(values, self.parts[PATH]))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.linalg import solve_triangular
+from scipy.linalg.blas import dtrsm
 
 from signsvar._ext.posteriors.named_part import NamedPart
 from signsvar._ext.posteriors.stack import Stack
@@ -76,7 +77,7 @@ class Collapsed(Conditional):
 
     def __init__(self, model: LatentModel, state: State) -> None:
         super().__init__(model, state)
-        dates, posterior = len(model.dates), model.prior.posterior
+        dates, posterior = len(model.dates) + model.centred, model.prior.posterior
         self._stacks = [
             Stack(b.reference, state.m, b.responses, b.steady, dates, b.grams, b.loose)
             for b in model.equations
@@ -91,6 +92,8 @@ class Collapsed(Conditional):
         if isinstance(posterior, ConjugatePosterior) and 0 < state.k < state.n:
             self._named = NamedPart(state, posterior.df)
         self._reached = np.searchsorted(model.dates, model.reached)
+        if model.centred:  # the last row sums up the other dates
+            self._reached = np.append(self._reached, dates - 1)
         self._read(model.dates, np.arange(dates))
 
     def observe(self) -> None:
@@ -99,16 +102,19 @@ class Collapsed(Conditional):
     def _read(self, dates: np.ndarray, places: np.ndarray) -> None:
         x, y, _ = self._state.data
         rows = np.concatenate([x[dates], y[dates]], axis=1)
-        for stack in self._stacks:
-            stack.observe(rows, places)
+        if self._model.centred:
+            weights = self._model.mean_weights
+            rows = np.vstack([rows, np.append(weights @ x, weights @ y)])
+        for stack, block in zip(self._stacks, self._model.equations, strict=True):
+            stack.observe(block.seen(rows), places)
         self._scales: bytes | None = None
 
     def choose(self, hyperparameters: Array, prior_weight: float, scales: Array) -> None:
-        model, family = self._model, self._model.prior.rows
-        assert family is not None
+        model, family = self._model, self._model.family
         scales = scales[model.dates]
         if scales.tobytes() != self._scales:
             self._scales, weights = scales.tobytes(), scales**-2
+            weights = np.append(weights, 1) if model.centred else weights
             self._log_jacobian = -self._state.n * float(np.log(scales).sum())
             for stack in self._stacks:
                 stack.weigh(weights)
@@ -151,6 +157,30 @@ class Collapsed(Conditional):
                 (factor[:m, :m], factor[:m, m:], self._inverse[end - block.responses : end].T)
             )
         return parts
+
+    def predictive(self, row: Array, basis: Array) -> tuple[Array, Array]:
+        """Say how likely each row c'`basis` would be in the place of a `row` [x y] of the data.
+
+        For each block, return the quadratic forms in c of the row's squared error and of its
+        variance given all other rows, and the number of responses. The last entry of c must be 1.
+        """
+        m, forms, rows = self._state.m, [], np.vstack([basis, row])
+        for block, (root, cross, columns) in zip(
+            self._model.equations, self._equations(), strict=True
+        ):
+            whitened = dtrsm(1.0, root.T, block.seen(rows)[:, :m].T, lower=True).T
+            width = cross.shape[1]
+            errors = (rows[:, m : m + width] - whitened @ cross) @ columns[:width]
+            leverages = whitened @ whitened.T
+            # The factor has seen `row`, which is taken out again.
+            pulls = leverages[:-1, -1:] / (1 - leverages[-1, -1])
+            errors = errors[:-1] + pulls * errors[-1]
+            variances = leverages[:-1, :-1] + pulls * leverages[-1, :-1]
+            variances[-1, -1] += 1
+            forms.append([errors @ errors.T, variances])
+        return np.array(forms), np.array(
+            [block.responses for block in self._model.equations], float
+        )
 
     def standardize(self) -> None:
         coefs = self._state.arrays[0]
@@ -212,7 +242,7 @@ class GivenCoefs(Conditional):
         return float(prior - self._squares @ scales**-2) / 2 - n * float(np.log(scales).sum())
 
     def reload(self) -> None:
-        left = np.isfinite(self._scales)
+        left = self._model.counts
         x, y = (array[left] / self._scales[left, None] for array in self._state.data[:2])
         now = replace(self._first, x=x, y=y, scale=self._weight * self._first.scale)
         self.posterior.reload(**independent_arguments(now, self._state.m))

@@ -4,18 +4,19 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from signsvar._typing import Array
+from signsvar.priors.blocked_family import BlockedFamily
 from signsvar.priors.factors import triangle
-from signsvar.priors.families import Block
-from signsvar.priors.posterior import ConjugatePosterior, FittedPrior, RecursivePosterior
+from signsvar.priors.families import Block, Family
+from signsvar.priors.posterior import ConjugatePosterior, Posterior, RecursivePosterior
 
 #: From this many rows with one weight on, adding their cross-products is quicker than forming them.
 LARGE_GROUP = 12
 
 
-def whitened_prior(prior: FittedPrior, steady: Array) -> list["WhitenedBlock"]:
+def whitened_prior(
+    family: Family | BlockedFamily, posterior: Posterior, steady: Array
+) -> list["WhitenedBlock"]:
     """Return each block of equations, given the weighted rows [x y] that never change."""
-    family, posterior = prior.rows, prior.posterior
-    assert family is not None
     assert isinstance(posterior, ConjugatePosterior | RecursivePosterior)
     single = isinstance(posterior, ConjugatePosterior)
     references = [posterior.factor] if single else posterior.factors  # type: ignore[union-attr]
@@ -39,7 +40,8 @@ class WhitenedBlock:
     ) -> None:
         size = len(reference)
         self.reference, self.responses, self.df = reference, block.responses, block.df
-        data = _over(steady[:size, :size], reference)
+        self.seen = block.seen
+        data = _over(block.seen(steady)[:size, :size], reference)
         self.steady = data.T @ data
         rows = _over(block.rows * np.sqrt(start)[:, None], reference)
         _, leaders, groups, counts = np.unique(

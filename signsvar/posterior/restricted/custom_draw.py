@@ -15,8 +15,8 @@ class Draw:
     """One point of the parameter space, as a custom restriction sees it while it is called."""
 
     def __init__(self, state: State, order: VariableOrder) -> None:
-        coefs, chol, rotation = state.arrays
-        self.params: Array = coefs.copy()
+        _, chol, rotation = state.arrays
+        self.params: Array = order.coefs(state)
         self.impact: Array = chol @ rotation.T
         self.sigma_u: Array = chol @ chol.T
         order.restore(self.params, self.sigma_u, self.impact)

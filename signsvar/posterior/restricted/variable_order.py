@@ -1,28 +1,38 @@
 """The kernels take foreign variables first, wherever the user has put them."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
+from signsvar._ext.state import State
 from signsvar._typing import Array
+from signsvar.data.design import Design
 from signsvar.posterior.restricted.linear_table import Data
 from signsvar.priors.foreign_block import Blocks
 from signsvar.restrictions.constraints import Constraint
 
 
 class VariableOrder:
-    """Translates between the user's order of variables and regressors and that of the kernels."""
+    """Translates between the user's order of variables and regressors and that of the kernels.
 
-    def __init__(self, data: Data, foreign: Sequence[int]) -> None:
-        self.foreign = len(foreign)
-        self._blocks = Blocks(data.y.shape[1], data.x.shape[1], data.lags, foreign)
+    If their data are `centred` at a steady state, they lack the constant.
+    """
+
+    def __init__(self, design: Design, centred: bool) -> None:
+        self.foreign, self._blocks, self._centred = len(design.foreign), Blocks(design), centred
+        self._first_regressors = design.x[0, self._blocks.regressors]
 
     def data(self, data: Data) -> Data:
-        if not self.foreign:
+        if not (self.foreign or self._centred):
             return data
-        return Data(
-            data.x[:, self._blocks.regressors], data.y[:, self._blocks.variables], data.lags
-        )
+        regressors = self._blocks.regressors[self._centred :]
+        return Data(data.x[:, regressors], data.y[:, self._blocks.variables], data.lags)
+
+    def coefs(self, state: State) -> Array:
+        """Return a copy of the state's B, below the constant that any steady state implies."""
+        coefs = state.arrays[0]
+        if not self._centred:
+            return coefs.copy()
+        means = self._first_regressors[1:] - state.data[0][0]  # once for each lag
+        return np.vstack([means[-state.n :] - means @ coefs, coefs])
 
     def constraint(self, constraint: Constraint) -> Constraint:
         return constraint.reordered(self._blocks.variables) if self.foreign else constraint
@@ -38,7 +48,7 @@ class VariableOrder:
         """Put draws back in the user's order, in place, with exact zeros in the foreign block."""
         if not self.foreign:
             return
-        params[..., self._blocks.domestic_lags, : self.foreign] = 0
+        params[..., self._blocks.excluded] = 0
         rows, back = np.argsort(self._blocks.regressors), np.argsort(self._blocks.variables)
         params[...] = params[..., rows[:, None], back]
         sigma_u[...] = sigma_u[..., back[:, None], back]
