@@ -23,6 +23,9 @@ TASKS: dict[str, Callable[[SignSVARResults], Any]] = {
     "irf(48) with bands": lambda results: results.irf(48).conf_int(),
     "fevd(24)": lambda results: results.fevd(24).decomp,
     "shocks with bands": lambda results: results.shocks().conf_int(),
+    "one variable's decomposition": lambda results: results.historical_decomposition().table(
+        "CPIAUCSL"
+    ),
     "historical decomposition": lambda results: results.historical_decomposition().decomp,
     "forecast_interval, 12 steps": lambda results: results.forecast_interval(steps=12, rng=0),
     "restriction_report": lambda results: results.restriction_report(),

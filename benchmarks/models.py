@@ -11,7 +11,7 @@ from benchmarks.tables import header, rounded, row
 from signsvar import priors
 from signsvar.data.building import build_design
 from signsvar.exceptions import IdentificationWarning
-from signsvar.samplers.running.workers import single_threaded_blas
+from signsvar.numerics.threads import single_threaded_blas
 
 US = "US, ten shocks"
 MODELS: dict[str, Callable[[], cases.Case]] = {

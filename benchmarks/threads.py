@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks import cases
 from benchmarks.measures import timed_fit
 from benchmarks.tables import header, row
-from signsvar.samplers.running.workers import single_threaded_blas
+from signsvar.numerics.threads import single_threaded_blas
 
 PAIRS = 15
 

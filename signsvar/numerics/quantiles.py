@@ -1,13 +1,17 @@
 """Exact quantiles and simultaneous bands of draws held in memory."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from signsvar._typing import Array
+from signsvar.numerics.threads import cores, on_threads
 
 # Values sorted at a time: few enough to stay in the processor's cache while they are transposed.
 _TILE = 2**17
+# Fewer tiles than this are not worth sharing among threads.
+_FEWEST_SHARED = 8
 
 # A limit with fewer draws beyond it is too uncertain to serve as it is.
 _FEWEST_BEYOND = 5
@@ -25,11 +29,19 @@ def quantiles(draws: Array, probabilities: Array) -> Array:
     below, above = np.floor(places).astype(int), np.ceil(places).astype(int)
     found = np.empty((cells.shape[1], len(probabilities)))
     width = max(1, _TILE // count)
-    for start in range(0, len(found), width):
+
+    def fill(start: int) -> None:
         tile = cells[:, start : start + width].copy().T.copy()
         tile.sort()
         low, high = tile[:, below], tile[:, above]
         found[start : start + width] = low + (places - below) * (high - low)
+
+    calls = [partial(fill, start) for start in range(0, len(found), width)]
+    if len(calls) >= _FEWEST_SHARED and (threads := cores()) > 1:
+        on_threads(calls, threads)
+    else:
+        for call in calls:
+            call()
     return found.T.reshape(len(probabilities), *draws.shape[1:])
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from signsvar._ext.algebra.recursion import recur
+from signsvar._ext.algebra.recursion import convolve, recur
 from signsvar._typing import Array
 
 
@@ -43,6 +43,26 @@ def propagate(blocks: Array, first: Array, periods: int) -> Array:
     paths[..., 0, :] = first
     _run(blocks, paths, 1)
     return paths
+
+
+def moving_average_rows(blocks: Array, variables: np.ndarray, periods: int) -> Array:
+    """Return some variables' responses to all errors: (..., variable, periods + 1, error).
+
+    They follow the transposed recursion, so each variable costs one path.
+    """
+    return propagate(blocks.swapaxes(-1, -2), np.eye(blocks.shape[-1])[variables], periods)
+
+
+def filtered(rows: Array, impulses: Array, loadings: Array) -> Array:
+    """Return the paths, (draw, variable, date), that the errors ``impulses @ loadings`` cause.
+
+    `rows` come from `moving_average_rows`. `impulses` are shaped ([draw,] date, k), and `loadings`
+    (draw, k, error).
+    """
+    out = np.empty(rows.shape[:3])
+    impulses = np.broadcast_to(impulses, (len(out), *impulses.shape[-2:]))
+    convolve(np.ascontiguousarray(loadings[:, None] @ rows.swapaxes(2, 3)), impulses, out)
+    return out
 
 
 def simulate(blocks: Array, paths: Array) -> Array:

@@ -9,8 +9,10 @@ import numpy as np
 
 from signsvar._typing import Array
 from signsvar.outputs.dated import DatedOutput
+from signsvar.outputs.passes import progress_bar
 from signsvar.outputs.steps import GROUP, MEMBER, TIME, take, weigh
 from signsvar.plotting import Curve, Line, Panel
+from signsvar.record.reader import ALL
 
 if TYPE_CHECKING:
     from signsvar.outputs.historical import HistoricalDecomposition
@@ -36,13 +38,13 @@ class Baseline(DatedOutput):
         self._source = history._source
 
     def _stream(self, groups: slice) -> Iterator[Array]:
-        return self._sum._from(self._source)._values()
+        return self._stream_part(*self._plan(groups, ALL)[0])
 
     def _stream_part(
         self, groups: np.ndarray, times: np.ndarray, members: np.ndarray
     ) -> Iterator[Array]:
         chosen = self._sum._from(self._source)._pick(MEMBER, members.tolist())
-        return (take(batch, times, TIME) for batch in chosen._values())
+        return chosen._map(lambda batch, _: take(batch, times, TIME), bar=progress_bar(None))
 
     def _observed(self) -> Array:
         return self._sum._data()

@@ -32,6 +32,7 @@ class Counterfactual(DatedOutput):
         The variables.
     """
 
+    _separable = True
     _remedy = "Choose fewer dates with start= and through=."
     _heavy_tails = (
         "Explosive draws are the usual cause. A shorter span, set by start= and through=, helps."

@@ -6,7 +6,7 @@ import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from functools import reduce
+from contextlib import nullcontext
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
@@ -16,6 +16,7 @@ from signsvar._checks import finite_number, position
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
 from signsvar.outputs.combinations import read_combinations
+from signsvar.outputs.passes import in_pieces, progress_bar
 from signsvar.outputs.steps import TIME, Apply, Operation, Pick, Step, as_slice, take, weigh
 from signsvar.record import Fit
 from signsvar.record.reader import ALL, Batch, Source
@@ -42,6 +43,8 @@ class Derivable(ABC):
     _variable_axis = 2
     # The least and greatest possible value.
     _range = -math.inf, math.inf
+    # Whether any run of draws can be computed without those before it, as random ones cannot.
+    _separable: ClassVar[bool] = False
     # The cached properties that depend on the draws and steps.
     _caches: ClassVar[tuple[str, ...]] = ("draws",)
 
@@ -188,11 +191,38 @@ class Derivable(ABC):
 
     def _values(self, groups: slice = ALL, members: slice = ALL) -> Iterator[Array]:
         """Yield part of the output for all draws in order: (draw, group, time, member)."""
-        wanted, operations = self._plan(groups, members)
-        for batch in self._underived()._stream_part(*wanted):
-            with np.errstate(all="ignore"):
-                values = reduce(lambda values, operation: operation(values), operations, batch)
-            yield values
+        return self._map(lambda values, start: values, groups, members)
+
+    def _map(
+        self,
+        use: Callable[[Array, int], Any],
+        groups: slice = ALL,
+        members: slice = ALL,
+        bar: Any = None,
+    ) -> Iterator[Any]:
+        """Yield `use(batch, its first draw)` for the batches of `_values`, maybe on threads."""
+        (wanted, operations), root = self._plan(groups, members), self._underived()
+
+        def task(source: Source, start: int) -> Iterator[tuple[int, Any]]:
+            part = root if source is root._source else root._from(source)
+            batches = part._stream_part(*wanted)
+            while True:
+                # An overflow is judged once it is known to reach the output.
+                with np.errstate(all="ignore"):
+                    if (values := next(batches, None)) is None:
+                        return
+                    for operation in operations:
+                        values = operation(values)
+                    result = use(values, start)
+                start += len(values)
+                yield len(values), result
+
+        paths, dates = min(len(wanted[0]), len(wanted[2])), root._shape[TIME]
+        work = self._fit.design.x.shape[1] * self._fit.neqs * dates * paths * self._separable
+        with nullcontext(bar) if bar is not None else progress_bar(self._count) as shown:
+            for count, result in in_pieces(task, root._source, work, math.prod(map(len, wanted))):
+                shown.update(count)
+                yield result
 
     def _plan(self, groups: slice, members: slice) -> tuple[list[np.ndarray], list[Operation]]:
         """Return the underived places that some of this output needs, and what to do with them."""

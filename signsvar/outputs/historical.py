@@ -13,16 +13,16 @@ from signsvar._checks import flag, warn
 from signsvar._typing import Array
 from signsvar.exceptions import InputError, SignSVARWarning
 from signsvar.numerics.means import Means
-from signsvar.numerics.var_recursion import lag_blocks, simulate
 from signsvar.outputs.arguments import Levels, Names, date_span, unused_name
 from signsvar.outputs.baseline import Baseline, add_baseline
 from signsvar.outputs.decomposition import Decomposition
 from signsvar.outputs.figure_contents import Others, read_bands
-from signsvar.outputs.steps import MEMBER, TIME, Weigh
+from signsvar.outputs.historical_parts import Parts, cheaper_by_variable
+from signsvar.outputs.steps import MEMBER, TIME, Weigh, take
 from signsvar.outputs.timed import Timed
 from signsvar.plotting import Line, Panel
 from signsvar.record import Fit
-from signsvar.record.reader import Batch, observed, regressor_values, removed_dates
+from signsvar.record.reader import ALL, observed, regressor_values, removed_dates
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -49,7 +49,7 @@ class HistoricalDecomposition(Decomposition, Timed):
     """
 
     _order = 1, 2, 0
-    _additive = True
+    _additive = _separable = True
     _remedy = "Choose fewer dates with start= and end=."
     _heavy_tails = (
         "Explosive draws are the usual cause. A shorter span, set by start= and end=, helps."
@@ -62,13 +62,11 @@ class HistoricalDecomposition(Decomposition, Timed):
     ) -> None:
         design, shocks = fit.design, fit.shock_names
         self._rows = date_span(design, start, end)
-        self._removed = removed_dates(fit)[self._rows, None]
         split, exog = design.n_deterministic, design.exog_names
         # After the named shocks, a part is one of three words or some columns of the regressors.
         sources: list[tuple[Any, str | slice]] = []
         sources += [("unnamed", "unnamed")] * (len(shocks) < fit.neqs)
-        sources += [("excluded", "excluded")] * bool(self._removed.any())
-        self._named = len(shocks)
+        sources += [("excluded", "excluded")] * bool(removed_dates(fit)[self._rows].any())
         stacked = len(shocks) + len(sources)
         sources += [("initial", "initial")] * (design.lags > 0)
         sources += [("deterministic", slice(split))] * (split > 0)
@@ -136,40 +134,21 @@ class HistoricalDecomposition(Decomposition, Timed):
         return self._stacks(impulse, response, stack, ax, figsize, complete)
 
     def _stream(self, groups: slice) -> Iterator[Array]:
-        parts, fit = list(range(len(self.parts))[groups]), self._fit
-        footprint = len(parts) * (fit.k_ar + self._shape[1]) * fit.neqs + regressor_values(fit)
-        return (self._contributions(batch, parts) for batch in self._batches(footprint))
+        return self._stream_part(*self._plan(groups, ALL)[0])
 
-    def _contributions(self, draws: Batch, parts: list[int]) -> Array:
-        """Run the VAR on the inputs of each of these parts alone. They are in ascending order."""
-        lags, rows = self._fit.k_ar, self._rows
-        data = draws.data[..., rows.start : rows.stop + lags, :]
-        paths = np.empty((len(draws), len(parts), *data.shape[-2:]))
-        paths[:, :, :lags] = 0
-        inputs = paths[:, :, lags:]
-        count = sum(part < self._named for part in parts)
-        if count:
-            shocks, loadings = self._shock_inputs(draws, slice(parts[0], parts[0] + count))
-            # BLAS with the other shocks' loadings set to zero beats NumPy's outer product.
-            alone = np.eye(count)[:, :, None] * loadings[:, None]
-            np.matmul(shocks[:, None], np.ascontiguousarray(alone), out=inputs[:, :count])
-        for at, part in enumerate(parts[count:], count):
-            source = self._sources[part - self._named]
-            if isinstance(source, slice):
-                inputs[:, at] = draws.x[..., rows, source] @ draws.params[:, source]
-            elif source == "unnamed":
-                shocks, loadings = self._shock_inputs(draws, slice(self._named, None))
-                inputs[:, at] = shocks @ loadings
-            elif source == "excluded":
-                inputs[:, at] = self._removed * draws.errors(rows)
+    def _stream_part(
+        self, groups: np.ndarray, times: np.ndarray, members: np.ndarray
+    ) -> Iterator[Array]:
+        fit, rows, dates = self._fit, self._rows, self._shape[TIME]
+        few = cheaper_by_variable(fit, dates, len(groups), len(members))
+        paths = (1 + len(self.parts) / fit.neqs) * 2 * len(members) if few else len(groups)
+        footprint = paths * (fit.k_ar + dates) * fit.neqs + regressor_values(fit)
+        for batch in self._batches(footprint):
+            parts = Parts(fit, batch, rows, self._sources)
+            if few:
+                yield take(parts.by_variable(groups, members), times, TIME)
             else:
-                paths[:, at, :lags], inputs[:, at] = data[..., :lags, :], 0
-        return simulate(lag_blocks(draws.params, lags), paths)
-
-    def _shock_inputs(self, draws: Batch, shocks: slice) -> tuple[Array, Array]:
-        values = draws.scaled_shocks(shocks, self._rows)
-        values[:, self._removed[:, 0]] = 0
-        return values, draws.impact[..., shocks].swapaxes(1, 2)
+                yield take(take(parts.by_part(groups), times, TIME), members, MEMBER)
 
     def _judge_means(self, spread: Array | None = None) -> Means:
         """Also warn if most draws explode, against which no robust mean helps."""

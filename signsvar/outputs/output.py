@@ -19,11 +19,12 @@ from signsvar.numerics.quantiles import quantiles, simultaneous_bands
 from signsvar.outputs.arguments import Levels, alphas, probabilities
 from signsvar.outputs.derivable import Derivable
 from signsvar.outputs.notebook import html_table
+from signsvar.outputs.passes import progress_bar
 from signsvar.record import Fit
 from signsvar.record.reader import ALL
 
-# The draws held at once for quantiles.
-BLOCK_BYTES = 520e6
+# The draws held at once for quantiles: at most, and in a block that need not be cut.
+BLOCK_BYTES, _SMALL_BLOCK = 520e6, 130e6
 
 # The evenly spaced draws whose median and spread are the yardstick of a mean.
 _PILOT_DRAWS = 200
@@ -156,10 +157,11 @@ class Output(Derivable):
                 f"above is {above} and below is {below}. Give one limit, or two between which a "
                 "value can lie, as in probability(above=1, below=3)."
             )
-        counts = np.zeros(self._shape)
-        with np.errstate(over="ignore", invalid="ignore"):
-            for batch in map(self._require_finite, self._values()):
-                counts += ((batch > low) & (batch < high)).sum(axis=0)
+
+        def count(batch: Array, start: int) -> np.ndarray:
+            return ((self._require_finite(batch) > low) & (batch < high)).sum(axis=0)
+
+        counts = sum(self._map(count), np.zeros(self._shape))
         return self._present(counts / self._count)
 
     def to_frame(self, alpha: Levels = 0.05, *, simultaneous: bool = False) -> pd.DataFrame:
@@ -219,33 +221,33 @@ class Output(Derivable):
             chosen._judged = Means(*(values[groups][..., members] for values in self._judged))
         return chosen
 
-    def _gather(self, groups: slice, members: slice, out: Array) -> None:
+    def _gather(self, groups: slice, members: slice, out: Array, bar: Any = None) -> None:
         """Write the draws of part of the output to `out`."""
-        done = 0
-        with np.errstate(over="ignore", invalid="ignore"):
-            for batch in self._values(groups, members):
-                out[done : done + len(batch)] = self._require_finite(batch)
-                done += len(batch)
+
+        def write(batch: Array, start: int) -> None:
+            out[start : start + len(batch)] = self._require_finite(batch)
+
+        for _ in self._map(write, groups, members, bar):
+            pass
 
     def _blocks(self) -> Iterator[tuple[slice, slice, Array]]:
         """Yield all draws of some groups and members at a time, in a buffer that is reused."""
         n_groups, n_times, n_members = self._shape
         path = 8.0 * self._count * n_times
         require_memory(4 * path, "The quantiles of this output", self._remedy)
-        capacity = max(1, int(BLOCK_BYTES / path))
+        # Fresh memory costs more than a further pass, until that reads more than it writes. Parts
+        # of a whole share their work, though.
+        enough = max(_SMALL_BLOCK, path * n_members, self._fit.sample.draws.params.nbytes)
+        capacity = max(1, int(min(BLOCK_BYTES, math.inf if self._additive else enough) / path))
         group_slices = _even_slices(n_groups, max(1, capacity // n_members))
         member_slices = _even_slices(n_members, capacity)
         buffer = np.empty(self._count * group_slices[0].stop * n_times * member_slices[0].stop)
-        for groups, members in product(group_slices, member_slices):
-            shape = (
-                self._count,
-                len(range(n_groups)[groups]),
-                n_times,
-                len(range(n_members)[members]),
-            )
-            block = buffer[: math.prod(shape)].reshape(shape)
-            self._gather(groups, members, block)
-            yield groups, members, block
+        with progress_bar(self._count * len(group_slices) * len(member_slices)) as bar:
+            for groups, members in product(group_slices, member_slices):
+                sizes = len(range(n_groups)[groups]), n_times, len(range(n_members)[members])
+                block = buffer[: self._count * math.prod(sizes)].reshape(-1, *sizes)
+                self._gather(groups, members, block, bar)
+                yield groups, members, block
 
     def _means(self) -> Means:
         if self._judged is None:

@@ -23,6 +23,7 @@ class StructuralShocks(DatedOutput):
     shock_names : list
     """
 
+    _separable = True
     _remedy = "Fit with fewer draws."
     _heavy_tails = "Some draws have a nearly singular impact matrix."
 

@@ -245,7 +245,9 @@ def test_groups_of_parts(results):
     history = results.historical_decomposition()
     grouped = history.group({"start": ["initial", "deterministic"], "named": ["s1", "s2"]})
     assert grouped.parts == ["named", "unnamed", "start"]
-    assert_allclose(grouped.baseline().diff().draws, np.diff(grouped.draws[..., 2], axis=2))
+    assert_allclose(
+        grouped.baseline().diff().draws, np.diff(grouped.draws[..., 2], axis=2), atol=1e-12
+    )
     assert (
         not synthetic_results(lags=0, trend="n").historical_decomposition().baseline().draws.any()
     )

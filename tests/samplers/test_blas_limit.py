@@ -7,8 +7,9 @@ from contextlib import ExitStack
 import pytest
 from threadpoolctl import ThreadpoolController, threadpool_limits
 
-from signsvar.samplers.running import workers
-from signsvar.samplers.running.workers import Watch, Workers, single_threaded_blas
+from signsvar.numerics import threads as limits
+from signsvar.numerics.threads import single_threaded_blas
+from signsvar.samplers.running.workers import Watch, Workers
 
 BLAS = ThreadpoolController().select(user_api="blas")
 
@@ -78,9 +79,9 @@ class PerThreadLibrary(threading.local):
 
 
 def test_a_library_with_a_setting_for_each_thread_is_limited_in_every_chain(monkeypatch):
-    library, limit = PerThreadLibrary(), workers._BlasLimit()
+    library, limit = PerThreadLibrary(), limits._BlasLimit()
     monkeypatch.setattr(limit, "_read", lambda: {library: library.num_threads})
-    monkeypatch.setattr(workers, "_blas_limit", limit)
+    monkeypatch.setattr(limits, "_blas_limit", limit)
     library.set_num_threads(3)
     with ThreadPoolExecutor(1) as other, ExitStack() as theirs:
         with single_threaded_blas():

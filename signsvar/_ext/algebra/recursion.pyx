@@ -2,13 +2,15 @@
 
 from libc.stdint cimport uintptr_t
 
-from .blas cimport accumulate
-from .matrix cimport Matrix, band, block, row, view
+from .blas cimport accumulate, add
+from .matrix cimport Matrix, band, block, copy_vector, row, view
 from .workspace cimport Workspace
 
-# Numbers in a cache line.
 cdef enum:
-    LINE = 8
+    LINE = 8  # numbers in a cache line
+    STRIDE = 4  # the dates that one path takes at a time...
+    FEWEST_LAGS = 4  # ... in a model with so many lags...
+    FEWEST_COEFFICIENTS = 4_000  # ... and coefficients, which then overflow the fastest cache
 
 
 def recur(const double[:, :, :, :] blocks, double[:, :, :, ::1] paths, int first):
@@ -22,6 +24,10 @@ def recur(const double[:, :, :, :] blocks, double[:, :, :, ::1] paths, int first
     cdef Py_ssize_t draw
     cdef Workspace memory = Workspace()
     cdef Matrix flat, stacked = aligned(memory, lags * n, n)
+    cdef Matrix windows = aligned(memory, STRIDE, lags * n)
+    cdef Matrix changes = aligned(memory, 1, STRIDE * n)
+    cdef bint strides = (paths.shape[1] == 1 and lags >= FEWEST_LAGS
+                         and lags * n * n >= FEWEST_COEFFICIENTS)
     if not (lags and width and paths.shape[1]):
         return
     with nogil:
@@ -32,11 +38,58 @@ def recur(const double[:, :, :, :] blocks, double[:, :, :, ::1] paths, int first
                     for j in range(n):
                         row(stacked, (lags - 1 - lag) * n + i)[j] = blocks[draw, lag, i, j]
             flat = view(&paths[draw, 0, 0, 0], paths.shape[1], width)
-            for date in range(max(first, 1), paths.shape[2]):
+            date = max(first, 1)
+            while date < paths.shape[2]:
+                if strides and lags <= date <= paths.shape[2] - STRIDE:
+                    stride(stacked, flat.data + date * n, windows, changes.data)
+                    date += STRIDE
+                    continue
                 reach = min(date, lags) * n
                 accumulate(1, block(flat, 0, date * n - reach, flat.rows, reach),
                            band(stacked, stacked.rows - reach, stacked.rows),
                            1, block(flat, 0, date * n, flat.rows, n))
+                date += 1
+
+
+cdef void stride(Matrix stacked, double* values, Matrix windows, double* changes) noexcept nogil:
+    """Take several steps of one path, reading most coefficients once and not at each step.
+
+    One product applies all lags to the values as they stand. The shortest lags then pass on what
+    that adds to the new dates themselves.
+    """
+    cdef int step, n = stacked.cols
+    for step in range(STRIDE):
+        copy_vector(stacked.rows, values + step * n - stacked.rows, row(windows, step))
+    accumulate(1, windows, stacked, 0, view(changes, STRIDE, n))
+    for step in range(1, STRIDE):
+        accumulate(1, view(changes, 1, step * n),
+                   band(stacked, stacked.rows - step * n, stacked.rows),
+                   1, view(changes + step * n, 1, n))
+    add(STRIDE * n, 1, changes, values)
+
+
+def convolve(const double[:, :, :, ::1] responses, const double[:, :, :] impulses,
+             double[:, :, :] out):
+    """Write Σₖ Σₛ responses[k, t − s]·impulses[s, k] to out[t].
+
+    The axes are (draw, variable, k, horizon), (draw, date, k) and (draw, variable, date), and the
+    dates of `out` are contiguous.
+    """
+    cdef Py_ssize_t draw, variable, k
+    cdef int date, dates = out.shape[2]
+    cdef double size
+    cdef double* path
+    with nogil:
+        for draw in range(out.shape[0]):
+            for variable in range(out.shape[1]):
+                path = &out[draw, variable, 0]
+                for date in range(dates):
+                    path[date] = 0
+                for k in range(impulses.shape[2]):
+                    for date in range(dates):
+                        size = impulses[draw, date, k]
+                        if size != 0:
+                            add(dates - date, size, &responses[draw, variable, k, 0], path + date)
 
 
 cdef Matrix aligned(Workspace memory, int rows, int cols) except *:

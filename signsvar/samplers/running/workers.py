@@ -1,18 +1,15 @@
 """Running one job for each chain, and stopping them."""
 
 import math
-import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from functools import cached_property, partial
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, TypeVar
 
 import joblib
 from joblib.parallel import ThreadingBackend, get_active_backend
-from threadpoolctl import LibController, ThreadpoolController
 
-from signsvar.numerics.threads import on_threads
+from signsvar.numerics.threads import on_threads, single_threaded_blas
 
 Result = TypeVar("Result")
 
@@ -87,59 +84,3 @@ class Workers:
 def _alone(job: Callable[..., Result], *arguments: Any) -> Result:
     with single_threaded_blas():
         return job(*arguments)
-
-
-class _BlasLimit:
-    """Holds every BLAS library to one thread for as long as anyone asks.
-
-    Some libraries keep one setting for the process, which the last user to leave puts back. Others,
-    such as those built on OpenMP, keep one for each thread, which that thread puts back.
-    """
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._users = 0
-        self._shared: dict[LibController, int] = {}
-
-    @cached_property
-    def _blas(self) -> ThreadpoolController:
-        return ThreadpoolController().select(user_api="blas")
-
-    def enter(self) -> dict[LibController, int]:
-        """Set the limit, and return the settings that are this thread's own."""
-        with self._lock:
-            before = self._read()
-            self._write(dict.fromkeys(before, 1))
-            if not self._users:
-                (elsewhere,) = on_threads([self._read], 1)
-                self._shared = {blas: before[blas] for blas in before if elsewhere[blas] == 1}
-            self._users += 1
-            return {blas: before[blas] for blas in before if blas not in self._shared}
-
-    def leave(self, own: dict[LibController, int]) -> None:
-        with self._lock:
-            self._users -= 1
-            self._write(own if self._users else own | self._shared)
-
-    def _read(self) -> dict[LibController, int]:
-        return {blas: blas.num_threads for blas in self._blas.lib_controllers}
-
-    def _write(self, threads: dict[LibController, int]) -> None:
-        # From version 3.8, threadpoolctl obeys only the first thread that changes OpenBLAS, until
-        # that thread leaves a `with` block. This one, over no library, has nothing to undo.
-        with self._blas.select(user_api=[]).limit():
-            for blas, count in threads.items():
-                blas.set_num_threads(count)
-
-
-_blas_limit = _BlasLimit()
-
-
-@contextmanager
-def single_threaded_blas() -> Iterator[None]:
-    """Keep BLAS from competing with the chains, and its rounding from depending on the cores."""
-    own = _blas_limit.enter()
-    try:
-        yield
-    finally:
-        _blas_limit.leave(own)
