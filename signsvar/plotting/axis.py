@@ -53,8 +53,9 @@ class TimeAxis:
         """Give the axes ticks few enough for a small panel."""
         from matplotlib import ticker
 
-        axes.yaxis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 2.5, 5, 10], min_n_ticks=3))
-        inches = axes.bbox.width / axes.figure.dpi
+        inches, tall = axes.bbox.width / axes.figure.dpi, axes.bbox.height > 2 * axes.figure.dpi
+        bins, steps = (7, [1, 2, 5, 10]) if tall else (4, [1, 2, 2.5, 5, 10])
+        axes.yaxis.set_major_locator(ticker.MaxNLocator(bins, steps=steps, min_n_ticks=3))
         if self._dated:
             self._format_dates(axes, most=max(4, min(9, int(2 * inches))))
             return
