@@ -40,8 +40,8 @@ cdef class State(Workspace):
         self.touch_data()
 
     def give_own_scales(self, rows):
-        """Let each shock have scales of its own, from a copy of `rows`."""
-        self.own_scales = np.array(rows, float, order="C")
+        """Let each shock have scales of its own, in a C-contiguous array that is shared."""
+        self.own_scales = np.ascontiguousarray(rows, float)
         self.own = self.wrap(self.own_scales)
         self.touch_data()
 

@@ -10,8 +10,7 @@ from ..algebra.matrix cimport (
     Matrix, T, band, block, clear_vector, copy, copy_column, copy_vector, entry, lower, row,
 )
 from ..algebra.variates cimport chi_square, uniform
-from ..constraints.linear cimport Linear
-from ..constraints.zeros cimport Zeros, extend_basis, strip
+from ..constraints.zeros cimport extend_basis, strip
 from ..posteriors.posterior cimport Posterior
 from .frame cimport Frame
 from .move cimport Move
@@ -29,30 +28,6 @@ cdef class ImpactColumns(Move):
     a level of its own turns into a restriction.
     """
 
-    cdef Frame frame
-    cdef Linear linear
-    cdef Zeros zeros
-    cdef Posterior posterior
-    cdef Billiard billiard
-    cdef bint given_coefs
-
-    cdef Matrix start  # P when the pass began
-    cdef Matrix columns  # the lⱼ, in the basis of its columns
-    cdef Matrix whitened  # the aⱼ, such that their products are G
-    cdef Matrix forms  # [form of a zero, j], as in the frame's table
-    cdef Matrix forbidden  # an orthonormal basis of what the zeros of column j rule out for c
-    cdef Matrix new_forms, new_columns, products, root
-    cdef int* structural_zeros
-    cdef double* z
-    cdef double* trial
-    cdef double* shift  # c
-    cdef double* responses  # what the linear restrictions on responses make of the new lⱼ
-    cdef double* work
-
-    cdef int j
-    cdef double stretch, length, df, level, volume, volume_level
-    cdef bint along_stretch
-
     def __init__(self, Frame frame, Posterior posterior, bint given_coefs):
         cdef int j, member, n = frame.state.n
         super().__init__(frame.constraints)
@@ -65,7 +40,7 @@ cdef class ImpactColumns(Move):
         self.z, self.trial, self.shift = self.vector(n), self.vector(n), self.vector(n)
         self.responses, self.work = self.vector(self.linear.count), self.vector(2 * n)
         self.structural_zeros = self.integers([0] * n)
-        self.forbidden = self.matrix(n, n)
+        self.forbidden, self.spreads = self.matrix(n, n), self.vector(n)
         if self.zeros is not None:
             self.forms = self.matrix(self.zeros.forms.count, n)
             self.new_forms = self.matrix(self.zeros.forms.count, n)
@@ -79,8 +54,7 @@ cdef class ImpactColumns(Move):
         cdef int j
         self.open_pass()
         for j in range(self.state.n):
-            self.j, self.length = j, sqrt(dot(
-                self.state.n, row(self.whitened, j), row(self.whitened, j)))
+            self.j = j
             if self.open_column():
                 self.reflect()
                 if self.cautious and self.open_column():
@@ -92,23 +66,44 @@ cdef class ImpactColumns(Move):
             self.zeros.carry()
 
     cdef void open_pass(self) noexcept nogil:
-        cdef int n = self.state.n
         self.constraints.draw_level()
         self.frame.refresh()
-        self.posterior.open_rows(self.given_coefs)
+        self.wishart_df = self.open_equations()
         copy(self.state.chol, self.start)
         copy(self.state.rotation, self.columns)
-        copy(self.state.rotation, self.new_columns)
-        solve_right(self.new_columns, lower(self.state.chol))
-        multiply(self.new_columns, T(self.posterior.row_factor(n - 1)), self.whitened)
         if self.zeros is not None:
             self.zeros.refresh()
             multiply(self.zeros.normals, T(self.state.rotation), self.forms)
             self.volume = self.log_volume(self.forms)
 
+    cdef double open_equations(self) noexcept nogil:
+        """Set `whitened`, and return ν."""
+        cdef int last = self.state.n - 1
+        self.posterior.open_rows(self.given_coefs)
+        copy(self.state.rotation, self.new_columns)
+        solve_right(self.new_columns, lower(self.state.chol))
+        multiply(self.new_columns, T(self.posterior.row_factor(last)), self.whitened)
+        return self.posterior.row_df(last)
+
+    cdef void measure_column(self) noexcept nogil:
+        """Set the `spreads` of c, and the z at which it is 0. The spread at j is 1/sqrt(Gⱼⱼ)."""
+        cdef int i
+        apply(self.whitened, row(self.whitened, self.j), self.z)
+        cdef double spread = 1 / sqrt(self.z[self.j])
+        for i in range(self.state.n):
+            self.spreads[i] = spread
+            self.z[i] *= -spread
+
+    cdef void spread_out(self, double sign, double* vector) noexcept nogil:
+        cdef int i
+        for i in range(self.state.n):
+            vector[i] *= sign * self.spreads[i]
+
     cdef bint open_column(self) noexcept nogil:
         """Find the subspace for c and the present point z in it, unless it has no dimension."""
         cdef int i, member, n = self.state.n, count = 0, free = 0
+        self.measure_column()
+        self.length = 1 / self.spreads[self.j]
         for i in range(n):
             free += i != self.j and not self.structural_zeros[i]
         for i in range(0 if self.zeros is None else self.zeros.count(self.j)):
@@ -116,12 +111,11 @@ cdef class ImpactColumns(Move):
             if member < self.zeros.forms.structural and count < free:
                 self.forbidden.rows = count + 1
                 copy_vector(n, row(self.forms, member), row(self.forbidden, count))
+                self.spread_out(1, row(self.forbidden, count))
                 self.mask(row(self.forbidden, count))
                 extend_basis(self.forbidden, self.work)
                 count += 1
         self.forbidden.rows = count
-        apply(self.whitened, row(self.whitened, self.j), self.z)
-        scale(n, -1 / self.length, self.z)
         self.confine(self.z)
         normals(self.rng, n, self.billiard.velocity)
         self.confine(self.billiard.velocity)
@@ -154,13 +148,14 @@ cdef class ImpactColumns(Move):
             if r < self.linear.structural:
                 wall = row(self.billiard.walls, count)
                 copy_column(self.frame.table, r, wall)
-                scale(n, (1 if self.linear.shocks[r] == j else -1) / self.length, wall)
+                self.spread_out(1 if self.linear.shocks[r] == j else -1, wall)
                 count = self.close_wall(count, r)
         for r in range(self.linear.structural, self.linear.count):
             if self.linear.shocks[r] != j:
                 wall = row(self.billiard.walls, count)
                 clear_vector(n, wall)
-                wall[self.linear.shocks[r]] = -entry(self.frame.table, j, r) / self.length
+                wall[self.linear.shocks[r]] = entry(self.frame.table, j, r)
+                self.spread_out(-1, wall)
                 count = self.close_wall(count, r)
         copy_vector(n, self.z, self.trial)
         moved = self.billiard.glide(count, n, self.trial, M_PI / 2, False)
@@ -180,7 +175,7 @@ cdef class ImpactColumns(Move):
     cdef void move_stretch(self) noexcept nogil:
         """Try an unrestricted draw, and failing that a slice step in log s."""
         cdef Bracket bracket
-        self.df = self.posterior.row_df(self.state.n - 1)
+        self.df = self.wishart_df
         if self.zeros is not None:
             self.df += self.zeros.count(self.j) - 2 * self.structural_zeros[self.j]
         self.draw_levels()
@@ -205,7 +200,8 @@ cdef class ImpactColumns(Move):
 
     cdef bint shifts(self) noexcept nogil:
         """Go to the `trial` point, if the restrictions allow."""
-        combine(self.state.n, 1 / self.length, self.trial, -1 / self.length, self.z, self.shift)
+        combine(self.state.n, 1, self.trial, -1, self.z, self.shift)
+        self.spread_out(1, self.shift)
         self.stretch = 1
         return self.takes(True)
 

@@ -8,11 +8,7 @@ from ..algebra.blas cimport add
 from ..algebra.gaussian cimport normals
 from ..algebra.matrix cimport clear_vector, copy_vector
 from ..algebra.variates cimport chi_square, pick, uniform
-from ..algebra.workspace cimport Workspace
 from .shrink cimport Bracket, narrow, on_circle, on_line
-
-cdef enum Step:
-    PATH, PERSISTENCE, VARIANCE, TOGETHER, SECOND_PATH, TAILS, STEPS, TAILS_GIVEN_OUTLIERS
 
 cdef enum:
     LONGEST_BLOCK = 64
@@ -30,26 +26,6 @@ cdef class LogVariance(Workspace):
     accept or refuse. Moves on h have λ integrated out, and end by drawing it afresh.
     """
 
-    cdef object bit_generator
-    cdef bitgen_t* rng
-    cdef int n, count
-    cdef bint fat_tails
-    cdef double phi_mean, phi_deviation, shape, scale, least_df, most_df
-    cdef double* parameters
-    cdef double* h
-    cdef double* outliers
-    cdef double* squares
-    cdef double* mean
-    cdef double* noise
-    cdef double* trial
-    cdef double* pivots
-    cdef double* curvatures
-    cdef double* alone  # the h that each date would choose by itself
-    # Sums over h of squares, of squares but for the two ends, and of neighbours' products.
-    cdef double whole, inner, neighbours
-    # The direction of a step in log σ² and log d.
-    cdef double along_variance, along_df
-
     def __init__(self, bit_generator, int n, bint fat_tails, prior, latent, squares):
         self.bit_generator = bit_generator
         self.rng = <bitgen_t*>PyCapsule_GetPointer(bit_generator.capsule, "BitGenerator")
@@ -64,31 +40,12 @@ cdef class LogVariance(Workspace):
         self.curvatures, self.alone = self.vector(self.count), self.vector(self.count)
 
     def renew(self, int rounds):
-        """Move everything. The steps run forwards or backwards, to make the whole reversible."""
-        cdef int i, step
-        cdef bint backwards = pick(self.rng, 2)
         with nogil:
-            for i in range(self.count):
-                self.alone[i] = log(self.squares[i] / self.n + 1e-300)
-            for i in range(rounds * STEPS):
-                step = STEPS - 1 - i % STEPS if backwards else i % STEPS
-                if step == PATH or step == SECOND_PATH:
-                    self.move_path(0, self.count)
-                elif step == PERSISTENCE:
-                    self.move_persistence()
-                elif step == VARIANCE:
-                    self.draw_variance()
-                elif step == TOGETHER:
-                    self.move_together()
-                elif self.fat_tails:
-                    self.move_df(TAILS)
-            self.draw_outliers(0, self.count)
+            self.move_all(rounds)
 
     def renew_dates(self, int start, int stop):
-        """Move h and λ at some dates only."""
         with nogil:
-            self.move_path(start, stop)
-            self.draw_outliers(start, stop)
+            self.move_dates(start, stop)
 
     def renew_parameters(self):
         """Move φ, σ² and d given h and λ, of which no restriction can tell."""
@@ -97,6 +54,31 @@ cdef class LogVariance(Workspace):
             self.draw_variance()
             if self.fat_tails:
                 self.move_df(TAILS_GIVEN_OUTLIERS)
+
+    cdef void move_all(self, int rounds) noexcept nogil:
+        """Move everything. The steps run forwards or backwards, to make the whole reversible."""
+        cdef int i, step
+        cdef bint backwards = pick(self.rng, 2)
+        for i in range(self.count):
+            self.alone[i] = log(self.squares[i] / self.n + 1e-300)
+        for i in range(rounds * STEPS):
+            step = STEPS - 1 - i % STEPS if backwards else i % STEPS
+            if step == PATH or step == SECOND_PATH:
+                self.move_path(0, self.count)
+            elif step == PERSISTENCE:
+                self.move_persistence()
+            elif step == VARIANCE:
+                self.draw_variance()
+            elif step == TOGETHER:
+                self.move_together()
+            elif self.fat_tails:
+                self.move_df(TAILS)
+        self.draw_outliers(0, self.count)
+
+    cdef void move_dates(self, int start, int stop) noexcept nogil:
+        """Move h and λ at some dates only."""
+        self.move_path(start, stop)
+        self.draw_outliers(start, stop)
 
     cdef double likelihood(self, const double* h, int start, int stop, double df) noexcept nogil:
         cdef int t

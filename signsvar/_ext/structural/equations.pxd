@@ -1,0 +1,24 @@
+from ..algebra.matrix cimport Matrix
+from ..algebra.workspace cimport Workspace
+from ..state cimport State
+from .errors cimport Errors
+from .scales cimport Scales
+
+
+cdef class Equations(Workspace):
+    cdef State state
+    cdef Scales scales
+    cdef Errors errors
+    cdef bint by_regime
+    cdef Matrix reference, regressors, scaled, upper, columns
+    cdef Matrix grams  # of each regime if the weights go `by_regime`, and then of the prior
+    cdef Matrix places, shifts
+    cdef double* weights
+    cdef double* weighted
+    cdef double* z
+
+    cdef void open(self) noexcept nogil
+    cdef void weigh(self, int j) noexcept nogil
+    cdef double squares(self, int j) noexcept nogil
+    cdef void factorize(self, int j) noexcept nogil
+    cdef void colour(self, double* vector) noexcept nogil
