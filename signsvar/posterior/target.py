@@ -9,6 +9,7 @@ import numpy as np
 from signsvar._ext.state import State
 from signsvar.posterior.latent.approximation import approximate
 from signsvar.posterior.latent.chain_state import Latent, SampledLatent
+from signsvar.posterior.latent.hyperparameters import Approximation
 from signsvar.posterior.latent.model import LatentModel
 from signsvar.posterior.reduced_form import posterior_builder
 from signsvar.posterior.restricted.compiled_constraints import KernelScheme
@@ -38,14 +39,15 @@ class Target:
     """
 
     likelihood: ClassVar[Trait] = Trait.UNIFORM_ROTATION
+    #: A posterior with a uniform rotation from which the chains start, if this is not one.
+    common: "Target | None" = None
 
     def __init__(
         self, specification: Specification, narrative_place: str, whole_coefs: bool = False
     ) -> None:
         self.specification = specification
         design, prior, options = specification.design, specification.prior, specification.options
-        self.latent = LatentModel(design, prior, specification.volatility, options.prior_only)
-        self._around = approximate(self.latent)
+        self.latent, self._around = self._latent_model()
         data = Data(design.x, design.y, design.lags)
         self.order = VariableOrder(design, prior.steady_state is not None)
         data = self.order.data(data)
@@ -72,6 +74,11 @@ class Target:
     @classmethod
     def describes(cls, specification: Specification) -> bool:
         return True
+
+    def _latent_model(self) -> tuple[LatentModel, Approximation]:
+        given = self.specification
+        model = LatentModel(given.design, given.prior, given.volatility, given.options.prior_only)
+        return model, approximate(model)
 
     def restrict(self, margins: Sequence[Constraint]) -> None:
         """Set the margins, beside which the zeros and factors stay as they are."""

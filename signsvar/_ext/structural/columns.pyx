@@ -10,7 +10,7 @@ from .scales cimport Scales
 
 
 cdef class WeightedColumns(ImpactColumns):
-    """Given B and the scales, the rows aᵢ of L⁻¹ have the density |det A|^(ν - n) Π exp(-aᵢΦᵢaᵢ'/2).
+    """Given B and the scales, A = L⁻¹ has the density |det A|^(ν - n) Π exp(-aᵢΦᵢaᵢ'/2).
 
     So cᵢ takes its mean and its variance from Φᵢ, the weighted cross-product of the errors. ν is
     `given_df`.

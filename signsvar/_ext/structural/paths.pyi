@@ -5,4 +5,6 @@ from signsvar._ext.moves.move import Move
 from signsvar._ext.structural.scales import Scales
 
 class Paths(Move):
-    def __init__(self, constraints: Constraints, scales: Scales, prior: Sequence[float], prior_df: float) -> None: ...
+    def __init__(
+        self, constraints: Constraints, scales: Scales, prior: Sequence[float], prior_df: float
+    ) -> None: ...

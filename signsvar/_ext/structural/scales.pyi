@@ -6,4 +6,12 @@ from signsvar._ext.algebra.workspace import Workspace
 from signsvar._ext.structural.errors import Errors
 
 class Scales(Workspace):
-    def __init__(self, errors: Errors, regimes: np.ndarray, spread: float, fat_tails: bool, has_path: bool, read: Sequence[bool]) -> None: ...
+    def __init__(
+        self,
+        errors: Errors,
+        regimes: np.ndarray,
+        spread: float,
+        fat_tails: bool,
+        has_path: bool,
+        read: Sequence[bool],
+    ) -> None: ...

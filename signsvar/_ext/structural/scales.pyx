@@ -65,11 +65,11 @@ cdef class Scales(Workspace):
 
     cdef void add_up(self, const double* first, const double* second, double* out) noexcept nogil:
         """Write the products of two rows of errors, laid out like `squares`."""
-        cdef int run, start
+        cdef int run, start, stop
         clear_vector(self.regimes, out)
         for run in range(self.runs):
-            start = self.starts[run]
-            out[self.labels[run]] += dot(self.starts[run + 1] - start, first + start, second + start)
+            start, stop = self.starts[run], self.starts[run + 1]
+            out[self.labels[run]] += dot(stop - start, first + start, second + start)
         out[self.regimes] = dot(self.width - self.dates, first + self.dates, second + self.dates)
 
     cdef void open(self, int j) noexcept nogil:

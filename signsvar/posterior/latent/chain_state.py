@@ -9,7 +9,7 @@ from signsvar._ext.posteriors.posterior import Posterior
 from signsvar._ext.state import State
 from signsvar._typing import Array, Tree
 from signsvar.posterior.latent.block import Guard, Step, Stored
-from signsvar.posterior.latent.conditional import conditional_for
+from signsvar.posterior.latent.conditional import Conditional, conditional_for
 from signsvar.posterior.latent.hyperparameters import COORDINATES, PATH, Approximation
 from signsvar.posterior.latent.model import LatentModel
 
@@ -64,12 +64,15 @@ class SampledLatent(Latent):
     ) -> None:
         self.model, self.state, self.random, self.around = model, state, random, around
         state.observe(model.design.x.copy(), model.design.y.copy(), model.first_scales.copy())
-        self.conditional = conditional_for(model, state)
+        self.conditional = self._conditional()
         self.posterior, self.point = self.conditional.posterior, model.start.copy()
         self.parts = model.parts(self.point)
-        self.steps = [block.step_for(self) for block in model.sampled]
+        self.steps = list(filter(None, (block.step_for(self) for block in model.sampled)))
         self._given_coefs = any(block.given_coefs for block in model.sampled)
         self.go_to(self.point)
+
+    def _conditional(self) -> Conditional:
+        return conditional_for(self.model, self.state)
 
     def go_to(self, point: Array) -> None:
         self.point[:] = point

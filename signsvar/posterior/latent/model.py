@@ -39,6 +39,8 @@ class LatentModel:
     from the steady state. What is `stored` is in the user's order and levels.
     """
 
+    kinds = tuple(BLOCKS)
+
     def __init__(
         self,
         design: Design,
@@ -59,7 +61,7 @@ class LatentModel:
         self.design, self.prior, self.volatility = design, prior, volatility
         self.parameters, self.split = prior.sampled + volatility.parameters, len(prior.sampled)
         self.first_scales = volatility.first_scales()
-        self.blocks = [kind(self) for kind in reversed(BLOCKS)]
+        self.blocks = [kind(self) for kind in reversed(self.kinds)]
         self.sampled = [block for block in reversed(self.blocks) if len(block.start)]
         self.start = np.concatenate([block.start for block in self.blocks])
         self.counts = np.isfinite(self.first_scales) & (not prior_only)

@@ -36,7 +36,9 @@ class Draw:
     @cached_property
     def shocks(self) -> Array:
         """The structural shocks in standard deviations, shaped (date, shock)."""
-        return self.resid @ self.structural / self._state.data[2][:, None]
+        common, own = self._state.data[2], self._state.own_scales
+        scales = common[:, None] if own is None else own[:, : len(common)].T
+        return self.resid @ self.structural / scales
 
     def irf(self, periods: int = 10) -> Array:
         """Return the responses to all shocks, shaped (periods + 1, response, shock)."""

@@ -50,7 +50,7 @@ class Recorder:
 
     def follow(self, sweeper: Sweeper, thin: int, pace: Pace) -> None:
         """Fill the whole buffer with the state after every `thin`-th sweep."""
-        if self._chain.latent.steps or self._chain.target.weighted:
+        if self._chain.target.latent.sampled or self._chain.target.weighted:
             for _ in self._weights:
                 pace.run(sweeper.run, thin)
                 self.store()
