@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from signsvar.data.design import Design
 from signsvar.exceptions import InputError, RestrictionError
 from signsvar.posterior.restricted.narrative_weights import FACTORS, NarrativeWeights
@@ -66,6 +68,7 @@ ACCEPT_REJECT = _use("method='accept-reject'", "method='gibbs'")
 CONDITIONALLY_UNIFORM = _use("method='conditionally-uniform'", "method='gibbs'")
 JOINT_BLOCKS = _use("blocks='joint'", "blocks='fine'")
 SELECT_ORDER = _use("select_order", "a lag length of your own")
+BAYES_FACTOR = _use("bayes_factor", "a backtest")
 OMISSION = _use("restriction_report(omit=True)", "omit=False")
 
 PRIOR_ONLY = Feature("prior_only=True", "the posterior", lambda r: r.options.prior_only)
@@ -118,6 +121,20 @@ SMOOTH_FACTORS = _restriction(
     "the other restrictions alone",
     lambda c: c.role is Role.FACTOR,
 )
+UNWEIGHTED_NARRATIVES = Feature(
+    "narrative restrictions under narrative_weights=False",
+    "their weights",
+    lambda r: not r.options.narrative_weights and any(c.narrative for c in r.constraints),
+)
+CORRELATION = Feature("correlation()", "instrument()", lambda r: _bare_correlation(r.constraints))
+LEVEL_MATTERS = Feature(
+    "stochastic volatility under more than signs, zeros, narratives and instruments",
+    "those restrictions alone",
+    lambda r: (
+        r.volatility.has_level
+        and (r.options.zero_weights or not all(map(_free_of_units, r.constraints)))
+    ),
+)
 
 LATENT = [SAMPLED_HYPERPARAMETERS, SAMPLED_VOLATILITY, MISSING_VALUES, STEADY_STATE]
 _NO_LATENT_STEP = "it has no step that draws anything but B, Σ and the rotation"
@@ -146,6 +163,16 @@ CONFLICTS = [
     ),
     Conflict(CONDITIONALLY_UNIFORM, [OMISSION], "omission runs Gibbs chains, on another posterior"),
     Conflict(
+        BAYES_FACTOR,
+        [CONDITIONALLY_UNIFORM, UNWEIGHTED_NARRATIVES, CORRELATION, PRIOR_ONLY],
+        "such draws are not those of one prior times one likelihood",
+    ),
+    Conflict(
+        BAYES_FACTOR,
+        [LEVEL_MATTERS],
+        "their prior probability depends on the sample's typical volatility",
+    ),
+    Conflict(
         SELECT_ORDER,
         [VOLATILITY, MISSING_VALUES],
         "its criteria assume complete data and a constant covariance",
@@ -166,6 +193,20 @@ def refuse_conflicts(request: Request) -> None:
                 f"{_opening(feature.name)} cannot be combined with {' and '.join(names)}: "
                 f"{reason}. Use {remedies}, or else {feature.instead}."
             )
+
+
+def _bare_correlation(constraints: Sequence[Constraint]) -> bool:
+    """Whether a margin is about an outside series that is no instrument."""
+    series = [(c.role, vars(c)["values"]) for c in constraints if c.on_series]
+    instruments = [values for role, values in series if role is Role.FACTOR]
+    return not all(any(np.isin(values, z).all() for z in instruments) for _, values in series)
+
+
+def _free_of_units(constraint: Constraint) -> bool:
+    """Whether it holds or fails whatever size each shock is given."""
+    form = constraint.form
+    sign = form is not None and not form.offset and form.rival is None
+    return sign or bool(len(constraint.dates)) or constraint.role in (Role.ZERO, Role.MARK)
 
 
 def _opening(name: str) -> str:

@@ -180,8 +180,7 @@ class Job:
             name: np.median(sample.resampled(unknowns[name]), (0, 1)) for name in sampled
         }
         medians = {name: x if np.ndim(x) else float(x) for name, x in medians.items()}
-        rows = prior.rows if self.target.latent.sampled else None  # only such chains need them
-        prior = replace(prior, hyperparameters={**prior.hyperparameters, **medians}, rows=rows)
+        prior = replace(prior, hyperparameters={**prior.hyperparameters, **medians})
         return Fit.of(replace(specification, prior=prior), sample), report.warnings
 
     def _narrative_notes(self) -> list[str]:

@@ -11,7 +11,7 @@ from signsvar.fitting.combinations import Request, refuse_conflicts
 from signsvar.posterior.latent.approximation import mode
 from signsvar.posterior.latent.model import LatentModel
 from signsvar.priors import Prior
-from signsvar.priors.foreign_block import with_foreign_block
+from signsvar.priors.foreign_block import Blocks, in_blocks, with_foreign_block
 from signsvar.priors.posterior import FittedPrior
 from signsvar.priors.weighting import Weighting
 from signsvar.record.specification import Options, Specification
@@ -46,9 +46,26 @@ def meet_data(
 ) -> Specification:
     meet = partial(fit_prior, volatility=volatility)
     fitted = with_foreign_block(prior, design, meet, options.prior_only)
-    if options.prior_only:  # the scales and the gaps belong to the likelihood
-        design, volatility = replace(design, gaps=design.gaps[:0]), Constant(len(design.y))
-    return Specification(design, fitted, volatility, restrictions, options)
+    specification = Specification(design, fitted, volatility, restrictions, options)
+    return _without_likelihood(specification) if options.prior_only else specification
+
+
+def without_data(specification: Specification) -> Specification:
+    """Return the specification of a posterior's own prior, which must be proper."""
+    design, prior = specification.design, specification.prior.without_data()
+    if design.foreign and prior.rows is not None:
+        prior = replace(
+            prior, posterior=in_blocks(prior.posterior, Blocks(prior.regression(design)))
+        )
+    options = replace(specification.options, prior_only=True)
+    return _without_likelihood(replace(specification, prior=prior, options=options))
+
+
+def _without_likelihood(specification: Specification) -> Specification:
+    """Leave out the scales and the gaps, which belong to it."""
+    design = specification.design
+    complete = replace(design, gaps=design.gaps[:0])
+    return replace(specification, design=complete, volatility=Constant(len(design.y)))
 
 
 def fit_prior(prior: Prior, design: Design, volatility: FittedVolatility) -> FittedPrior:

@@ -66,7 +66,7 @@ class FittedPrior:
     """A prior that has met the data.
 
     `name` is short ("Minnesota"). `hyperparameters` holds floats, strings and arrays by name.
-    `rows` is the prior itself, if it is conjugate. Results keep it only if their chains need it.
+    `rows` is the prior itself, if it is conjugate. Older stored results may lack it.
     With a `steady_state`, the means of μ above its standard deviations, all the rest is about the
     model without a constant, and the posterior is that at those means.
     """

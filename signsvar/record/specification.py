@@ -34,5 +34,8 @@ class Specification:
     @cached_property
     def constraints(self) -> list[Constraint]:
         """The restrictions, as they apply to the dates that carry information."""
+        constraints = self.restrictions._constraints(self.design)
+        if self.options.prior_only:
+            return [one for one in constraints if not len(one.dates)]
         dates = Information(self.design, self.volatility.first_scales())
-        return on_counted_dates(self.restrictions._constraints(self.design), dates)
+        return on_counted_dates(constraints, dates)

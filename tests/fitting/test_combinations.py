@@ -26,6 +26,19 @@ EXAMPLES = {
     table.JOINT_BLOCKS: {"blocks": "joint"},
     table.SELECT_ORDER: {"call": lambda model, fit: model.select_order(2)},
     table.OMISSION: {"call": lambda model, fit: fit().restriction_report(omit=True, draws=5)},
+    table.BAYES_FACTOR: {
+        "identification": Restrictions.recursive(list("abc")),
+        "call": lambda model, fit: fit().bayes_factor(rng=0),
+    },
+    table.UNWEIGHTED_NARRATIVES: {
+        "identification": SIGNS.narrative_sign("s", "2010Q1", "+"),
+        "narrative_weights": False,
+    },
+    table.CORRELATION: {"identification": SIGNS.correlation("s", NOISE.a + NOISE.z, lower=0.1)},
+    table.LEVEL_MATTERS: {
+        "model": {"volatility": volatility.Stochastic()},
+        "identification": SIGNS.bound("s", "b", upper=1),
+    },
     table.PRIOR_ONLY: {"prior_only": True},
     table.ZERO_WEIGHTS: {"zero_weights": True, "identification": SIGNS.zero("s", "b")},
     table.NARRATIVE_WEIGHTS: {"identification": SIGNS.narrative_contribution("s", "a", "2010Q1")},

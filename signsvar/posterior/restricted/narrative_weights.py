@@ -2,7 +2,7 @@
 
 The weight is one over the probability that the restrictions hold under fresh shocks. Episodes that
 share no date are independent, so their weights multiply. Signs and bounds of shocks alone give a
-constant factor, which is left out.
+constant factor, which only Bayes factors need.
 """
 
 import math
@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import erf, erfc
+from scipy.special import erf, erfc, ndtr
 
 from signsvar._ext.constraints import narrative
 from signsvar._ext.constraints.nonlinear import Nonlinear
@@ -110,6 +110,20 @@ def estimated_weight(episodes: Sequence[narrative.Episode]) -> tuple[float, bool
     return float(weight), any(found < SUCCESSES for _, found in counts)
 
 
+def log_chance(constraints: Sequence[Constraint]) -> float:
+    """Return the log probability that fresh shocks meet their signs and bounds."""
+    limits: dict[Hashable, list[float]] = {}
+    for dated in _dated(constraints):
+        sides = limits.setdefault((dated.row, dated.shock), [math.inf, math.inf])
+        sides[dated.sign > 0] = min(sides[dated.sign > 0], dated.offset)
+    # Each interval, or its mirror image, is measured in the lower tail.
+    return sum(math.log(ndtr(min(pair)) - ndtr(-max(pair))) for pair in limits.values())
+
+
+def _dated(constraints: Sequence[Constraint]) -> list[DatedShock]:
+    return [one for one in constraints if isinstance(one, DatedShock)]
+
+
 def _episodes(constraints: Sequence[Constraint]) -> list[Episode]:
     groups: list[list[Contribution]] = []
     parts = [part for part in constraints if isinstance(part, Contribution)]
@@ -118,7 +132,7 @@ def _episodes(constraints: Sequence[Constraint]) -> list[Episode]:
             groups[-1].append(part)
         else:
             groups.append([part])
-    dated = [one for one in constraints if isinstance(one, DatedShock)]
+    dated = _dated(constraints)
     return [
         Episode(group, [d for d in dated if any(p.first <= d.row <= p.last for p in group)])
         for group in groups

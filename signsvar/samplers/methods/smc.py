@@ -15,7 +15,7 @@ from signsvar.samplers.running.buffer import Buffer
 from signsvar.samplers.running.workers import Watch, Workers
 from signsvar.samplers.start.costly_stability import blaming_stability
 from signsvar.samplers.start.first_point import no_admissible_draw
-from signsvar.samplers.start.ladder import climb
+from signsvar.samplers.start.ladder import STICKY_SWEEPS, climb, follow
 from signsvar.samplers.start.particles import Particles
 from signsvar.samplers.sweep.plan import Sweeper
 from signsvar.samplers.sweep.recorder import Recorder
@@ -23,16 +23,13 @@ from signsvar.samplers.sweep.recorder import Recorder
 MIN_PARTICLES = 500
 SURVIVAL = 0.3
 RUNG_SWEEPS = 20
-#: A sticky rung multiplies its particles until it takes this many sweeps for each draw.
-STICKY_SWEEPS = 6
 
 
 @dataclass(frozen=True)
 class SequentialMonteCarlo(Sampler):
     """A pilot run fixes the ladder, and then each chain is an independent climb of it.
 
-    On a fixed ladder, the product of the shares that survive each rung is an unbiased estimate
-    of the probability of the restrictions. A run that chose its own rungs would be biased.
+    The shares that survive each rung multiply to the probability of the restrictions.
     The rungs that temper a smooth factor in come afterwards, and have no part in it.
     """
 
@@ -68,19 +65,13 @@ class SequentialMonteCarlo(Sampler):
         draws = len(buffer.weights)
         count = draws * math.ceil(MIN_PARTICLES / draws)
         particles = Particles(chain, count, watch)
-        log_probability = 0.0
-        for rung in tuning["ladder"]:
-            crowd = count * (math.ceil(STICKY_SWEEPS / rung["sweeps"]) if rung.get("sticky") else 1)
-            if "temper" in rung:
-                particles.reweigh(rung["temper"], particles.log_factors(), crowd)
-            elif share := particles.select(rung["thresholds"], crowd):
-                log_probability += math.log(share)
-            else:
-                raise SamplingError(
-                    f"All {particles.count:,} particles of one run fell below a rung of the "
-                    "ladder. Use more draws, or method='gibbs'."
-                )
-            particles.move(Sweeper(chain, rung["plan"]), rung["sweeps"])
+        logs = list(follow(particles, tuning["ladder"]))
+        if -math.inf in logs:
+            raise SamplingError(
+                f"All {particles.count:,} particles of one run fell below a rung of the ladder. "
+                "Use more draws, or method='gibbs'."
+            )
+        log_probability = math.fsum(logs[: sum("temper" not in rung for rung in tuning["ladder"])])
         for rung in tuning["ladder"][-1:]:  # those to be stored part further from their copies
             particles.select(particles.thresholds, draws)
             sweeps = STICKY_SWEEPS if rung.get("sticky") else rung["sweeps"]

@@ -27,6 +27,8 @@ MAX_TEMPERS = 500
 JUMPS = {"restarts": 3.0, "swaps": 8.0, "mirrors": 8.0}
 #: The rate of a move that is taken only to find out what it gains.
 TRIAL_RATE = 0.2
+#: A sticky rung multiplies its particles until it takes this many sweeps for each at the start.
+STICKY_SWEEPS = 6
 
 #: Returns what a rung selects by, with axes (particle, quantity).
 Criteria = Callable[[], Array]
@@ -53,6 +55,25 @@ def climb(
         yield {**step, "plan": plan, "sweeps": sweeps, "sticky": sticky}
         tallies = sweeper.tallies()
         plan = fine_plan(particles.chain, tallies)
+
+
+def follow(particles: Particles, ladder: list[Tree]) -> Iterator[float]:
+    """Climb rungs that `climb` chose, and yield the log of the share or weight that each keeps.
+
+    The product is an unbiased estimate of the mass at the top, as that of the climb which chose
+    them is not. The last value is -inf if the particles die out.
+    """
+    count = particles.count
+    for rung in ladder:
+        crowd = count * (math.ceil(STICKY_SWEEPS / rung["sweeps"]) if rung.get("sticky") else 1)
+        if "temper" in rung:
+            yield particles.reweigh(rung["temper"], particles.log_factors(), crowd)
+        elif share := particles.select(rung["thresholds"], crowd):
+            yield math.log(share)
+        else:
+            yield -math.inf
+            return
+        particles.move(Sweeper(particles.chain, rung["plan"]), rung["sweeps"])
 
 
 def _spare_jumps(rates: dict[str, float], tallies: dict[str, Tally]) -> None:

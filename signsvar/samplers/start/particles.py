@@ -81,15 +81,19 @@ class Particles:
             self.chain.constraints.set_thresholds(thresholds)
         return float(alive.mean())
 
-    def reweigh(self, temper: float, log_factors: Array, count: int | None = None) -> None:
-        """Raise the factor's power to `temper`, and resample by the weight that adds."""
+    def reweigh(self, temper: float, log_factors: Array, count: int | None = None) -> float:
+        """Raise the factor's power to `temper`. Resample by the weight that adds, and return the
+        logarithm of its mean."""
         if not np.isfinite(log_factors).any():
             raise SamplingError(
                 f"All {self.count:,} particles have a weight of zero. Loosen the beliefs or the "
                 "narrative restrictions, and check that the instruments are not shocks themselves."
             )
-        self._resample(np.exp((temper - self.temper) * (log_factors - log_factors.max())), count)
+        step, top = temper - self.temper, log_factors.max()
+        weights = np.exp(step * (log_factors - top))
+        self._resample(weights, count)
         self.temper = self.chain.constraints.temper = temper
+        return float(step * top + np.log(weights.mean()))
 
     def _resample(self, weights: Array, count: int | None) -> None:
         """Keep the particles' order, so that relatives stay side by side."""

@@ -1,0 +1,1 @@
+"""Bayes factors. docs/comparing.md gives the definitions."""
