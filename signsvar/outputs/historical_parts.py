@@ -76,7 +76,7 @@ class Parts:
         """Return a part's inputs as impulses ([draw,] date, k) times loadings (draw, k, n)."""
         draws, rows, lags = self._draws, self._rows, self._fit.k_ar
         if isinstance(source, slice):
-            return draws.x[..., rows, source], draws.params[:, source]
+            return self._fit.design.x[rows, source], draws.params[:, source]
         if source == "unnamed":
             return self._shocks(slice(self._named, None))
         if source == "excluded":
@@ -84,9 +84,10 @@ class Parts:
             return self._pulses(dates), draws.errors(rows.start + dates)
         # At each of the first dates, the initial values enter through the lags that reach them.
         dates, fixed = np.arange(min(lags, self._dates)), self._fit.design.n_fixed
-        early = np.arange(lags).repeat(self._fit.neqs) >= dates[:, None]
-        x = draws.x[..., rows.start + dates, fixed:]
-        return self._pulses(dates), (early * x) @ draws.params[:, fixed:]
+        back = dates[:, None] - np.arange(1, lags + 1)
+        x = draws.data[..., rows.start + lags + back, :] * (back < 0)[..., None]
+        x = x.reshape(*x.shape[:-2], lags * self._fit.neqs)
+        return self._pulses(dates), x @ draws.params[:, fixed:]
 
     def _pulses(self, dates: np.ndarray) -> Array:
         return (np.arange(self._dates)[:, None] == dates).astype(float)

@@ -94,7 +94,22 @@ class Batch:
         # Weighting the equations first leaves the long product with only the columns wanted.
         wanted = np.eye(self._fit.neqs)[None, :, shocks]
         weights = np.linalg.solve(self.impact.swapaxes(1, 2), wanted)
-        return self.y[..., rows, :] @ weights - self.x[..., rows, :] @ (self.params @ weights)
+        return self.y[..., rows, :] @ weights - self._explained(self.params @ weights, rows)
+
+    def _explained(self, coefficients: Array, rows: Any) -> Array:
+        """Return ``x[rows] @ coefficients``, from the data if x is large or has to be built."""
+        design, data = self._fit.design, self.data
+        if not isinstance(rows, slice) or (data is design.data and design.x.nbytes < BATCH_BYTES):
+            return self.x[..., rows, :] @ coefficients
+        (first, stop, _), lags, fixed = rows.indices(len(design.x)), design.lags, design.n_fixed
+        total = coefficients[:, :fixed].swapaxes(1, 2) @ design.x[rows, :fixed].T
+        n, columns = self._fit.neqs, coefficients.shape[2]
+        by_lag = coefficients[:, fixed:].reshape(len(self), lags, n, columns).swapaxes(2, 3)
+        window = data[..., first : stop + lags, :].swapaxes(-1, -2)
+        terms = by_lag.reshape(len(self), lags * columns, n) @ window
+        for lag, term in enumerate(np.split(terms, lags, axis=1) if lags else (), 1):
+            total += term[..., lags - lag : -lag]
+        return total.swapaxes(1, 2)
 
     def shocks(self, shocks: Any = ALL, rows: Any = ALL) -> Array:
         """Return some of εₜ, shaped (draw, date, shock). They are 0 where a scale is infinite."""
