@@ -18,6 +18,10 @@ if TYPE_CHECKING:
     from signsvar.posterior.latent.chain_state import SampledLatent
     from signsvar.posterior.latent.model import LatentModel
 
+#: Restrictions on dated shocks can refuse all large moves for long. The volatility's last proposal
+#: changes few dates, and is then repeated so as to reach most of them.
+DATES_A_REPEAT, MOST_REPEATS = 20, 12
+
 
 class ScalePath(Block):
     """The volatility's latent state. Its few parameters are among the `Hyperparameters`."""
@@ -54,7 +58,8 @@ class ScalePath(Block):
         chol, scales, coordinates = state.arrays[1], state.data[2], latent.parts[COORDINATES]
         values, squares = model.parameters.values(coordinates), squared_errors(state)
         own = values[model.split :]
-        for propose in proposals:
+        repeats = min(len(scales) // DATES_A_REPEAT, MOST_REPEATS) if guard.reads_data else 0
+        for propose in proposals + proposals[-1:] * repeats:
             guard.anchor(own, path, chol, scales)
             factor = propose(own, path, squares)
             chol *= factor

@@ -36,8 +36,7 @@ def _quantities(chain: Chain) -> tuple[Array, Array, Array]:
     heights = [max(constraints.log_factor(), -1e100)] if constraints.any_factor else []
     impact = rotation[: target.k] @ chol.T
     impact[impact**2 < ROUNDING**2 * np.einsum("ij,ij->i", chol, chol)] = 0
-    overall.extend(chain.latent.watched())
-    parts = [impact.ravel()]
+    parts = [impact.ravel(), chain.latent.watched()]
     if target.k == target.n:
         parts.append(np.array([np.linalg.slogdet(rotation)[0]]))
     if constraints.involve_coefs:
