@@ -78,7 +78,7 @@ def load(path: str | os.PathLike[str], mmap: bool | str = "auto") -> Fit:
         prior = FittedPrior.from_tree(tree["prior"])
         sample = _sample_from_tree(tree["sample"])
         m, n = len(design.regressor_names), len(design.names)
-        _check_prior(prior, m, n)
+        _check_prior(prior, m - (prior.steady_state is not None), n)
         _check_sample(sample, m, n)
         stored = tree["volatility"]
         model = Constant(len(design.y)) if stored is None else volatility.from_tree(stored)
@@ -198,6 +198,8 @@ def _check_prior(prior: FittedPrior, m: int, n: int) -> None:
     evidence = prior.log_marginal_likelihood
     _require(evidence is None or _is_number(evidence), "the marginal likelihood is not a number")
 
+    if prior.steady_state is not None:
+        _require_array("the steady state's prior", prior.steady_state, (2, n))
     posterior = prior.posterior
     if isinstance(posterior, RecursivePosterior):
         _require_array("the posterior's shapes", posterior.shapes, (n,))
