@@ -5,6 +5,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from docutils import nodes
+from docutils.utils.math.latex2mathml import tex2mathml
 from sphinx.application import Sphinx
 
 import signsvar.results
@@ -42,6 +44,7 @@ toc_object_entries_show_parents = "hide"
 # Straight quotes, so that an option such as "drop" can be copied into code.
 smartquotes = False
 
+html_math_renderer = "mathml"
 html_theme = "furo"
 html_title = f"signsvar {release}"
 html_show_copyright = False
@@ -56,5 +59,14 @@ def hide_constructor(app: Sphinx, what: str, name: str, obj: Any, *_: Any) -> An
     return None
 
 
+def write_formula(writer: Any, node: nodes.Element) -> None:
+    """Write a formula as MathML, which browsers draw without fetching a script."""
+    apart = isinstance(node, nodes.math_block)
+    formula = tex2mathml(node.astext().strip(), as_block=apart)
+    writer.body.append(f'<div class="math">{formula}</div>' if apart else formula)
+    raise nodes.SkipNode
+
+
 def setup(app: Sphinx) -> None:
+    app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))
     app.connect("autodoc-process-signature", hide_constructor, priority=100)
