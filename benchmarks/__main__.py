@@ -15,6 +15,7 @@ PARTS = [
     "mapped",
     "identified_set",
     "particles",
+    "backtest",
 ]
 #: These take long, and run only when named.
 ON_REQUEST = ["study"]

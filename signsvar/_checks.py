@@ -7,8 +7,9 @@ import numbers
 import os
 import sys
 import warnings
-from collections.abc import Hashable, Sequence
-from contextlib import suppress
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from types import FrameType
 from typing import Any
 
@@ -20,6 +21,9 @@ MAX_VARIABLES = 2_000
 MAX_LAGS = 1_000
 MAX_HORIZON = 10_000
 MAX_DRAWS = 100_000_000
+
+Warnings = list[tuple[type[SignSVARWarning], str]]
+_collected: ContextVar[Warnings | None] = ContextVar("collected warnings", default=None)
 
 
 def whole_number(name: str, value: object, minimum: int = 0, maximum: int | None = None) -> int:
@@ -119,8 +123,22 @@ def _windows_memory() -> float:
 
 def warn(message: str, category: type[SignSVARWarning]) -> None:
     """Warn, pointing at the first caller outside the package."""
+    if (collected := _collected.get()) is not None:
+        collected.append((category, message))
+        return
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "signsvar":
         level, frame = level + 1, frame.f_back
     warnings.warn(message, category, stacklevel=level)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[Warnings]:
+    """Keep this thread's warnings in a list. `warnings.catch_warnings` is not safe in threads."""
+    collected: Warnings = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)

@@ -21,6 +21,7 @@ from signsvar.record.specification import Options
 from signsvar.restrictions import Restrictions
 from signsvar.results import SignSVARResults
 from signsvar.samplers.running.workers import single_threaded_blas
+from signsvar.studies.backtest import Backtest, run_backtest
 from signsvar.studies.lag_order import LagOrderResults, select_order
 from signsvar.volatility import Volatility
 from signsvar.volatility.base import Constant
@@ -142,6 +143,51 @@ class SignSVAR:
         with single_threaded_blas():
             return select_order(self._design, maxlags, prior)
 
+    def backtest(
+        self,
+        start: Any,
+        steps: int = 1,
+        *,
+        prior: Prior | str = "minnesota",
+        window: int | None = None,
+        every: int = 1,
+        draws: int = 1000,
+        rng: int | np.random.Generator | np.random.SeedSequence | None = None,
+        n_jobs: int | None = None,
+        progress: bool | str = "auto",
+    ) -> Backtest:
+        """Forecast from past origins, each time with a fit to the data before that origin.
+
+        Nothing later reaches a forecast, except that `exog` takes its actual values. A pandemic, a
+        regime or a dummy that starts later is left out.
+
+        Parameters
+        ----------
+        start : date or label
+            The first date to forecast.
+        steps : int
+            The number of horizons.
+        prior : Prior or str
+            As in `fit`. Its scales and hyperparameters are chosen anew at each origin.
+        window : int, optional
+            The observations in each fit, beside the initial lags. By default the sample grows.
+        every : int
+            The periods from one origin to the next.
+        draws : int
+            The posterior draws at each origin, in all chains together.
+        rng : int or numpy.random.Generator, optional
+            The same seed gives the same numbers at an origin, on any workers.
+        n_jobs, progress
+            As in `fit`, for origins in place of chains.
+
+        Returns
+        -------
+        Backtest
+        """
+        model = self._design, self._volatility, resolve_prior(prior)
+        execution = Execution(n_jobs, progress)
+        return run_backtest(*model, start, steps, window, every, draws, rng, execution)
+
     def fit(
         self,
         prior: Prior | str = "minnesota",
@@ -168,8 +214,8 @@ class SignSVAR:
         ----------
         prior : Prior or {"minnesota", "flat", "independent", "asymmetric"}
             The prior on the reduced form. A name gives that prior's defaults.
-        identification : Restrictions
-            The restrictions. Required.
+        identification : Restrictions, optional
+            The restrictions. Without any, this is a plain Bayesian VAR, for forecasts.
         method : {"gibbs", "accept-reject", "smc", "conditionally-uniform"}
             The first three draw from the same posterior, and the last from another.
         draws : int
@@ -221,8 +267,10 @@ class SignSVAR:
         FitInterrupted
             On Ctrl-C. Its ``results`` holds the completed draws.
         """
+        if identification is None:
+            identification = Restrictions()
         if not isinstance(identification, Restrictions):
-            given = "missing" if identification is None else f"a {type(identification).__name__}"
+            given = f"a {type(identification).__name__}"
             raise TypeError(
                 f"identification is {given}. Pass the restrictions by that name, as in "
                 "fit(identification=Restrictions({'demand': {'output': '+', 'prices': '+'}}))."

@@ -25,7 +25,7 @@ _FULLEST = 2 / 3
 def ess_table(fit: Fit, periods: int) -> pd.DataFrame:
     """Tabulate bulk and tail effective sample sizes and R-hat by shock, response and horizon."""
     periods = whole_number("periods", periods, maximum=MAX_HORIZON)
-    shocks, names = list(fit.shock_names), list(fit.names)
+    shocks, names = fit.named_shocks(), fit.names
     cells = (periods + 1) * len(names)
     require_memory(200.0 * cells * len(shocks), f"ess(periods={periods})", "Ask for fewer periods.")
     zero = zero_responses(fit, periods).T
@@ -66,7 +66,7 @@ def multivariate_ess(
     batch_size = whole_number("batch_size", batch_size, 1, draws)
     batches = chains * (draws // batch_size)
 
-    lags, shocks = fit.k_ar, len(fit.shock_names)
+    lags, shocks = fit.k_ar, len(fit.named_shocks())
     dimensions = shocks * variables * np.arange(1, lags + 2)
     dimensions[-1] += shocks * fit.design.n_fixed
     if periods is None:

@@ -40,6 +40,11 @@ def watch(fit: Fit, n_jobs: int = 1) -> dict[str, Group]:
     # In a large model each further horizon would add noticeably to the time of the fit.
     horizons = [0, 4 if fit.neqs <= 10 else 1] if fit.k_ar else [0]
     groups = {f"Responses at horizon {h}": _responses(fit, h, n_jobs) for h in horizons}
+    if not fit.shock_names:
+        groups["Variances of the errors"] = Group(
+            Columns(fit.source, lambda batch: batch.sigma_u.diagonal(0, 1, 2), fit.neqs**2),
+            lambda at: f"the variance of the errors of {fit.names[at]!r}",
+        )
     for title, x in monitored(fit, n_jobs).items():
         groups[title] = Group(Columns(fit.source, partial(_at_places, x)), [title].__getitem__)
     return {title: group for title, group in (groups | unknowns(fit)).items() if len(group.series)}

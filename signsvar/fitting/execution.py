@@ -42,9 +42,11 @@ class Execution:
     def workers(self, target: Target, jobs: int) -> Workers:
         return Workers(self.n_jobs, 1 if _mostly_python(target) else jobs, Watch(self.max_time))
 
-    def bar(self, draws: int) -> tqdm:
+    def bar(self, total: int, unit: str = "draws") -> tqdm:
         delay = QUIET_SECONDS if self.progress == "auto" else 0
-        return tqdm(total=draws, unit=" draws", delay=delay, disable=not self.progress, leave=False)
+        return tqdm(
+            total=total, unit=f" {unit}", delay=delay, disable=not self.progress, leave=False
+        )
 
 
 def _mostly_python(target: Target) -> bool:

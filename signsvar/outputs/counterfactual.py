@@ -81,7 +81,7 @@ def _switched_off(fit: Fit, without: Any, start: Any, end: Any) -> np.ndarray:
         without = dict.fromkeys(as_list(without), (start, end))
     elif start is not None or end is not None:
         raise InputError("The dict gives each shock its own dates. Leave out start and end.")
-    named = len(fit.shock_names)
+    named = len(fit.named_shocks())
     known = fit.shock_names + [unused_name("unnamed", fit.shock_names)] * (named < fit.neqs)
     select("shock", with_synonyms(list(without), known), known)
     off = np.zeros((fit.nobs, fit.neqs), dtype=bool)

@@ -56,7 +56,7 @@ class VarianceDecomposition(Decomposition):
 
     def __init__(self, fit: Fit, periods: int, cumulative: bool | Names = False) -> None:
         self.periods = whole_number("periods", periods, 1, MAX_HORIZON)
-        self.names, self.parts = fit.names, fit.shock_names
+        self.names, self.parts = fit.names, fit.named_shocks()
         if len(self.parts) < fit.neqs:
             self.parts.append(unused_name("remainder", self.parts))
         self._cumulated = np.isin(range(fit.neqs), read_cumulative(cumulative, fit.names))

@@ -60,7 +60,7 @@ class HistoricalDecomposition(Decomposition, Timed):
     def __init__(
         self, fit: Fit, start: Any = None, end: Any = None, split_exog: bool = False
     ) -> None:
-        design, shocks = fit.design, fit.shock_names
+        design, shocks = fit.design, fit.named_shocks()
         self._rows = date_span(design, start, end)
         split, exog = design.n_deterministic, design.exog_names
         # After the named shocks, a part is one of three words or some columns of the regressors.

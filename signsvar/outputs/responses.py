@@ -39,7 +39,7 @@ class Responses(Output):
     ) -> None:
         self.periods = whole_number("periods", periods, 0, MAX_HORIZON)
         known = impulse_names(fit)
-        self._impulses = select("shock", fit.shock_names if impulse is None else impulse, known)
+        self._impulses = select("shock", fit.named_shocks() if impulse is None else impulse, known)
         self._reader, self._asked = SeriesReader(fit, cumulative), response
         self.names, self._series = self._reader.read(response)
         self.shock_names = [known[at] for at in self._impulses]
@@ -75,9 +75,7 @@ class Responses(Output):
 
     def _of_impulses(self, marks: np.ndarray) -> np.ndarray:
         """Turn marks by named shock into marks by impulse. Exogenous variables have none."""
-        return np.concatenate([marks, np.zeros_like(marks[:1])])[
-            np.minimum(self._impulses, len(marks))
-        ]
+        return np.pad(marks, [(0, 1), (0, 0), (0, 0)])[np.minimum(self._impulses, len(marks))]
 
     def _marks(self) -> dict[str, np.ndarray]:
         return super()._marks() | {"zero": self._still_zero(self._zeros)}

@@ -28,7 +28,7 @@ class StructuralShocks(DatedOutput):
     _heavy_tails = "Some draws have a nearly singular impact matrix."
 
     def __init__(self, fit: Fit) -> None:
-        self.shock_names = fit.shock_names
+        self.shock_names = fit.named_shocks()
         dates = fit.design.sample_index
         super().__init__(fit, dates, pd.Index(self.shock_names, name="shock"))
         self._undefined = removed_dates(fit)

@@ -35,7 +35,7 @@ class VolatilityPath(DatedOutput):
                 "This model's volatility is constant. To let it change, pass SignSVAR a model "
                 "such as volatility=signsvar.volatility.Stochastic()."
             )
-        series = ["scale"] if fit.source.first().scales.shape[2] == 1 else fit.shock_names
+        series = ["scale"] if fit.source.first().scales.shape[2] == 1 else fit.named_shocks()
         super().__init__(fit, fit.design.sample_index, pd.Index(series, name="series"))
         self._undefined = removed_dates(fit)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from signsvar._typing import Array
 from signsvar.data.design import Design
+from signsvar.exceptions import InputError
 from signsvar.priors.posterior import FittedPrior
 from signsvar.record.reader import Source
 from signsvar.record.sample import MISSING, SCALES, Draws, Sample
@@ -79,6 +80,16 @@ class Fit:
     @property
     def shock_names(self) -> list[Any]:
         return list(self.restrictions.shocks)
+
+    def named_shocks(self) -> list[Any]:
+        """Return the `shock_names` for something that cannot do without them."""
+        if not self.shock_names:
+            raise InputError(
+                "This fit names no shock, and the call is about shocks. Name one by what it does, "
+                f"as in fit(identification=Restrictions({{'shock': {{{self.names[0]!r}: '+'}}}})), "
+                "or order the variables with Restrictions.recursive()."
+            )
+        return self.shock_names
 
     @property
     def k_ar(self) -> int:

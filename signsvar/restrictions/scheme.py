@@ -26,12 +26,6 @@ class Scheme(NamedTuple):
 def translate(scheme: Scheme, design: Design) -> list[Constraint]:
     """The constraints of all rules. Of several that say the same, the first is kept."""
     shocks = scheme.shocks
-    if not shocks:
-        raise RestrictionError(
-            "The restrictions name no shock, so there is nothing to identify. Give signs, as in "
-            "Restrictions({'shock': {'variable': '+'}}). Name a shock that only a custom function "
-            "restricts with Restrictions({'shock': {}})."
-        )
     model = Translation(shocks, design)
     for rule in sorted(scheme.rules, key=lambda rule: rule.translated_last):
         for constraint in rule.translate(model):
@@ -42,6 +36,11 @@ def translate(scheme: Scheme, design: Design) -> list[Constraint]:
             f"({len(design.names)}). Drop shocks, add variables, or look for a misspelt shock."
         )
     constraints = list(model.constraints.values())
+    if not shocks and any(constraint.opaque for constraint in constraints):
+        raise RestrictionError(
+            "The restrictions name no shock for the custom function to restrict. Name one with "
+            "Restrictions({'shock': {}})."
+        )
     return _fit_ordering(scheme.ordering, constraints, model) if scheme.ordering else constraints
 
 

@@ -1,5 +1,6 @@
 """The results of a fit, and the outputs computed from them."""
 
+from signsvar.diagnostics.residual_checks import ResidualCheck
 from signsvar.outputs.baseline import Baseline
 from signsvar.outputs.counterfactual import Counterfactual
 from signsvar.outputs.fevd import VarianceDecomposition
@@ -14,10 +15,12 @@ from signsvar.outputs.shocks import StructuralShocks
 from signsvar.outputs.volatility import VolatilityPath
 from signsvar.record.sample import Draws, Probability
 from signsvar.results.results import SignSVARResults
+from signsvar.studies.backtest import Backtest
 from signsvar.studies.identified_set import IdentifiedSet
 from signsvar.studies.lag_order import LagOrderResults
 
 __all__ = [
+    "Backtest",
     "Band",
     "Baseline",
     "Counterfactual",
@@ -35,6 +38,7 @@ __all__ = [
     "MissingValues",
     "Output",
     "Probability",
+    "ResidualCheck",
     "SignSVARResults",
     "StructuralShocks",
     "VarianceDecomposition",

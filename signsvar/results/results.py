@@ -10,6 +10,7 @@ import pandas as pd
 
 from signsvar._checks import whole_number
 from signsvar.diagnostics.effective_size import ess_table, multivariate_ess
+from signsvar.diagnostics.residual_checks import ResidualCheck, check_normality, check_whiteness
 from signsvar.fitting.execution import Execution
 from signsvar.fitting.job import extend
 from signsvar.outputs.arguments import Names
@@ -69,6 +70,30 @@ class SignSVARResults(Stability, Analysis, PriorContribution):
             The last horizon included. By default, as many as the number of batches allows.
         """
         return multivariate_ess(self._fit, batch_size, periods=periods)
+
+    def test_whiteness(self, nlags: int = 10) -> ResidualCheck:
+        """Check each draw's standardised errors for autocorrelation.
+
+        Parameters
+        ----------
+        nlags : int
+            The last lag of the portmanteau statistic. The check has power only if that is well
+            beyond the model's own lags.
+
+        Returns
+        -------
+        ResidualCheck
+        """
+        return check_whiteness(self._fit, nlags)
+
+    def test_normality(self) -> ResidualCheck:
+        """Check each draw's standardised errors for skewness and fat tails.
+
+        Returns
+        -------
+        ResidualCheck
+        """
+        return check_normality(self._fit)
 
     def plot_trace(
         self,

@@ -23,6 +23,8 @@ def chain_series(fit: Fit, impulse: Names, response: Names, horizon: int) -> dic
     """Return responses by label, each (chain, draw), and by default all else that is watched."""
     horizon = whole_number("horizon", horizon, 0, MAX_HORIZON)
     series = monitored(fit) | _unknown_series(fit) if impulse is None and response is None else {}
+    if series and not fit.shock_names:
+        return series
     if response is None:
         response = default_variables(fit, fit.names, _DEFAULT_VARIABLES)
         impulse = fit.shock_names[:_DEFAULT_SHOCKS] if impulse is None else impulse

@@ -25,7 +25,8 @@ def fact_tables(fit: Fit) -> list[Table]:
     """Tabulate the settings of the model, the prior and the sampler."""
     sampler = _sampler_facts(fit)
     half = (len(sampler) + 1) // 2
-    title = "Sign-restricted SVAR" + " (prior only)" * bool(fit.sample.info.get("prior_only"))
+    title = "Sign-restricted SVAR" if fit.shock_names else "Bayesian VAR"
+    title += " (prior only)" * bool(fit.sample.info.get("prior_only"))
     return [
         _fact_table(title, _model_facts(fit), _prior_facts(fit)),
         _fact_table("Sampler", sampler[:half], sampler[half:]),

@@ -49,6 +49,8 @@ def impact_tables(fit: Fit, alpha: float, full: bool) -> tuple[list[Table], bool
     Too long a table loses its last variables, and one of several parts its intervals first.
     """
     shocks, design = fit.shock_names, fit.design
+    if not shocks:
+        return [], False
     shown = fit.neqs if full else min(fit.neqs, _IMPACT_LINES)
     impact = Columns(fit.source, lambda b: b.impact[:, :shown, : len(shocks)], fit.neqs**2)
     levels = np.array([0.5, alpha / 2, 1 - alpha / 2])

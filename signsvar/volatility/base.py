@@ -64,6 +64,10 @@ class FittedVolatility(ABC):
     def scales(self, values: Array, latent: Array) -> Array:
         """Return sₜ for each date of the estimation sample."""
 
+    @abstractmethod
+    def within(self, part: Design, first: int) -> "FittedVolatility":
+        """Return the model of a `part` of the data from row `first` on, as if that were all."""
+
     def future_scales(self, past: Past, steps: int, rng: np.random.Generator) -> Array:
         """Return the scales that follow an origin, shaped (draw or 1, step, shock or 1)."""
         return np.ones((1, steps, 1))
@@ -130,6 +134,9 @@ class Constant(FittedVolatility):
 
     def scales(self, values: Array, latent: Array) -> Array:
         return np.ones(self.nobs)
+
+    def within(self, part: Design, first: int) -> FittedVolatility:
+        return Constant(len(part.y))
 
     @property
     def known_dates(self) -> int:

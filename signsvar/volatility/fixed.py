@@ -127,6 +127,9 @@ class FixedScales(FittedVolatility):
     def scales(self, values: Array, latent: Array) -> Array:
         return self.known
 
+    def within(self, part: Design, first: int) -> FittedVolatility:
+        return _fitted(self.known[first : first + len(part.y)])
+
 
 def _checked(date: Any, value: Any) -> float:
     scale = real_number(f"The scale at {date!r}", value)

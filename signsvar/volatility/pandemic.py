@@ -10,7 +10,7 @@ from signsvar.data.dates import show
 from signsvar.data.design import Design
 from signsvar.exceptions import InputError
 from signsvar.numerics.bounded import Bounded, Density
-from signsvar.volatility.base import FittedVolatility, Past, Volatility
+from signsvar.volatility.base import Constant, FittedVolatility, Past, Volatility
 
 _SCALE = Density(1.0, 500.0, power=-2)
 #: The beta density with a mode of 0.8 and a standard deviation of 0.2.
@@ -83,6 +83,10 @@ class PandemicScales(FittedVolatility):
 
     def hyperparameters(self, values: Array, latent: Array) -> dict[str, Array | float]:
         return {"pandemic_scales": values[:3], "pandemic_decay": values[3]}
+
+    def within(self, part: Design, first: int) -> FittedVolatility:
+        row, nobs = self.first - first, len(part.y)
+        return PandemicScales(row, nobs, self.date) if 0 < row < nobs else Constant(nobs)
 
     def future_scales(self, past: Past, steps: int, rng: np.random.Generator) -> Array:
         reached = past.seen - self.first

@@ -132,6 +132,9 @@ class StochasticScales(FittedVolatility):
             "volatility_last": _path(latent)[-1],
         }
 
+    def within(self, part: Design, first: int) -> FittedVolatility:
+        return Stochastic(self.fat_tails)._fit(part)
+
     def future_scales(self, past: Past, steps: int, rng: np.random.Generator) -> Array:
         level, phi, variance, last = (
             past.unknowns[f"volatility_{name}"][:, None]

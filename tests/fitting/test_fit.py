@@ -311,11 +311,6 @@ def test_options_of_the_wrong_type_are_refused(options):
         fit(**options)
 
 
-def test_identification_is_required():
-    with pytest.raises(TypeError, match="identification is missing"):
-        MODEL.fit()
-
-
 def test_too_many_draws_for_memory_are_refused(us_model):
     with pytest.raises(InputError, match="GB of memory"):
         us_model.fit("minnesota", datasets.large_us.restrictions(), draws=20_000_000)

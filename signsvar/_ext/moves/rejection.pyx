@@ -44,7 +44,7 @@ cdef class Search(Workspace):
             if self.linear.rivals[r] < 0:
                 members[self.linear.shocks[r]].append(r - self.start)
         self.starts = self.integers(np.cumsum([0, *map(len, members)]))
-        self.members = self.integers(np.concatenate(members))
+        self.members = self.integers([r for own in members for r in own])
 
     cdef void choose_screen(self) noexcept:
         self.start, self.stop = self.linear.impact, self.linear.dated

@@ -93,7 +93,7 @@ def _weights(statement: Statement, fit: Fit) -> Array:
     series, n = statement.series, fit.neqs
     names_shock = not isinstance(series, dict) and series in fit.shock_names
     if statement.is_shock or (names_shock and series not in fit.names):
-        return np.eye(1, 2 * n, n + position("shock", series, fit.shock_names))[0]
+        return np.eye(1, 2 * n, n + position("shock", series, fit.named_shocks()))[0]
     return np.append(read_combination(series, fit.names)[1], np.zeros(n))
 
 

@@ -77,7 +77,7 @@ class Forecast(DatedOutput, ArrayLike):
             raise InputError("driven_by and update_parameters need conditions. Pass conditions=.")
         drivers = list(range(fit.neqs))
         if driven_by is not None:
-            drivers = select("shock", driven_by, fit.shock_names)
+            drivers = select("shock", driven_by, fit.named_shocks())
         self._simulation = Simulation(
             fit, origin, read_conditions(statements, fit, origin), drivers
         )
@@ -175,7 +175,7 @@ class FutureShocks(DatedOutput):
     _heavy_tails = "Some draws need huge shocks to meet the conditions. Give them an sd."
 
     def __init__(self, forecast: Forecast) -> None:
-        self.shock_names = forecast._fit.shock_names
+        self.shock_names = forecast._fit.named_shocks()
         super().__init__(forecast._fit, forecast.index, pd.Index(self.shock_names, name="shock"))
         self._forecast, self._source = forecast, forecast._source
 

@@ -50,8 +50,11 @@ class Rates:
 
     def restarts_alone(self) -> float:
         """Return the rate of restarts if they need no other move beside them, and otherwise 0."""
-        if self._zeros is None or "restarts" not in self._possible:
+        if "restarts" not in self._possible:
             return 0
+        if self._zeros is None:  # without any restriction each is an independent draw
+            chain = self._chain
+            return not (chain.target.k or chain.carries_coefs) and Trait.MARGINAL in chain.traits
         table, constraints = self._scheme.table, self._chain.constraints
         only_signed = not (
             constraints.any_factor

@@ -62,7 +62,7 @@ class IdentifiedSet:
         progress: bool | str,
     ) -> None:
         draws = whole_number("draws", draws, 1, MAX_DRAWS)
-        shocks = select("shock", impulse, fit.shock_names)
+        shocks = select("shock", impulse, fit.named_shocks())
         self.shock_names = [fit.shock_names[shock] for shock in shocks]
         self._usual = ImpulseResponses(fit, periods, self.shock_names, response, cumulative)
         self.periods, self.names = self._usual.periods, self._usual.names
