@@ -73,7 +73,7 @@ def fit_prior(prior: Prior, design: Design, volatility: FittedVolatility) -> Fit
     scales, calm = volatility.first_scales(), volatility.calm_scales()
     Information(design, scales).check_gaps()
     fitted = prior._fit(design, Weighting(scales, calm))
-    if not len(volatility.parameters):
+    if volatility.known_dates == len(design.y):
         return fitted
     if prior._optimizes and not volatility.has_latent:
         unblocked = replace(design, foreign=(), surprises=())

@@ -53,6 +53,8 @@ class FittedVolatility(ABC):
     kind: ClassVar[str]
     #: Whether the scales differ from 1.
     varies: ClassVar[bool] = True
+    #: Whether each shock has scales of its own, so that the data speak about the rotation.
+    by_shock: ClassVar[bool] = False
     #: Whether `prior_weight` varies.
     has_level: ClassVar[bool] = False
 

@@ -85,7 +85,8 @@ class NarrativeWeights:
         """Compile the integrals, with one kernel for single dates that have the same weight."""
         alike: dict[Hashable, list[Contribution]] = {}
         for part in self.integrated:
-            window = (part.first, part.last) if part.last > part.first else None
+            dated = part.last > part.first or state.own_scales is not None
+            window = (part.first, part.last) if dated else None
             key = part.shock, part.weights.tobytes(), part.rank, window
             alike.setdefault(key, []).append(part)
         return [

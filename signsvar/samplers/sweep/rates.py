@@ -181,6 +181,33 @@ class Rates:
         short = self._gains.get("coefs", 0) < SHORT_STEPS
         return needed and short and "equation_blocks" in self._possible
 
+    def once(self) -> float:
+        return 1
+
+    def weighted_columns(self) -> float:
+        return 1
+
+    def shock_coefs(self) -> float:
+        return self._chain.target.m > 0
+
+    def turns(self) -> float:
+        return 1
+
+    def scale_parameters(self) -> float:
+        return 1
+
+    def scale_paths(self) -> float:
+        return self._chain.target.latent.volatility.has_level
+
+    def tilted(self) -> float:
+        """The column move leaves the equations that have zeros as they are, but for their size."""
+        assert self._zeros is not None
+        ends = self._zeros.forms.ends
+        return 1 if self._small or ends[Kind.STRUCTURAL] > ends[Kind.IMPACT] else 0.02
+
+    def tilted_coefs(self) -> float:
+        return 3 * ("shock_coefs" not in self._possible)
+
     def _rarely(self) -> float:
         return 0.3 if self._small else 0.01
 
