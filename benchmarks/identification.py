@@ -1,7 +1,9 @@
-"""What zeros, instruments and narrative weights cost."""
+"""What zeros, max-share shocks, instruments and narrative weights cost."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -57,10 +59,18 @@ def us_instrument() -> Case:
     return replace(case, restrictions=restrictions)
 
 
+def us_max_share(**span: Any) -> Case:
+    """The one shock that explains the most of unemployment."""
+    restrictions = Restrictions().max_share("main", "unemployment", **span)
+    return replace(cases.us(), restrictions=restrictions)
+
+
 MODELS: dict[str, Callable[[], Case]] = {
     "US, ten shocks with 20 impact zeros": us_zeros,
     "US, nine shocks by signs and one by an instrument": us_instrument,
     "Six variables, six shocks: impact and long-run zeros, and signs": six_shocks,
+    "US, one max-share shock over 20 quarters": partial(us_max_share, periods=20),
+    "US, one max-share shock over business cycles": partial(us_max_share, cycle=(6, 32)),
 }
 PUBLISHED: dict[str, Callable[[], Case]] = {
     "Optimism, one zero": published.optimism,

@@ -135,6 +135,7 @@ LEVEL_MATTERS = Feature(
         and (r.options.zero_weights or not all(map(_free_of_units, r.constraints)))
     ),
 )
+MAX_SHARE = _restriction("max_share", "signs in its place", lambda c: c.role is Role.OPTIMUM)
 
 LATENT = [SAMPLED_HYPERPARAMETERS, SAMPLED_VOLATILITY, MISSING_VALUES, STEADY_STATE]
 _NO_LATENT_STEP = "it has no step that draws anything but B, Σ and the rotation"
@@ -153,6 +154,7 @@ CONFLICTS = [
         "the level of volatility drifts without limit, and there is no proper posterior",
     ),
     Conflict(FOREIGN_BLOCK, [ZERO_WEIGHTS], "those weights are not defined for such a model"),
+    Conflict(ZERO_WEIGHTS, [MAX_SHARE], "those weights are not defined for such a shock"),
     Conflict(ACCEPT_REJECT, LATENT, _NO_LATENT_STEP),
     Conflict(JOINT_BLOCKS, LATENT, _NO_LATENT_STEP),
     Conflict(CONDITIONALLY_UNIFORM, LATENT, _NO_LATENT_STEP),

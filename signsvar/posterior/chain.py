@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from signsvar._ext.constraints.max_share import Optima
 from signsvar._ext.posteriors.conjugate import Conjugate
 from signsvar._ext.posteriors.posterior import Wishart
 from signsvar._ext.posteriors.recursive import Recursive
@@ -56,6 +57,7 @@ class Chain:
             Trait.NO_FOREIGN_BLOCK: not self.target.order.foreign,
             Trait.ZEROS: zeros is not None,
             Trait.NO_ZEROS: zeros is None,
+            Trait.NO_OPTIMA: not isinstance(zeros, Optima),
             Trait.ZEROS_FREE_OF_COEFS: zeros is None or not zeros.involve_coefs,
             Trait.NAMED_RESPONSES: constraints.on_named_responses,
             Trait.COEFS_UNRESTRICTED: not constraints.involve_coefs,

@@ -17,6 +17,8 @@ class Trait(Flag):
     NO_FOREIGN_BLOCK = auto()
     ZEROS = auto()
     NO_ZEROS = auto()
+    #: No shock is picked by its share of a variance.
+    NO_OPTIMA = auto()
     #: Any zeros hold or fail whatever B is.
     ZEROS_FREE_OF_COEFS = auto()
     #: Every restriction is linear in the responses to named shocks.

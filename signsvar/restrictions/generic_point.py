@@ -12,7 +12,7 @@ import numpy as np
 
 from signsvar._typing import Array
 from signsvar.data.design import Design
-from signsvar.restrictions.constraints import Constraint, Zero, foreign_shocks, zeros_in
+from signsvar.restrictions.constraints import Constraint, Zero, foreign_shocks, optima_in, zeros_in
 
 #: What is left of a vector of length one, if it is zero but for rounding.
 ROUNDING = 1e-9
@@ -34,7 +34,8 @@ class GenericPoint:
     zeros : list of list of Zero
         Each shock's zeros.
     blocks : list of Block
-        The whole model, or its foreign and domestic parts. Shocks with more zeros come first.
+        The whole model, or its foreign and domestic parts. The `optima` come first, and then the
+        shocks with more zeros.
     """
 
     def __init__(self, constraints: Sequence[Constraint], design: Design, k: int) -> None:
@@ -44,7 +45,9 @@ class GenericPoint:
             self.zeros[zero.shock].append(zero)
         self._is_foreign = np.isin(np.arange(n), design.foreign)
         self._surprises, abroad = list(design.surprises), foreign_shocks(constraints)
-        order = sorted(range(k), key=lambda shock: -len(self.zeros[shock]))
+        self.optima = optima_in(constraints)
+        by_zeros = sorted(range(k), key=lambda shock: -len(self.zeros[shock]))
+        order = list(dict.fromkeys([*self.optima, *by_zeros]))
         home = [shock for shock in order if shock not in abroad]
         self.blocks = [Block("domestic" if design.foreign else "", ~self._is_foreign, home)]
         if design.foreign:
@@ -96,12 +99,20 @@ class GenericPoint:
         if shock not in self._columns:
             walls = np.vstack([self.earlier(shock), self.forms(self.zeros[shock], shock)])
             basis = np.linalg.qr(walls.T)[0]
-            column = np.random.default_rng([1, shock, 1]).standard_normal(walls.shape[1:])
+            column = self._aim(shock, np.random.default_rng([1, shock, 1]))
             for _ in range(2):  # The second pass removes the rounding of the first.
                 column -= basis @ (basis.T @ column)
-                column /= np.linalg.norm(column) or 1.0
+                column /= length if (length := np.linalg.norm(column)) > ROUNDING else np.inf
             self._columns[shock] = column
         return self._columns[shock]
+
+    def _aim(self, shock: int, rng: np.random.Generator) -> Array:
+        """A random direction. That of an optimum lies in the span of its variable's responses."""
+        columns = self._block[shock].columns
+        if (optimum := self.optima.get(shock)) is None:
+            return rng.standard_normal(columns.sum())
+        mixture = sum(rng.standard_normal() * self.matrix(step, False) for step in optimum.steps())
+        return (optimum.weights @ mixture)[columns] / np.linalg.norm(optimum.weights)
 
     def values(
         self, shock: int, horizon: int | None, cumulative: bool = False, structural: bool = False

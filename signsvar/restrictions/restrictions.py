@@ -370,6 +370,38 @@ class Restrictions:
         rule = rules.VarianceShare(shock, Variable.of(variable), periods, interval, cumulative)
         return self._with([shock], rule)
 
+    def max_share(
+        self,
+        shock: Name,
+        variable: VariableLike,
+        periods: int | Iterable[int] | None = None,
+        *,
+        cycle: tuple[float, float] | None = None,
+        cumulative: bool = False,
+    ) -> Restrictions:
+        """Make `shock` the one that explains the most of the variance of `variable`.
+
+        It is the best among the shocks that meet its own zeros and are uncorrelated with those of
+        earlier calls. Other restrictions on it only rule draws out. If none fixes its sign, it
+        raises the sum of the variable's responses over the periods, or under `cycle` its impact.
+
+        Parameters
+        ----------
+        shock, variable
+            The shock, and the variable or weights whose variance it explains.
+        periods : int or iterable of int, optional
+            The share is that at the last horizon of ``fevd(periods)``. Given several, such as
+            ``range(1, 41)``, it is the sum of their shares.
+        cycle : (float, float), optional
+            In place of `periods`, the shortest and the longest cycle whose variance counts.
+            Business cycles are ``(6, 32)`` in quarterly data.
+        cumulative : bool
+            Whether the variance is that of the variable's sum: the level of one in differences.
+        """
+        shock, cumulative = as_name("shock", shock), _checks.flag("cumulative", cumulative)
+        arguments = shock, Variable.of(variable), periods, cycle, cumulative
+        return self._with([shock], rules.MaxShare.of(*arguments, self._scheme.rules))
+
     def instrument(
         self,
         data: pd.Series | pd.DataFrame,

@@ -13,7 +13,7 @@ from signsvar._typing import Array, Name
 from signsvar.data.design import Design
 from signsvar.exceptions import RestrictionError
 from signsvar.restrictions.conflicts import BLOCK, first_conflict
-from signsvar.restrictions.constraints import Constraint, Kind, Zero, zeros_in
+from signsvar.restrictions.constraints import Constraint, Kind, Zero, optima_in, zeros_in
 from signsvar.restrictions.generic_point import ROUNDING, Block, GenericPoint
 
 MAX_LISTED = 12
@@ -27,7 +27,7 @@ def check_zeros(
     Returns a point that meets the zeros and the foreign block, or None if there are neither.
     """
     point = None
-    if design.foreign or zeros_in(constraints):
+    if design.foreign or zeros_in(constraints) or optima_in(constraints):
         point = GenericPoint(constraints, design, len(shocks))
         for block in point.blocks:
             _check_size(block, shocks)
@@ -100,6 +100,13 @@ def _check_count(point: GenericPoint, block: Block, shocks: Sequence[Name]) -> N
                 f"once at each horizon. Drop {count - size + 1} of them, or use bound() to keep "
                 "those responses small."
             )
+        if ahead := [s for s in block.shocks[: place - 1] if s in point.optima]:
+            raise RestrictionError(
+                f"The shock {shocks[block.shocks[place - 1]]!r} has too many zeros: {count}. With "
+                f"{variables} it can have {size - place}, since the shocks of max_share "
+                f"({_names(ahead, shocks)}) and those with more zeros each take one away. Drop "
+                "zeros, or use signs or bound() in their place."
+            )
         crowded = [s for s in block.shocks if len(point.zeros[s]) >= count]
         listed = ", ".join(f"{shocks[s]!r} has {len(point.zeros[s])}" for s in crowded)
         raise RestrictionError(
@@ -115,15 +122,16 @@ def _check_across_shocks(point: GenericPoint, block: Block, shocks: Sequence[Nam
     nested = True
     for place, shock in enumerate(block.shocks):
         if not (zeros := point.zeros[shock]):
-            break
+            continue
         earlier, forms = point.earlier(shock), point.forms(zeros, shock)
         walls = np.vstack([earlier, forms])
         if (found := _first_dependent(walls)) is not None:
             weights = np.linalg.lstsq(walls[:found].T, walls[found], rcond=None)[0][:place]
             causes = [block.shocks[i] for i in np.flatnonzero(np.abs(weights) > ROUNDING)]
+            what = "restrictions" if point.optima else "zeros"
             raise RestrictionError(
                 f"The zero '{zeros[found - place].label}' is redundant. Shocks are uncorrelated, "
-                f"so the zeros of {_names(causes, shocks)} already impose it on "
+                f"so the {what} of {_names(causes, shocks)} already impose it on "
                 f"{shocks[shock]!r}. Drop it."
             )
         nested = nested and _vanishes(forms @ earlier.T)
@@ -153,11 +161,12 @@ def _check_subject(
         fact = f"{shocks[item.owners[0]]!r} is the only shock that moves the variable"
     else:
         return
-    cause = "zeros and the foreign block" if design.foreign else "zeros"
+    cause = "zeros" + " and max_share" * bool(point.optima)
+    cause += " and the foreign block" * bool(design.foreign)
     surprises = " Surprises are foreign, and move on impact alone." * bool(design.surprises)
     raise RestrictionError(
-        f"'{item.label}' contradicts the {cause}, under which {fact}. Drop it, or drop the zeros "
-        "that imply this." + f" {BLOCK}" * bool(design.foreign) + surprises
+        f"'{item.label}' contradicts the {cause}, under which {fact}. Drop it, or drop the "
+        "restrictions that imply this." + f" {BLOCK}" * bool(design.foreign) + surprises
     )
 
 

@@ -11,6 +11,7 @@ from signsvar.restrictions.constraints import (
     Response,
     Zero,
     foreign_shocks,
+    optima_in,
     responses_in,
     zeros_in,
 )
@@ -38,7 +39,7 @@ def exactly_zero(
     for shock in set(range(k)) - foreign_shocks(constraints):
         fixed[:, list(design.foreign), shock] = True
     fixed[1:, list(design.surprises)] |= not cumulative
-    if zeros := zeros_in(constraints):
+    if (zeros := zeros_in(constraints)) or optima_in(constraints):
         point = GenericPoint(constraints, design, max(k, _count(constraints)))
         stated = {zero.horizon for zero in zeros if zero.horizon is not None}
         near = {0} | {step + shift for step in stated for shift in (-1, 0, 1)}

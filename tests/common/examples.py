@@ -62,6 +62,7 @@ EXAMPLES = {
     ),
     "zeros": Example(restrictions=SIGNS.zero("s", "y3").elasticity("t", "y2", "y1", value=-1)),
     "shares": Example(restrictions=SIGNS.variance_share("s", "y1", 4, lower=0.2).stable()),
+    "max share": Example(restrictions=SIGNS.max_share("u", "y3", cycle=(6, 32))),
     "narrative": Example(
         restrictions=SIGNS.narrative_sign("s", "1995Q1", "-")
         .narrative_bound("t", "1996Q1", -2, 2)

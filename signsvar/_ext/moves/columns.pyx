@@ -49,7 +49,7 @@ cdef class Columns(RotationMove):
         cdef int i, room = 0, j = self.column, k = self.state.k, n = self.state.n
         for i in range(k, n):
             room += self.constraints.zeros.lows[i] == self.constraints.zeros.lows[j]
-        if room <= self.constraints.zeros.count(j):
+        if room <= self.constraints.zeros.count(j) or self.constraints.kin[j] < 0:
             return False
         self.constraints.zeros.refresh()
         self.forbidden.rows = 0

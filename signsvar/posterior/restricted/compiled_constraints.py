@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from signsvar._ext.constraints.constraints import Constraints
+from signsvar._ext.constraints.max_share import Optima
 from signsvar._ext.constraints.nonlinear import Nonlinear
 from signsvar._ext.constraints.volume_element import VolumeElement
 from signsvar._ext.constraints.zeros import Zeros
@@ -79,7 +80,7 @@ class KernelScheme:
         return self.pinned_shocks + with_zeros
 
     def compile(self, state: State) -> Constraints:
-        zeros = None if self.zeros is None else Zeros(state, self.zeros)
+        zeros = self._compile_zeros(state)
         nonlinear = [c.kernel(state, self) for c in self.nonlinear]
         factors = [c.kernel(state, self) for c in self.factors] + self.narrative.factors(state)
         if zeros is not None and self._weighted_zeros:
@@ -87,6 +88,12 @@ class KernelScheme:
         kin = None if self.zeros is None else self.zeros.kin
         auxiliary = self.narrative.auxiliary(state)
         return Constraints(state, self.table, nonlinear, factors, auxiliary, zeros, kin)
+
+    def _compile_zeros(self, state: State) -> Zeros | None:
+        if self.zeros is None:
+            return None
+        variances = {place: one.kernel(state, self) for place, one in self.zeros.optima.items()}
+        return Optima(state, self.zeros, variances) if variances else Zeros(state, self.zeros)
 
     def pack(self, forms: Sequence[Form]) -> LinearTable:
         return linear_table(forms, self.data)

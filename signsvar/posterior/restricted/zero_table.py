@@ -6,22 +6,26 @@ from itertools import pairwise
 
 import numpy as np
 
-from signsvar.posterior.restricted.linear_table import (
-    Data,
-    LinearTable,
-    linear_table,
+from signsvar.posterior.restricted.linear_table import Data, LinearTable, linear_table
+from signsvar.restrictions.constraints import (
+    Constraint,
+    Kind,
+    Zero,
+    foreign_shocks,
+    optima_in,
+    zeros_in,
 )
-from signsvar.restrictions.constraints import Constraint, Kind, Zero, foreign_shocks, zeros_in
 
 
 @dataclass(frozen=True)
 class ZeroTable:
     """What the compiled `Zeros` take.
 
-    The `order` of the columns runs through the foreign block and then the domestic one, each with
-    the most zeros first. If the zeros are `nested`, those of a column are the first few of the one
-    before it. Columns with the same `kin` share their block and their zeros. The `steady_rows` of
-    P⁻¹ can change without moving the span of any column's zeros.
+    The `order` of the columns runs through the foreign block and then the domestic one. Each has
+    first its `optima`, which are listed by their places, and then the most zeros. If the zeros are
+    `nested`, those of a column are the first few of the one before it. Columns with the same `kin`
+    share their block and their zeros, and an optimum has a negative kin of its own. The
+    `steady_rows` of P⁻¹ can change without moving an optimum or the span of any column's zeros.
     """
 
     forms: LinearTable
@@ -33,6 +37,7 @@ class ZeroTable:
     nested: bool
     kin: np.ndarray
     steady_rows: np.ndarray
+    optima: dict[int, Constraint]
 
     @property
     def counts(self) -> np.ndarray:
@@ -44,8 +49,8 @@ def zero_table(
     constraints: Sequence[Constraint], data: Data, shocks: int, foreign: int
 ) -> ZeroTable | None:
     """Pack the zeros of a model whose first `foreign` variables are foreign, if there are any."""
-    zeros = zeros_in(constraints)
-    if not zeros and not foreign:
+    zeros, optima = zeros_in(constraints), optima_in(constraints)
+    if not (zeros or optima or foreign):
         return None
     n = data.y.shape[1]
     distinct = {zero.subject()[0]: zero for zero in zeros}
@@ -57,10 +62,11 @@ def zero_table(
     abroad[list(foreign_shocks(constraints))] = True
     abroad[shocks : shocks + foreign - abroad.sum()] = True
     lows, highs = np.where(abroad, 0, foreign), np.where(abroad, foreign, n)
-    order = sorted(range(n), key=lambda j: (lows[j], -len(own[j])))
+    by_zeros = sorted(range(n), key=lambda j: -len(own[j]))
+    order = sorted(dict.fromkeys([*optima, *by_zeros]), key=lambda j: lows[j])
 
     members: list[int] = []
-    steady_rows = np.ones(n, dtype=bool)
+    steady_rows = np.full(n, not optima)
     for j in range(n):
         block = [own[i] for i in range(n) if lows[i] == lows[j]]
         members += sorted(own[j], key=lambda form: (-sum(form in some for some in block), form))
@@ -74,8 +80,9 @@ def zero_table(
         highs=highs,
         order=order,
         nested=all(lows[i] != lows[j] or own[i] >= own[j] for i, j in pairwise(order)),
-        kin=np.array([classes.index(one) for one in classes]),
+        kin=np.array([-1 - j if j in optima else classes.index(classes[j]) for j in range(n)]),
         steady_rows=steady_rows,
+        optima={place: optima[j] for place, j in enumerate(order) if j in optima},
     )
 
 

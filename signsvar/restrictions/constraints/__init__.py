@@ -18,7 +18,7 @@ from signsvar.restrictions.constraints.forms import (
     responses_in,
     zeros_in,
 )
-from signsvar.restrictions.constraints.parts import Contribution, VarianceShare
+from signsvar.restrictions.constraints.parts import Contribution, MaxShare, VarianceShare, optima_in
 from signsvar.restrictions.constraints.series import Correlation, Instrument, Relevance
 from signsvar.restrictions.constraints.whole_model import Custom, Stability
 
@@ -34,6 +34,7 @@ __all__ = [
     "Form",
     "Instrument",
     "Kind",
+    "MaxShare",
     "Relevance",
     "Response",
     "Role",
@@ -43,6 +44,7 @@ __all__ = [
     "Zero",
     "foreign_shocks",
     "margins_in",
+    "optima_in",
     "responses_in",
     "zeros_in",
 ]

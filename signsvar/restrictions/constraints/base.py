@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Container, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from enum import Enum, IntEnum, auto
+from enum import Enum, IntEnum
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import numpy as np
@@ -23,10 +23,10 @@ if TYPE_CHECKING:
 class Role(Enum):
     """A margin must be positive, a zero is exact, and a factor multiplies the posterior.
 
-    A mark only says to which block a shock belongs.
+    An optimum picks its shock's column of Q, and a mark only says to which block a shock belongs.
     """
 
-    MARGIN, ZERO, FACTOR, MARK = auto(), auto(), auto(), auto()
+    MARGIN, ZERO, FACTOR, OPTIMUM, MARK = range(5)
 
 
 class Kind(IntEnum):
@@ -98,7 +98,7 @@ class Constraint:
         return False
 
     def kernel(self, state: State, compiler: Compiler) -> Nonlinear:
-        """Compile a factor, or a margin that has no `form`."""
+        """Compile a factor, what an optimum maximises, or a margin that has no `form`."""
         raise NotImplementedError
 
     def inequality(self, cumulated: Container[int]) -> Inequality | None:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+import math
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from signsvar._ext.constraints import narrative, nonlinear
+from signsvar._ext.constraints import max_share, narrative, nonlinear
 from signsvar._ext.state import State
 from signsvar._typing import Array
-from signsvar.restrictions.constraints.base import Compiler, OnShock, direction
+from signsvar.restrictions.constraints.base import Compiler, Constraint, OnShock, Role, direction
 
 if TYPE_CHECKING:
     from signsvar.restrictions.generic_point import GenericPoint
@@ -27,16 +28,16 @@ class Part(OnShock):
         """Whether the part must be large, and not small."""
         raise NotImplementedError
 
-    def _steps(self) -> range:
+    def steps(self) -> range:
         """The horizons that matter. No shock has n zeros, so later ones than these tell no more."""
         return range(min(self.periods, len(self.weights) + 1))
 
     def is_held_still(self, point: GenericPoint) -> bool:
-        still = (point.is_still(self.weights, self.shock, step) for step in self._steps())
+        still = (point.is_still(self.weights, self.shock, step) for step in self.steps())
         return self.is_floor and all(still)
 
     def is_left_alone(self, point: GenericPoint) -> bool:
-        alone = (point.moves_alone(self.weights, self.shock, step) for step in self._steps())
+        alone = (point.moves_alone(self.weights, self.shock, step) for step in self.steps())
         return not self.is_floor and all(alone)
 
     def claim(self) -> Hashable:
@@ -99,3 +100,36 @@ class Contribution(Part):
 
     def kernel(self, state: State, compiler: Compiler) -> nonlinear.Nonlinear:
         return narrative.Contribution(state, *self.arguments)
+
+
+@dataclass(frozen=True, eq=False)
+class MaxShare(Part):
+    """The shock has the largest sum of shares in the errors over the `counted` periods.
+
+    Given a `cycle`, it has the largest share of the variance at cycles between those two lengths.
+    """
+
+    counted: tuple[int, ...]
+    cycle: tuple[float, ...]
+    cumulative: bool
+
+    role, is_floor = Role.OPTIMUM, True
+
+    @property
+    def reach(self) -> float:
+        return math.inf if self.cycle else self.periods - 1
+
+    def claim(self) -> Hashable:
+        """Their order tells two such shocks apart."""
+        return self.content()
+
+    def kernel(self, state: State, compiler: Compiler) -> nonlinear.Nonlinear:
+        if not self.cycle:
+            return max_share.HorizonVariance(state, self.weights, self.counted, self.cumulative)
+        shortest, longest = self.cycle
+        return max_share.BandVariance(state, self.weights, shortest, longest, self.cumulative)
+
+
+def optima_in(constraints: Iterable[Constraint]) -> dict[int, MaxShare]:
+    """By shock, in the order in which they take their columns."""
+    return {item.shock: item for item in constraints if isinstance(item, MaxShare)}

@@ -8,6 +8,7 @@ default.
 from signsvar.restrictions.rules.base import Interval, Rule
 from signsvar.restrictions.rules.equations import Structural, StructuralRatio
 from signsvar.restrictions.rules.instruments import Correlation, Instrument
+from signsvar.restrictions.rules.max_share import MaxShare
 from signsvar.restrictions.rules.narrative import (
     ContributionKind,
     NarrativeBound,
@@ -37,6 +38,7 @@ __all__ = [
     "Foreign",
     "Instrument",
     "Interval",
+    "MaxShare",
     "NarrativeBound",
     "NarrativeContribution",
     "NarrativeSign",

@@ -67,7 +67,7 @@ def _carried_columns(chain: Chain, frame: Frame) -> Move:
     columns = [
         (j, j + 1)
         for place, j in enumerate(zeros.order)
-        if 0 < zeros.counts[j] < zeros.highs[j] - place - 1
+        if 0 < zeros.counts[j] < zeros.highs[j] - place - 1 and place not in zeros.optima
     ]
     return CarriedColumns(chain.constraints, columns)
 
@@ -150,7 +150,10 @@ MOVES = [
     # What zeros, instruments and thin sets call for
     Entry("carried_columns", ZEROS, Rates.carried_columns, _carried_columns),
     Entry(
-        "impact_columns", WISHART | Trait.NO_FOREIGN_BLOCK, Rates.impact_columns, _impact_columns
+        "impact_columns",
+        WISHART | Trait.NO_FOREIGN_BLOCK | Trait.NO_OPTIMA,
+        Rates.impact_columns,
+        _impact_columns,
     ),
     Entry("carried_rows", ZEROS, Rates.carried_rows, _coefs_following(CarriedRows)),
     Entry("shock_blocks", BY_SHOCK, Rates.shock_blocks, _shock_blocks(with_others=True)),

@@ -1,6 +1,6 @@
 """Responses and linear restrictions at one reduced form, as linear forms in the columns of Q."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -111,11 +111,15 @@ class LinearRestrictions:
         self._columns, self._foreign, abroad = columns, foreign, foreign_shocks(constraints)
         self._abroad = abroad | set(range(named, named + foreign - len(abroad)))
 
-    def walls(self, form: ReducedForm) -> Walls:
+    def walls(self, form: ReducedForm, picked: Mapping[int, Array]) -> Walls:
+        """The columns of some shocks are already `picked`, up to their signs."""
         normals = np.reshape([form.normal(one) for one in self._constraints], (-1, len(form.chol)))
         normals, lengths = unit_rows(normals)
         offsets = self._offsets / np.where(lengths > 0, lengths, 1)
         walls = Walls(normals, offsets, self._shocks, self._rivals, self._equalities)
+        for shock, column in picked.items():
+            across = complement(column[None])
+            walls = walls.with_zeros(across, [shock] * len(across))
         if self._foreign:
             walls = self._within_blocks(walls)
         return self._with_implied_zeros(walls) if walls.equalities else walls

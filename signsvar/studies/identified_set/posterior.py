@@ -13,7 +13,7 @@ from signsvar.fitting.job import Functions, Job
 from signsvar.outputs.response_series import Series
 from signsvar.posterior.chain import Chain
 from signsvar.record import Fit
-from signsvar.restrictions.constraints import Constraint, Role, Stability
+from signsvar.restrictions.constraints import Constraint, Role, Stability, optima_in
 from signsvar.samplers.running.workers import single_threaded_blas
 from signsvar.studies.identified_set.linear_forms import LinearRestrictions, ReducedForm
 from signsvar.studies.identified_set.search import Search
@@ -103,6 +103,7 @@ class ReducedForms:
         self._columns = fit.neqs if any(one.involves_free for one in self._curved) else named
         self._linear = LinearRestrictions(constraints, target.order.foreign, named, self._columns)
         self._periods = max(periods, self._linear.last_horizon)
+        self._picked = optima_in(constraints)
         self.tried = self.doubtful = 0
 
     def draw(self) -> tuple[ReducedForm, Search] | None:
@@ -113,7 +114,10 @@ class ReducedForms:
         if self._stability.any() and not (chain.constraints.margins()[self._stability] > 0).all():
             return None
         form = ReducedForm(chain.state, self._periods, chain.target.order)
-        search = Search(chain.state, self._linear.walls(form), self._curved, self._columns)
+        if self._picked:
+            chain.constraints.draw_rotation()
+        picked = {shock: chain.state.arrays[2][shock] for shock in self._picked}
+        search = Search(chain.state, self._linear.walls(form, picked), self._curved, self._columns)
         if search.certainly_empty():
             return None
         found = search.find()
