@@ -11,7 +11,7 @@ from signsvar._checks import warn
 from signsvar.data.date_forms import parse_date
 from signsvar.data.dates import is_dated, read_index
 from signsvar.data.numbered_dates import are_years, numbered_date
-from signsvar.exceptions import SignSVARWarning
+from signsvar.exceptions import InputError, SignSVARWarning
 
 if TYPE_CHECKING:
     from signsvar.data.design import Design
@@ -20,6 +20,18 @@ if TYPE_CHECKING:
 def read_dates(index: pd.Index, what: str, design: Design) -> pd.Index:
     """Read every index that `endog` may have, even if it is too short to show its frequency."""
     return read_dates_at(index, what, design.calendar.per_year, design.notation)
+
+
+def each_date(index: pd.Index, what: str, design: Design) -> list[Any]:
+    """Return labels that a calendar can find one by one. They need not all have one form."""
+    if not is_dated(design.index):
+        return list(index)
+    try:
+        return list(read_dates(index, what, design))
+    except InputError:
+        if any(parse_date(str(label)) is None for label in index):
+            raise
+        return list(index)
 
 
 def read_dates_at(

@@ -12,7 +12,7 @@ from signsvar._checks import real_number
 from signsvar._typing import Array
 from signsvar.data.dates import show
 from signsvar.data.design import Design
-from signsvar.data.matching import read_dates, warn_of_row_numbers
+from signsvar.data.matching import each_date, warn_of_row_numbers
 from signsvar.exceptions import InputError
 from signsvar.volatility.base import FittedVolatility, Volatility
 
@@ -84,8 +84,8 @@ class Fixed(Volatility):
     def _by_date(self, design: Design) -> Iterable[tuple[Any, float]]:
         if self._index is None:
             return self._scales
-        dates = read_dates(self._index, "scales", design)
-        warn_of_row_numbers(dates, "scales", design, ", fill_value=1")
+        dates = each_date(self._index, "scales", design)
+        warn_of_row_numbers(self._index, "scales", design, ", fill_value=1")
         return zip(dates, (scale for _, scale in self._scales), strict=True)
 
 

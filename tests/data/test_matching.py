@@ -69,6 +69,34 @@ def test_instruments_and_scales_take_every_index(name):
     assert_allclose(responses(dates.freqstr, form), responses(dates.freqstr))
 
 
+@pytest.mark.parametrize("name", FORMS)
+def test_forecasts_take_every_index(name):
+    dates, form = FORMS[name]
+    data = pd.DataFrame(VALUES, form(dates), ["a", "b", "x"]).iloc[:60]
+    model = SignSVAR(data[["a", "b"]], 2, exog=data[["x"]])
+    results = model.fit("flat", Restrictions({"s": {"a": "+"}}), **QUICK)
+    forecast = results.forecast(
+        data[["a", "b"]].iloc[35:37],
+        steps=2,
+        exog_future=data[["x"]].iloc[37:39],
+        conditions={"a": pd.Series([np.nan, 7], form(dates[37:39]))},
+        rng=0,
+    )
+    assert forecast.median["a"].iloc[1] == pytest.approx(7)
+    assert pd.PeriodIndex(forecast.median.index, freq=dates.freq).equals(dates[37:39])
+
+
+def test_the_dates_of_scales_may_differ_in_form():
+    scales = {"1991-02": 3.0, "1991-03-15": 9.0}
+    one, other = (
+        SignSVAR(pd.DataFrame(VALUES, MONTHS), 1, volatility=volatility.Fixed(given))
+        .fit("flat", Restrictions({"s": {0: "+"}}), **QUICK)
+        .sigma_u
+        for given in (scales, pd.Series(scales))
+    )
+    assert_allclose(one, other)
+
+
 def test_a_level_named_month_counts_months_whatever_its_numbers():
     index = pd.MultiIndex.from_product([[1990], [1, 2, 3, 4]], names=["year", "month"])
     assert read_index(index, "endog").equals(MONTHS[:4])

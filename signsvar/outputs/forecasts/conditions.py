@@ -12,6 +12,7 @@ from signsvar._checks import position
 from signsvar._typing import Array
 from signsvar.data.dates import show
 from signsvar.data.design import Design
+from signsvar.data.matching import each_date
 from signsvar.exceptions import InputError
 from signsvar.outputs.combinations import read_combination
 from signsvar.outputs.forecasts.origin import Origin, Timeline
@@ -133,7 +134,11 @@ def _periods(
     values: Values, timeline: Timeline, start: int, end: int
 ) -> Iterator[tuple[_Period, str, float]]:
     """Yield each value's rows, in the user's words too. Open slices run from `start` to `end`."""
-    for key, value in values.entries:
+    keys = [key for key, _ in values.entries]
+    if values.labels is not None:
+        dates = each_date(values.labels, "the conditions", timeline.design)
+        keys = [dates[place] for place in values.places]
+    for key, (_, value) in zip(keys, values.entries, strict=True):
         if values.by == "step":
             yield _Period(start + key, start + key), f"step {key + 1}", value
         elif not isinstance(key, slice):

@@ -12,10 +12,11 @@ import pandas as pd
 from signsvar._checks import MAX_HORIZON, position, whole_number
 from signsvar._typing import Array
 from signsvar.data.calendars import calendar_of
-from signsvar.data.dates import is_dated, read_index, show
+from signsvar.data.dates import is_dated, show
 from signsvar.data.design import Design
 from signsvar.data.exog import read_future_exog
 from signsvar.data.frames import Table, check_values, default_names, read_table
+from signsvar.data.matching import read_dates
 from signsvar.exceptions import InputError
 from signsvar.record.reader import Batch, observed
 
@@ -83,19 +84,19 @@ class Timeline:
     """Finds dates among the rows of the data and of what follows them."""
 
     def __init__(self, design: Design) -> None:
-        self._design, self._calendar = design, design.calendar
+        self.design, self._calendar = design, design.calendar
 
     def span(self, date: Any) -> tuple[int, int]:
         """Return the first and last row of a date, counted from the start of the data."""
-        index = self._design.index
+        index = self.design.index
         if not is_dated(index):
-            row = index.append(self._design.future_index(MAX_HORIZON)).get_indexer([date])[0]
+            row = index.append(self.design.future_index(MAX_HORIZON)).get_indexer([date])[0]
             return row, row
         while (rows := self._calendar.span(date))[1] >= (length := len(self._calendar.index)):
             if length - len(index) >= MAX_HORIZON:
                 break
             ahead = min(2 * (length - len(index)) + 8, MAX_HORIZON)
-            self._calendar = calendar_of(index.append(self._design.future_index(ahead)))
+            self._calendar = calendar_of(index.append(self.design.future_index(ahead)))
         return rows
 
 
@@ -125,7 +126,7 @@ def _read_history(design: Design, y: Any) -> tuple[Array, int]:
     recent = slice(rows - lags, rows)
     columns, start = _columns(design, table), len(design.data)
     values, dated = table.values[:, columns], False
-    if rows and is_dated(design.index) and is_dated(dates := read_index(labels, "y")):
+    if rows and is_dated(design.index) and is_dated(dates := read_dates(labels, "y", design)):
         start, consecutive = _place(design, dates, max(lags, 1))
         values, dated = values[-consecutive:], True
     values = values[max(0, len(values) - start) :]

@@ -17,10 +17,15 @@ from signsvar.outputs.arguments import as_list
 
 
 class Values(NamedTuple):
-    """Numbers under their steps, counted from 0, or under dates and slices of dates."""
+    """Numbers under their steps, counted from 0, or under dates and slices of dates.
+
+    Those from a Series keep its `labels`, which are read as a whole, and their `places` in it.
+    """
 
     by: Literal["step", "date"]
     entries: tuple[tuple[Any, float], ...]
+    labels: pd.Index | None = None
+    places: tuple[int, ...] = ()
 
     @property
     def common(self) -> float | None:
@@ -233,10 +238,11 @@ def _values(what: str, given: Any, dates: Any, free: float = math.nan) -> Values
         pairs = given.items()
     else:
         by, pairs = "step", enumerate(as_list(given))
-    entries = []
-    for key, value in pairs:
+    entries = {}
+    for place, (key, value) in enumerate(pairs):
         if isinstance(key, slice) and key.step is not None:
             raise InputError(f"dates is {key!r}. Give a slice without a step, or a list of dates.")
         if (np.ndim(value) or not pd.isna(value)) and real_number(what, value) != free:
-            entries.append((key, finite_number(what, value)))
-    return Values(by, tuple(entries))
+            entries[place] = key, finite_number(what, value)
+    labels = given.index if by == "date" and isinstance(given, pd.Series) else None
+    return Values(by, tuple(entries.values()), labels, tuple(entries))
