@@ -17,6 +17,7 @@ from signsvar.fitting.job import Job, presenting_interruptions
 from signsvar.fitting.preparation import specify
 from signsvar.priors import Prior
 from signsvar.priors.registry import resolve_prior
+from signsvar.record import Fit
 from signsvar.record.specification import Options
 from signsvar.restrictions import Restrictions
 from signsvar.results import SignSVARResults
@@ -299,3 +300,12 @@ class SignSVAR:
             job = Job(specification, sampler)
             with presenting_interruptions(SignSVARResults):
                 return SignSVARResults(job.begin(draws, chains, rng, execution))
+
+
+def _model_of(fit: Fit) -> SignSVAR:
+    model = object.__new__(SignSVAR)
+    model._design, model._volatility = fit.design, fit.volatility
+    return model
+
+
+SignSVARResults._model_of = staticmethod(_model_of)

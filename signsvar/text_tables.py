@@ -69,7 +69,7 @@ class Table(SimpleTable):
         super().__init__(cells, title=title, txt_fmt=style | {"table_dec_below": "="})
         if header_rows:
             self[header_rows - 1].dec_below = "header_dec_below"
-        self._aligns, self._header_rows = aligns, header_rows
+        self.aligns, self.header_rows = aligns, header_rows
 
     def as_text(self, **fmt_dict: Any) -> str:
         return "\n".join(line.rstrip() for line in super().as_text(**fmt_dict).split("\n"))
@@ -78,11 +78,11 @@ class Table(SimpleTable):
         return _csv([[self.title], *self.data])
 
     def as_html(self, **fmt_dict: Any) -> str:
-        sides = [{"l": "left", "c": "center", "r": "right"}[align] for align in self._aligns]
+        sides = [{"l": "left", "c": "center", "r": "right"}[align] for align in self.aligns]
         lines = [f'<table class="simpletable {_NO_MATH}">']
         lines.append(f"<caption>{html.escape(self.title)}</caption>")
         for number, row in enumerate(self.data):
-            tag = "th" if number < self._header_rows else "td"
+            tag = "th" if number < self.header_rows else "td"
             cells = (
                 f'<{tag} style="text-align: {side}">{html.escape(cell)}</{tag}>'
                 for cell, side in zip(row, sides, strict=True)
@@ -92,12 +92,12 @@ class Table(SimpleTable):
 
     def as_latex_tabular(self, center: bool = True, **fmt_dict: Any) -> str:
         body = [" & ".join(map(escape_latex, row)) + r" \\" for row in self.data]
-        if self._header_rows:
-            body.insert(self._header_rows, r"\midrule")
+        if self.header_rows:
+            body.insert(self.header_rows, r"\midrule")
         title = rf"\textbf{{{escape_latex(self.title)}}}"
         lines = [
-            rf"\begin{{tabular}}{{{self._aligns}}}",
-            rf"\multicolumn{{{len(self._aligns)}}}{{c}}{{{title}}} \\",
+            rf"\begin{{tabular}}{{{self.aligns}}}",
+            rf"\multicolumn{{{len(self.aligns)}}}{{c}}{{{title}}} \\",
             r"\toprule",
             *body,
             r"\bottomrule",

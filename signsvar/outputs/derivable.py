@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from signsvar._checks import finite_number, position
+from signsvar._counterparts import OUTPUTS, Counterparts
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
 from signsvar.outputs.combinations import read_combinations
@@ -33,13 +34,14 @@ _LISTS = {
 }
 
 
-class Derivable(ABC):
+class Derivable(Counterparts, ABC):
     """Values with the axes (group, time, member) for every posterior draw.
 
     A subclass labels the axes and implements `_stream`. A derived output is a copy with other
     labels and a list of steps, through which it passes what the underived one streams.
     """
 
+    _counterparts = OUTPUTS
     _variable_axis = 2
     # The least and greatest possible value.
     _range = -math.inf, math.inf
@@ -246,6 +248,10 @@ class Derivable(ABC):
         other._source = source
         other._forget()
         return other
+
+    def _remarks(self) -> list[str]:
+        """Return what the reader of an exported table must know of its numbers."""
+        return []
 
     def _forget(self) -> None:
         """Drop all that has been computed from the draws."""

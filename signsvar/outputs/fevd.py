@@ -13,19 +13,15 @@ from signsvar._typing import Array
 from signsvar.exceptions import InputError
 from signsvar.numerics.means import Means, add_draws
 from signsvar.numerics.var_recursion import lag_blocks, propagate
-from signsvar.outputs.arguments import Names, alphas, as_list, read_cumulative, select, unused_name
+from signsvar.outputs.arguments import Names, read_cumulative, unused_name
 from signsvar.outputs.decomposition import Decomposition
-from signsvar.outputs.figure_contents import default_variables
 from signsvar.outputs.steps import MEMBER, take
+from signsvar.outputs.tables import band_summary, coverage
 from signsvar.outputs.zeros import zero_responses
 from signsvar.record import Fit
-from signsvar.text_tables import SafeSummary, side_by_side
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
-
-# What a summary shows unless it is asked for more.
-_SUMMARY_VARIABLES, _SUMMARY_HORIZONS = 12, 12
 
 
 class VarianceDecomposition(Decomposition):
@@ -91,34 +87,11 @@ class VarianceDecomposition(Decomposition):
         statsmodels.iolib.summary.Summary
             Print it, or use its ``as_latex``, ``as_html`` or ``as_csv``.
         """
-        levels = alphas(finite_number("alpha", alpha))
-        default = default_variables(self._fit, self.names, _SUMMARY_VARIABLES)
-        variables = select("variable", default if response is None else response, self.names)
-        if horizons is None:
-            horizons = np.unique(
-                np.linspace(0, self.periods - 1, _SUMMARY_HORIZONS).round().astype(int)
-            )
-        rows = [whole_number("A horizon", h, 0, self.periods - 1) for h in as_list(horizons)]
-        chosen = self._select(variables, list(range(len(self.parts))))
-        shares = 100 * np.array([chosen._median(), *chosen._bands(levels, False)[:, 0]])
-        summary = SafeSummary()
-        for at, variable in enumerate(variables):
-            columns = [
-                [[str(part), *map(_share_text, *shares[:, at, rows, column])]]
-                for column, part in enumerate(self.parts)
-            ]
-            title = f"FEVD for {self._label(self.names[variable])}"
-            summary.tables += side_by_side(title, ["horizon", *map(str, rows)], columns, "r", 1)
-        notes = [
-            f"Median shares in percent, with {100 * (1 - alpha):.10g}% bands. Medians need not "
-            "add up to 100; the means of table() do."
-        ]
-        if response is None and len(variables) < len(self.names):
-            notes.append(
-                f"Showing {len(variables)} of {len(self.names)} variables. Choose with response=."
-            )
-        summary.extra_txt = "\n".join(notes)
-        return summary
+        note = (
+            f"Median shares in percent, with {coverage(finite_number('alpha', alpha))} bands. "
+            "Medians need not add up to 100; the means of table() do."
+        )
+        return band_summary(self, alpha, response, horizons, self._title, _share_cells, [note])
 
     def combine(self, sums: Any) -> NoReturn:
         """Refuse, since the shares of a sum are not sums of shares."""
@@ -133,6 +106,12 @@ class VarianceDecomposition(Decomposition):
             "Shares do not depend on a variable's units. For percent, use summary() or multiply "
             "table() by 100."
         )
+
+    def _remarks(self) -> list[str]:
+        return ["Shares of the variance of a forecast's error. Horizon 0 is one step ahead."]
+
+    def _title(self, variable: Hashable) -> str:
+        return f"FEVD for {self._label(variable)}"
 
     def _label(self, variable: Hashable) -> str:
         return (
@@ -181,5 +160,5 @@ class VarianceDecomposition(Decomposition):
             yield (variances[:, :-1] / variances[:, -1:]).swapaxes(1, 3)
 
 
-def _share_text(median: float, lower: float, upper: float) -> str:
-    return f"{median:.1f} [{lower:4.1f}, {upper:4.1f}]" if upper else "0"
+def _share_cells(path: Array) -> list[str]:
+    return [f"{x:.1f} [{low:4.1f}, {high:4.1f}]" if high else "0" for x, low, high in 100 * path.T]

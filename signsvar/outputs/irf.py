@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property, reduce
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +17,7 @@ from signsvar.outputs.combinations import read_combination
 from signsvar.outputs.figure_contents import Others
 from signsvar.outputs.irf_figure import response_figure
 from signsvar.outputs.long_run import LongRunResponses
+from signsvar.outputs.notebook import band_cells
 from signsvar.outputs.representative import (
     JointCredibleSet,
     MedianTarget,
@@ -27,11 +28,12 @@ from signsvar.outputs.representative import (
 from signsvar.outputs.response_series import listed
 from signsvar.outputs.responses import Responses, impulse_names
 from signsvar.outputs.steps import MEMBER, Divide, weigh
-from signsvar.outputs.tables import band_table
+from signsvar.outputs.tables import band_summary, band_table, coverage
 from signsvar.record import Fit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from statsmodels.iolib.summary import Summary
 
 
 class ImpulseResponses(Responses):
@@ -131,6 +133,26 @@ class ImpulseResponses(Responses):
         chosen = self._select(variables, select("shock", impulse, self.shock_names))
         return band_table(chosen, alpha, list(chosen._axes[::2]))
 
+    def summary(
+        self,
+        alpha: float = 0.32,
+        *,
+        response: Any = None,
+        horizons: int | Iterable[int] | None = None,
+    ) -> Summary:
+        """Tabulate the medians with their bands. See `VarianceDecomposition.summary`."""
+
+        def write(path: Array) -> list[str]:
+            cells = zip(band_cells(path), np.abs(path).sum(axis=0) != 0, strict=True)
+            return [cell.replace("\xa0", " ") if varies else "0" for cell, varies in cells]
+
+        notes = [
+            f"Medians, with {coverage(finite_number('alpha', alpha))} bands.",
+            *self._remarks(),
+        ]
+        chosen, title = self._labels(response), "Responses of {}".format
+        return band_summary(self, alpha, chosen, horizons, title, write, notes)
+
     def median_target(self) -> MedianTarget:
         """Return the draw nearest to the medians (Fry and Pagan 2011).
 
@@ -189,6 +211,29 @@ class ImpulseResponses(Responses):
         return response_figure(
             self, impulse, chosen, joint, median_target, mark_restricted, *options
         )
+
+    def plot_cum_effects(
+        self, impulse: Names = None, response: Any = None, **options: Any
+    ) -> Figure:
+        """Draw the cumulated responses. The arguments are those of `plot`."""
+        return self._all_cumulated.plot(impulse, response, **options)
+
+    def _remarks(self) -> list[str]:
+        """Say what a table's numbers mean: the sizes of the shocks, and what is cumulated."""
+        known, named = impulse_names(self._fit), len(self._fit.shock_names)
+        sizes = {at: "one unit" for at in self._impulses if at >= named}
+        sizes |= {at: f"that which moves {unit.describe()}" for at, unit in self._units.items()}
+        remarks = [f"The size of {known[at]} is {size}." for at, size in sizes.items()]
+        if len(sizes) < len(self._impulses):
+            remarks.append(
+                f"{'Other shocks' if sizes else 'Shocks'} are of one standard deviation."
+            )
+        summed = np.reshape(self._series.summed.any(axis=0), (1, 1, -1))
+        for step in self._steps:
+            summed = step.reach(summed)
+        if cumulated := list(map(str, self._axes[2][summed[0, 0]])):
+            remarks.append(f"Cumulated over horizons: {', '.join(cumulated)}.")
+        return remarks
 
     def _labels(self, response: Any) -> Names:
         """Return the labels of responses, which may be given as weights."""

@@ -15,6 +15,7 @@ from signsvar.numerics.var_recursion import lag_blocks
 from signsvar.outputs.output import Output
 from signsvar.outputs.responses import Responses
 from signsvar.outputs.zeros import long_run_zeros
+from signsvar.record import Fit
 
 # So many draws are tested for roots outside the unit circle, and so large a share may have one.
 _TESTED, _TOLERATED = 40, 0.1
@@ -42,14 +43,9 @@ class LongRunResponses(Output):
         super().__init__(fit, shocks, pd.Index(["long-run"], name="horizon"), series)
         self._responses, self._weights = responses, responses._series.all_summed().summed
         self._zeros = responses._of_impulses(long_run_zeros(fit, self._weights))[:, None]
-        explosive = [
-            roots.largest_modulus(blocks) >= 1
-            for batch in self._source.thinned(_TESTED).batches(0)
-            for blocks in lag_blocks(batch.params, fit.k_ar)
-        ]
-        if np.mean(explosive) > _TOLERATED:
+        if share := notable_explosive_share(fit):
             warn(
-                f"About {np.mean(explosive):.0%} of the draws are explosive. Their responses have "
+                f"About {share:.0%} of the draws are explosive. Their responses have "
                 "no finite sum, so the long-run formula means nothing for them. Read a long "
                 "horizon of irf(), or model trending variables in differences.",
                 SignSVARWarning,
@@ -71,3 +67,14 @@ class LongRunResponses(Output):
 
     def _arrange(self, values: Array) -> Array:
         return super()._arrange(values)[..., 0, :, :]
+
+
+def notable_explosive_share(fit: Fit) -> float:
+    """Return the explosive share of a few draws, or 0 if it is too small to warn of."""
+    explosive = [
+        roots.largest_modulus(blocks) >= 1
+        for batch in fit.source.thinned(_TESTED).batches()
+        for blocks in lag_blocks(batch.params, fit.k_ar)
+    ]
+    share = float(np.mean(explosive))
+    return share if share > _TOLERATED else 0.0

@@ -31,7 +31,7 @@ def html_table(output: Output) -> str | None:
     paths = values.reshape(3, n_variables * n_shocks, -1).swapaxes(0, 1)
     levels = [axis for axis in (variables[:n_variables], shocks[:n_shocks]) if axis.name]
     times = pd.Index(map(show, output._axes[1]), name=output._axes[1].name)
-    frame = pd.DataFrame(list(map(_cells, paths)), pd.MultiIndex.from_product(levels), times).T
+    frame = pd.DataFrame(list(map(band_cells, paths)), pd.MultiIndex.from_product(levels), times).T
     note = f"{type(output).__name__}: medians and 68% bands of {output._count:,} draws."
     if (total := len(variables) * len(shocks)) > len(paths):
         note += f" Showing {len(paths)} of {total} columns; to_frame() has all."
@@ -42,7 +42,7 @@ def html_table(output: Output) -> str | None:
     )
 
 
-def _cells(path: np.ndarray) -> list[str]:
+def band_cells(path: np.ndarray) -> list[str]:
     """Write (statistic, time) with the decimals that show a typical band's width."""
     widths = (path[2] - path[1])[path[2] > path[1] + 1e-9 * np.abs(path[0])]
     scale = np.median(widths) if len(widths) else np.nanmax(np.abs(path), initial=0) / 10

@@ -3,6 +3,7 @@
 from signsvar.diagnostics.residual_checks import ResidualCheck
 from signsvar.outputs.baseline import Baseline
 from signsvar.outputs.counterfactual import Counterfactual
+from signsvar.outputs.equations import StructuralEquations
 from signsvar.outputs.fevd import VarianceDecomposition
 from signsvar.outputs.forecasts.forecast import Forecast, ForecastInterval, FutureShocks
 from signsvar.outputs.historical import HistoricalDecomposition
@@ -12,6 +13,7 @@ from signsvar.outputs.missing_values import MissingValues
 from signsvar.outputs.output import Band, Output
 from signsvar.outputs.representative import JointCredibleSet, MedianTarget
 from signsvar.outputs.shocks import StructuralShocks
+from signsvar.outputs.steady_state import LongRunMeans
 from signsvar.outputs.volatility import VolatilityPath
 from signsvar.record.sample import Draws, Probability
 from signsvar.results.results import SignSVARResults
@@ -33,6 +35,7 @@ __all__ = [
     "ImpulseResponses",
     "JointCredibleSet",
     "LagOrderResults",
+    "LongRunMeans",
     "LongRunResponses",
     "MedianTarget",
     "MissingValues",
@@ -40,6 +43,7 @@ __all__ = [
     "Probability",
     "ResidualCheck",
     "SignSVARResults",
+    "StructuralEquations",
     "StructuralShocks",
     "VarianceDecomposition",
     "VolatilityPath",

@@ -1,29 +1,31 @@
-"""The methods of the results that lead to each output."""
+"""The methods of the results that lead to the outputs about the sample."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from signsvar._checks import flag
-from signsvar.outputs.arguments import Levels, Names, alphas, as_list
+from signsvar.outputs.arguments import Levels, Names, as_list
 from signsvar.outputs.counterfactual import Counterfactual
+from signsvar.outputs.equations import StructuralEquations
 from signsvar.outputs.fevd import VarianceDecomposition
-from signsvar.outputs.forecasts.forecast import Forecast, ForecastInterval
 from signsvar.outputs.historical import HistoricalDecomposition
 from signsvar.outputs.irf import ImpulseResponses
 from signsvar.outputs.missing_values import MissingValues
 from signsvar.outputs.response_series import listed
 from signsvar.outputs.shocks import StructuralShocks
+from signsvar.outputs.steady_state import LongRunMeans
 from signsvar.outputs.volatility import VolatilityPath
 from signsvar.results.estimates import Estimates
+from signsvar.studies.identified_set import IdentifiedSet
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 class Analysis(Estimates):
-    """The responses, decompositions and forecasts of `SignSVARResults`."""
+    """The responses, decompositions and equations of `SignSVARResults`."""
 
     def irf(
         self,
@@ -233,78 +235,81 @@ class Analysis(Estimates):
         """
         return MissingValues(self._fit)
 
-    def forecast(
-        self,
-        y: Any = None,
-        steps: int = 1,
-        exog_future: Any = None,
-        *,
-        conditions: Any = None,
-        driven_by: Names = None,
-        update_parameters: bool = False,
-        rng: Any = None,
-    ) -> Forecast:
-        """Forecast, allowing for future shocks and for uncertainty about the parameters.
+    def structural(
+        self, dependent: Mapping[Any, Any] | None = None, *, regressors: bool = False
+    ) -> StructuralEquations:
+        """Return the named shocks' equations: their columns of A₀ in ``y'A₀ = x'A₊ + ε'``.
 
         Parameters
         ----------
-        y : array or DataFrame, optional
-            The initial values, latest last, by default the end of the sample. If they have dates,
-            the forecast with its trend and seasons starts after the last one. Otherwise it starts
-            after the sample, as in statsmodels.
-        steps : int
-            The number of periods ahead. The default of one grows to the length of `exog_future`
-            and of the `conditions`.
-        exog_future : array or DataFrame, optional
-            The exogenous variables in those periods, without trend terms or seasonal dummies.
-        conditions : Scenario, dict or DataFrame, optional
-            What the paths must meet (Waggoner and Zha 1999). ``{series: values}`` is short for
-            `Scenario.path`, and a named shock may take the place of the series.
-        driven_by : name or list of names, optional
-            The shocks that bring the conditions about, while all others keep their usual
-            distribution (Antolín-Díaz, Petrella and Rubio-Ramírez 2021). By default all shocks
-            do, named or not, and then the identification does not matter.
-        update_parameters : bool
-            By default the conditions are a scenario and leave the posterior of the parameters as
-            it is. True treats them as data, and resamples the draws by how likely each makes
-            them. That needs all shocks to drive, and no ranges.
+        dependent : dict, optional
+            ``{shock: variable}`` solves the shock's equation for that variable, draw by draw, as
+            in a policy rule ``rate = ψ·prices + ...``. Its column then holds the right side, in
+            which the variable itself has a coefficient of 0.
+        regressors : bool
+            Add the coefficients A₊ on the lags and the other regressors, as further rows.
+
+        Returns
+        -------
+        StructuralEquations
+        """
+        return StructuralEquations(self._fit, dependent, regressors)
+
+    def steady_state(self, *, exog: Mapping[Any, float] | None = None) -> LongRunMeans:
+        """Return the long-run means of the variables, averaged over any seasons.
+
+        Parameters
+        ----------
+        exog : dict, optional
+            The values at which exogenous variables stay. Any that is left out stays at 0.
+
+        Returns
+        -------
+        LongRunMeans
+        """
+        return LongRunMeans(self._fit, exog)
+
+    def identified_set(
+        self,
+        periods: int = 10,
+        impulse: Names = None,
+        response: Any = None,
+        *,
+        cumulative: Any = False,
+        draws: int = 500,
+        rng: Any = None,
+        functions: Mapping[str, Callable[..., Any]] | None = None,
+        progress: bool | str = "auto",
+    ) -> IdentifiedSet:
+        """Bound the responses over all admissible rotations (Giacomini and Kitagawa 2021).
+
+        Reduced forms are drawn afresh from the posterior without restrictions, and those that
+        admit a rotation are kept. The bounds owe nothing to the uniform prior on rotations.
+
+        Parameters
+        ----------
+        periods, impulse, response, cumulative
+            As in `irf`. The time taken grows with the number of responses.
+        draws : int
+            The number of reduced forms to keep.
         rng : int or Generator, optional
-            The seed of the future shocks. The point forecast does not depend on it.
+            Their seed.
+        functions : dict, optional
+            The functions of custom restrictions by name, for results that were loaded.
+        progress : bool or "auto"
+            As in `SignSVAR.fit`.
 
         Returns
         -------
-        Forecast
-            Its ``mean`` is the point forecast by date, and it serves as statsmodels' array.
+        IdentifiedSet
+
+        Raises
+        ------
+        InputError
+            If there is an instrument or a belief, which weighs rotations and excludes none.
+        SamplingError
+            If hardly any reduced form admits a rotation.
         """
-        scenario = conditions, driven_by, update_parameters
-        return Forecast(self._fit, y, steps, exog_future, *scenario, rng)
-
-    def forecast_interval(
-        self,
-        y: Any = None,
-        steps: int = 1,
-        alpha: float = 0.05,
-        exog_future: Any = None,
-        *,
-        conditions: Any = None,
-        driven_by: Names = None,
-        update_parameters: bool = False,
-        rng: Any = None,
-    ) -> ForecastInterval:
-        """Return the point forecast and the limits of its predictive interval.
-
-        Parameters
-        ----------
-        alpha : float
-            The probability outside the interval.
-        y, steps, exog_future, conditions, driven_by, update_parameters, rng
-            As in `forecast`.
-
-        Returns
-        -------
-        point, lower, upper : DataFrame
-        """
-        alphas(alpha)
-        scenario = conditions, driven_by, update_parameters
-        forecast = Forecast(self._fit, y, steps, exog_future, *scenario, rng)
-        return ForecastInterval(forecast._point(), *forecast.conf_int(alpha))
+        return IdentifiedSet(
+            self._fit, periods, impulse, response, cumulative, draws, rng, functions, progress
+        )

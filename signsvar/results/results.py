@@ -8,19 +8,21 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from signsvar._checks import whole_number
+from signsvar._checks import MAX_HORIZON, finite_number, whole_number
 from signsvar.diagnostics.effective_size import ess_table, multivariate_ess
 from signsvar.diagnostics.residual_checks import ResidualCheck, check_normality, check_whiteness
 from signsvar.fitting.execution import Execution
 from signsvar.fitting.job import extend
-from signsvar.outputs.arguments import Names
+from signsvar.outputs.arguments import Levels, Names, alphas
+from signsvar.outputs.autocorrelation import Autocorrelations
 from signsvar.plotting import draw_ranks, draw_traces
+from signsvar.record.sample import MISSING
 from signsvar.results.analysis import Analysis
-from signsvar.results.prior_contribution import PriorContribution
-from signsvar.results.stability import Stability
+from signsvar.results.forecasting import Forecasting
 from signsvar.results.trace_series import chain_series, rank_shares
 from signsvar.storage.export import to_arviz, to_xarray
 from signsvar.storage.file_format import load, save
+from signsvar.storage.workbook import check_destination, write_workbook
 from signsvar.studies.restriction_report import restriction_report
 from signsvar.summary.contents import summarize
 from signsvar.summary.instrument_strength import instrument_table
@@ -31,7 +33,7 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 
-class SignSVARResults(Stability, Analysis, PriorContribution):
+class SignSVARResults(Analysis, Forecasting):
     """The posterior of a sign-restricted SVAR, as `SignSVAR.fit` returns it.
 
     Attributes that statsmodels' ``VARResults`` also has hold posterior means. Results never
@@ -150,6 +152,37 @@ class SignSVARResults(Stability, Analysis, PriorContribution):
         bins = whole_number("bins", bins, 2, 1_000)
         series = chain_series(self._fit, impulse, response, horizon)
         return draw_ranks({name: rank_shares(x, bins) for name, x in series.items()}, ax, figsize)
+
+    def plot_acorr(
+        self,
+        nlags: int = 10,
+        resid: bool = True,
+        *,
+        variables: Names = None,
+        bands: Levels | None = 0.68,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Figure:
+        """Draw the errors' correlations with their lags, beside the usual limits of ±2/√T.
+
+        Medians and bands are those of up to 1,000 draws, whose scales are divided out.
+
+        Parameters
+        ----------
+        nlags : int
+            The last lag.
+        resid : bool
+            False draws the correlations of the data.
+        variables : list of names, optional
+            The variables to show, by default up to six.
+        bands, ax, figsize
+            As in `plot_irf`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        return Autocorrelations(self._fit, nlags, resid, variables).plot(bands, ax, figsize)
 
     def summary(self, alpha: float = 0.05, *, full: bool = False) -> Summary:
         """Summarise the model, prior, restrictions, impact responses and convergence.
@@ -278,6 +311,35 @@ class SignSVARResults(Stability, Analysis, PriorContribution):
         """
         return cls(load(path, mmap))
 
+    def to_excel(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        periods: int = 20,
+        alpha: float = 0.32,
+        outputs: Mapping[str, Any] | None = None,
+    ) -> None:
+        """Write a workbook with a sheet for the summary and for each standard output.
+
+        Those are the responses, both decompositions, the shocks, a forecast unless the model has
+        exogenous variables, and any volatility or missing values. It needs openpyxl.
+
+        Parameters
+        ----------
+        path : str or path
+            The name of the file, which ends with ".xlsx".
+        periods : int
+            The last horizon of the responses and shares, and the steps of the forecast.
+        alpha : float
+            The posterior probability outside the bands.
+        outputs : dict, optional
+            ``{name: output or summary}`` writes these sheets instead.
+        """
+        place, (alpha,) = check_destination(path), alphas(finite_number("alpha", alpha))
+        periods = whole_number("periods", periods, 1, MAX_HORIZON - 1)
+        sheets = self._standard_outputs(periods, alpha) if outputs is None else outputs
+        write_workbook(place, sheets, alpha)
+
     def to_xarray(self, periods: int | None = None) -> Dataset:
         """Return the draws as an xarray Dataset with labelled coordinates.
 
@@ -297,6 +359,22 @@ class SignSVARResults(Stability, Analysis, PriorContribution):
             Include the responses up to this horizon.
         """
         return to_arviz(self._fit, periods)
+
+    def _standard_outputs(self, periods: int, alpha: float) -> dict[str, Any]:
+        fit = self._fit
+        sheets: dict[str, Any] = {"Summary": self.summary(alpha, full=True)}
+        if fit.shock_names:
+            sheets["Impulse responses"] = self.irf(periods)
+            sheets["Variance decomposition"] = self.fevd(periods + 1)
+            sheets["Historical decomposition"] = self.historical_decomposition()
+            sheets["Shocks"] = self.shocks()
+        if not fit.design.exog_names:
+            sheets["Forecast"] = self.forecast(steps=periods, rng=0)
+        if fit.volatility.varies:
+            sheets["Volatility"] = self.volatility()
+        if MISSING in fit.sample.unknowns:
+            sheets["Missing values"] = self.missing_values()
+        return sheets
 
     def _repr_html_(self) -> str:
         return self.summary().as_html()

@@ -54,7 +54,7 @@ def write(tree: Tree, path: Path) -> None:
     """Store `tree`. Whatever happens, `path` holds either the old file or the whole new one."""
     arrays: dict[str, np.ndarray] = {}
     manifest = json.dumps(_encode(tree, "", arrays), indent=1, allow_nan=False)
-    with _replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+    with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
         archive.writestr(_entry(MANIFEST), manifest)
         for name, array in arrays.items():
             entry = _entry(name)
@@ -193,7 +193,7 @@ def _entry(name: str) -> zipfile.ZipInfo:
 
 
 @contextmanager
-def _replacing(path: Path) -> Iterator[IO[bytes]]:
+def replacing(path: Path) -> Iterator[IO[bytes]]:
     """Open a new file beside `path`, which takes its place once it is safely on disk."""
     target = Path(os.path.realpath(path))
     if not target.parent.is_dir():

@@ -63,12 +63,12 @@ def save(fit: Fit, path: str | os.PathLike[str]) -> None:
             "unknowns": sample.unknowns,
         },
     }
-    archive.write(tree, _as_path(path))
+    archive.write(tree, as_path(path))
 
 
 def load(path: str | os.PathLike[str], mmap: bool | str = "auto") -> Fit:
     """Read what `save` wrote, and check that its parts fit each other."""
-    path = _as_path(path)
+    path = as_path(path)
     position("option for mmap", mmap, ["auto", True, False])
     tree = _read(path, path.stat().st_size > LARGE_FILE if mmap == "auto" else bool(mmap))
     with _blaming(path):
@@ -89,7 +89,7 @@ def load(path: str | os.PathLike[str], mmap: bool | str = "auto") -> Fit:
     return fit
 
 
-def _as_path(path: Any) -> Path:
+def as_path(path: Any) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be a file name or a Path, not {path!r}.")
     return Path(path).expanduser()
