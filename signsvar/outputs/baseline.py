@@ -9,9 +9,10 @@ import numpy as np
 
 from signsvar._typing import Array
 from signsvar.outputs.dated import DatedOutput
+from signsvar.outputs.figure_contents import data_lines
 from signsvar.outputs.passes import progress_bar
 from signsvar.outputs.steps import GROUP, MEMBER, TIME, take, weigh
-from signsvar.plotting import Curve, Line, Panel
+from signsvar.plotting import Curve, Panel
 from signsvar.record.reader import ALL
 
 if TYPE_CHECKING:
@@ -64,4 +65,5 @@ def add_baseline(
     for at, panel in enumerate(panels):
         shaded = dict(zip(bands.tolist(), limits[..., at].swapaxes(0, 1), strict=True))
         panel.base = Curve(0, label, dates, centres[at], shaded, core=quartiles[..., at])
-        panel.lines.append(Line("data", dates, data[:, at]))
+        total = centres[at] + panel.stack.sum(axis=1).to_numpy()
+        panel.lines += data_lines(dates, data[:, at], data[:, at] if stack == "median" else total)

@@ -10,10 +10,10 @@ import pandas as pd
 
 from signsvar._typing import Array
 from signsvar.outputs.arguments import Levels, Names
-from signsvar.outputs.figure_contents import Others, band_figure
-from signsvar.outputs.steps import Pick
+from signsvar.outputs.figure_contents import Others, band_figure, data_lines
+from signsvar.outputs.steps import TIME, Pick
 from signsvar.outputs.timed import Timed
-from signsvar.plotting import Line, Panel
+from signsvar.plotting import Panel
 from signsvar.record import Fit
 
 if TYPE_CHECKING:
@@ -74,9 +74,14 @@ class DatedOutput(Timed):
         panel.zero_line = False
         values = data[:, self._variables.index(series)]
         first = max(0, self._places[0] - self._lead_in)
-        if len(seen := first + np.flatnonzero(np.isfinite(values[first:]))):
+        known = values.copy()
+        if len(gaps := first + np.flatnonzero(np.isnan(values[first : self._places[0]]))):
+            everything = Pick(TIME, self._timeline, np.arange(len(values)))
+            past = self._select([self._variables.index(series)], [0])._derive(everything, gaps)
+            known[gaps] = past._median().ravel()
+        if len(seen := first + np.flatnonzero(np.isfinite(known[first:]))):
             rows = slice(seen[0], seen[-1] + 1)
-            panel.lines.insert(0, Line("data", self._timeline[rows], values[rows]))
+            panel.lines += data_lines(self._timeline[rows], values[rows], known[rows])
 
     def _arrange(self, values: Array) -> Array:
         return values[..., 0, :, :]

@@ -196,6 +196,8 @@ class Decomposition(Output):
             raise TypeError(
                 f"groups must be a dict, as in {{'group': {self.parts[:2]!r}}}, not {groups!r}."
             )
+        if empty := [name for name, parts in groups.items() if not as_list(parts)]:
+            raise InputError(f"The group {empty[0]!r} has no parts. Give it some, or leave it out.")
         members = {
             name: select("part", self._own_names(as_list(parts)), self.parts)
             for name, parts in groups.items()

@@ -8,12 +8,13 @@ from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
 from signsvar.outputs.arguments import Levels, Names, as_list, probabilities, select, unused_name
 from signsvar.outputs.output import Output
-from signsvar.plotting import Chart, Curve, Panel, draw_bands
+from signsvar.plotting import Chart, Curve, Line, Panel, draw_bands
 from signsvar.record import Fit
 from signsvar.restrictions.constraints import responses_in
 
@@ -106,6 +107,15 @@ def read_bands(bands: Levels | None) -> Array:
     return np.unique(probabilities("bands", bands, "0.68 for a 68% band"))
 
 
+def data_lines(dates: pd.Index, data: Array, filled: Array) -> list[Line]:
+    """Return the data, and a faint line through the `filled` values where a gap hides them."""
+    lines = [Line("data", dates, data)]
+    if (hidden := np.isnan(data) & np.isfinite(filled)).any():
+        near = np.convolve(hidden, [1, 1, 1])[1:-1] > 0
+        lines.append(Line("with gaps filled", dates, np.where(near, filled, np.nan), "filled"))
+    return lines
+
+
 def chart(output: Output, panels: list[list[Panel]], hidden: dict[str, tuple[int, int]]) -> Chart:
     """Put panels together. `hidden` has the numbers shown and available, where we chose."""
     counts = [
@@ -193,6 +203,8 @@ def _read_compare(compare: Any, output: Output) -> tuple[list[Output], list[Any]
                 f"compare must be another {type(output).__name__}, or a list or dict of them, not "
                 f"{type(other).__name__}."
             )
+    if own is None and isinstance(compare, Mapping) and compare:
+        own = unused_name(output._role, list(compare))
     return [output, *(other for _, other in others)], [own, *(key for key, _ in others)]
 
 
@@ -202,8 +214,7 @@ def _read_labels(
     """Return the legend's name for each fit. `priors` says which of them ignore the data."""
     count, keyed = len(priors), any(key is not None for key in keys)
     if keyed and (labels is None or len(as_list(labels)) == 1):
-        first = unused_name("baseline", keys) if keys[0] is None else keys[0]
-        labels = [*([first] if labels is None else as_list(labels)), *keys[1:]]
+        labels = [*(keys[:1] if labels is None else as_list(labels)), *keys[1:]]
     if labels is None and sorted(priors) == [False, True]:
         return ["prior" if prior else "posterior" for prior in priors]
     if labels is None:

@@ -18,7 +18,7 @@ from signsvar.outputs.baseline import Baseline, add_baseline
 from signsvar.outputs.decomposition import Decomposition
 from signsvar.outputs.figure_contents import Others, read_bands
 from signsvar.outputs.historical_parts import Parts, cheaper_by_variable
-from signsvar.outputs.steps import MEMBER, TIME, Weigh, take
+from signsvar.outputs.steps import GROUP, MEMBER, TIME, Weigh, take
 from signsvar.outputs.timed import Timed
 from signsvar.plotting import Line, Panel
 from signsvar.record import Fit
@@ -155,7 +155,10 @@ class HistoricalDecomposition(Decomposition, Timed):
         means = super()._judge_means(spread)
         if not (spans := self._spans()).any():
             return means
-        largest = np.abs(means.shown[: self._stacked]).max(axis=(0, 1))
+        root = self._underived()
+        others = (np.arange(len(root.parts)) >= root._stacked).astype(float)
+        shocks = self._carry(others[:, None, None], [GROUP]).ravel() == 0
+        largest = np.abs(means.shown[shocks]).max(axis=(0, 1), initial=0)
         reach = (largest[spans > 0] / spans[spans > 0]).max()
         if _RUNAWAY < reach < np.inf:
             warn(

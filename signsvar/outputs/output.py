@@ -58,6 +58,8 @@ class Output(Derivable):
     _remedy: str
     # The titles of figures that show only one shock, or only one variable.
     _headings = "{}", "{}"
+    # Its name in a legend, beside outputs that the user has named.
+    _role = "baseline"
     # Whether the groups are parts that add up.
     _additive = False
     # What gives this output heavy tails, and what to do about it besides reading the median.

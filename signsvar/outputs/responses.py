@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -25,6 +24,7 @@ class Responses(Output):
     """The draws behind `ImpulseResponses`. An impulse is a named shock or an exogenous variable."""
 
     _order = 1, 2, 0
+    _separable = True
     _headings = "Responses to {}", "Responses of {}"
     _remedy = "Ask for fewer periods, or choose shocks and variables with impulse= and response=."
 
@@ -49,6 +49,8 @@ class Responses(Output):
             pd.RangeIndex(self.periods + 1, name="horizon"),
             pd.Index(self.names, name="response"),
         )
+        # Where the underived responses are zero by restriction.
+        self._zeros = self._zeros_of(self._series, self.periods)
         units = read_unit_effects(unit_effect, known, fit.names[0], self._reader)
         self._units = {at: unit for at, unit in units.items() if at in self._impulses}
         self._last_unit = max((unit.horizon for unit in self._units.values()), default=0)
@@ -64,11 +66,6 @@ class Responses(Output):
     def _cumulated(self) -> list[int]:
         """The cumulated variables by position, for a caller that takes no weighted sums."""
         return read_cumulative(self._reader.cumulative, self._fit.names)
-
-    @cached_property
-    def _zeros(self) -> np.ndarray:
-        """Where the responses are zero by restriction."""
-        return self._zeros_of(self._series, self.periods)
 
     def _zeros_of(self, series: Series, last: int) -> np.ndarray:
         return self._of_impulses(zero_responses(self._fit, *series, last))

@@ -27,6 +27,7 @@ class TimeAxis:
             texts = [index for index in indexes if not pd.api.types.is_numeric_dtype(index)]
             labels = dict.fromkeys(label for index in texts + indexes for label in index)
             self._labels = {label: place for place, label in enumerate(labels)}
+        self._months = _months_ended(indexes)
         self._all = np.unique(np.concatenate([self.places(index) for index in indexes]))
 
     def places(self, index: pd.Index) -> Array:
@@ -39,6 +40,9 @@ class TimeAxis:
             if days.is_unique:
                 return date2num(days.asi8.astype("datetime64[D]"))
             index = index.to_timestamp()
+        if self._months > 1:
+            first = index.tz_localize(None).to_numpy().astype("datetime64[M]") + 1 - self._months
+            return date2num(first.astype("datetime64[D]"))
         if self._dated:
             return date2num(index.tz_localize(None).to_numpy())
         return np.array([self._labels.get(label, label) for label in index], dtype=float)
@@ -76,7 +80,10 @@ class TimeAxis:
 
         axes.xaxis_date()
         years = np.ptp(self._all) / 365.25
-        if years >= 3:
+        if len(self._all) == 1:
+            axes.set_xticks(self._all)
+            axes.xaxis.set_major_formatter(dates.DateFormatter("%Y-%m-%d"))
+        elif years >= 3 or np.diff(self._all).min() > 360:
             # The automatic locator is slow to find years, and often finds too few.
             steps = (digit * 10**power for power in range(5) for digit in (1, 2, 5))
             step = next(step for step in steps if years <= most * step)
@@ -86,3 +93,17 @@ class TimeAxis:
             locator = dates.AutoDateLocator(minticks=2, maxticks=most)
             axes.xaxis.set_major_locator(locator)
             axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+
+
+def _months_ended(indexes: list[pd.Index]) -> int:
+    """Return the months in the periods whose last days these all are, or else 1.
+
+    Such periods are drawn at their start. Otherwise 2022 would stand over the tick for 2023.
+    """
+    if not all(
+        isinstance(index, pd.DatetimeIndex) and index.is_month_end.all() for index in indexes
+    ):
+        return 1
+    months = np.unique(np.concatenate([12 * index.year + index.month for index in indexes]))
+    step = int(np.gcd.reduce(np.diff(months)))
+    return step if step in (3, 6, 12) else 1

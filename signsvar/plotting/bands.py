@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _LINE_STYLES: dict[str, dict[str, Any]] = {
     "solid": {"linewidth": 0.9},
     "dashed": {"linewidth": 1.0, "linestyle": (0, (3, 1.5))},
+    "filled": {"linewidth": 0.9, "alpha": 0.35},
     "dots": {"linestyle": "none", "marker": "o", "markersize": 2.5},
     "rings": {"linestyle": "none", "marker": "o", "markersize": 3.5, "markerfacecolor": "white"},
 }

@@ -34,7 +34,7 @@ class Line(NamedTuple):
     label: str
     times: pd.Index
     values: Array
-    style: Literal["solid", "dashed", "dots", "rings"] = "solid"
+    style: Literal["solid", "dashed", "filled", "dots", "rings"] = "solid"
 
 
 @dataclass

@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+# So few bars by date are set apart.
+_MOST_APART = 30
+
 
 def draw_stacks(chart: Chart, ax: Any, figsize: tuple[float, float] | None) -> Figure:
     """Stack each panel's positive parts above its base and its negative parts below."""
@@ -39,6 +42,12 @@ def draw_stacks(chart: Chart, ax: Any, figsize: tuple[float, float] | None) -> F
                 edges, base, base + values, step="post", color=shade, linewidth=0, label=str(part)
             )
             above, below = above + np.maximum(values, 0), below + np.minimum(values, 0)
+        if len(edges) <= _MOST_APART and not chart.xlabel:
+            apart: dict[str, Any] = {
+                "linewidth": 30 / len(edges),
+                "transform": axes.get_xaxis_transform(),
+            }
+            axes.vlines(edges[1:-1], 0, 1, color=axes.get_facecolor(), zorder=1.1, **apart)
         if panel.base is not None:
             lines |= _draw_base(axes, panel.base, time)
         for line in panel.lines:

@@ -319,6 +319,7 @@ def test_a_notebook_shows_medians_and_bands():
         (lambda r: r.historical_decomposition().apply(np.exp), InputError, "add up"),
         (lambda r: r.fevd().group({"a": "s1", "b": ["s1", "s2"]}), InputError, "in both"),
         (lambda r: r.fevd().group({"s1": "s2"}), InputError, "name of a part"),
+        (lambda r: r.fevd().group({"a": []}), InputError, "no parts"),
         (lambda r: r.fevd().group(["s1"]), TypeError, "dict"),
     ],
 )

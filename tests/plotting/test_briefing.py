@@ -4,12 +4,15 @@ from itertools import pairwise
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
+from matplotlib.dates import num2date
 from numpy.testing import assert_allclose
 
 from signsvar import Scenario
 from signsvar.exceptions import InputError
-from tests.synthetic import results_from_draws, synthetic_data, synthetic_results
+from signsvar.record.sample import MISSING
+from tests.synthetic import results_from_draws, synthetic_data, synthetic_results, with_unknowns
 
 DATA = synthetic_data()
 
@@ -72,6 +75,28 @@ def test_a_derived_figure_shows_the_data_in_its_own_terms(results):
     assert_allclose(line(years, "data"), data.groupby(data.index.year).mean().loc[2000:])
 
 
+def test_years_that_their_last_day_labels_stand_over_their_own_tick():
+    history = synthetic_results(data=DATA.to_timestamp()).historical_decomposition(start="2006-01")
+    years = history.resample("Y").mean()
+    assert years.index[0] == pd.Timestamp("2006-12-31")
+    places = years.plot(response="y1", baseline=True).axes[0].lines[0].get_xdata()
+    assert [f"{date:%Y-%m}" for date in num2date(places)] == [f"200{y}-01" for y in range(6, 10)]
+
+
+def test_a_faint_line_bridges_what_a_gap_hides():
+    data = DATA.copy()
+    data.loc["2008Q2", "y1"] = np.nan
+    drawn = np.random.default_rng(0).normal(size=(2, 50, 1))
+    results = with_unknowns(synthetic_results(data=data, missing="sample"), {MISSING: drawn})
+    rest = data["y1"].loc["2008"].sum()
+    axes = results.forecast(steps=4, rng=0).resample("Y").sum().plot("y1").axes[0]
+    assert np.isnan(line(axes, "data")).tolist() == [False] * 3 + [True, False]
+    assert_allclose(line(axes, "with gaps filled")[3], rest + np.median(drawn))
+    history = results.historical_decomposition(start="2007Q1").resample("Y").sum()
+    axes = history.plot(response="y1", baseline=True).axes[0]
+    assert_allclose(line(axes, "with gaps filled")[1], rest + drawn.mean())
+
+
 def test_conditions_are_marked_in_the_figure_whose_terms_they_have(results):
     scenario = (
         Scenario().path("y1", {"2011": 3.0}, diff=4).path("y2 - y3", [1, 2]).path("y3", [None, 5])
@@ -84,6 +109,7 @@ def test_conditions_are_marked_in_the_figure_whose_terms_they_have(results):
         return {label: y.round(9).tolist() for label, y in found.items() if "condition" in label}
 
     assert marks(forecast, "y1") == marks(forecast.loc["2010Q3":], "y3") == {}
+    assert legend(forecast.plot(compare={"free": results.forecast(steps=8)}))[0] == "scenario"
     assert marks(forecast, "y3") == {"condition": [5]}
     assert marks(forecast.diff(4), "y1") == {"condition on the average": [3] * 4}
     assert marks(forecast.diff(4).resample("Y").sum(), "y1") == {"condition": [12]}

@@ -88,7 +88,7 @@ class Forecast(DatedOutput, ArrayLike):
         if statements:
             names = [] if driven_by is None else [fit.shock_names[at] for at in drivers]
             cause = check_shocks(self._simulation, self._source, names, self._seed)
-            self._heavy_tails = cause or self._heavy_tails
+            self._heavy_tails, self._role = cause or self._heavy_tails, "scenario"
 
     @property
     def shape(self) -> tuple[int, int]:
