@@ -10,7 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.tseries.frequencies import to_offset
 
-from signsvar.data.dates import is_dated, parse_date, show
+from signsvar.data.date_forms import parse_date
+from signsvar.data.dates import is_dated, show
 from signsvar.data.row_order import check_order
 from signsvar.exceptions import InputError
 

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from signsvar.data.date_forms import LIKE_A_DATE, YEAR_LAST
-from signsvar.data.date_forms import parse_date as parse_date
+from signsvar.data.date_forms import LIKE_A_DATE, YEAR_LAST, parse_date
 from signsvar.data.numbered_dates import (
     are_years,
     count_days,

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from signsvar.data.calendars import calendar_of
-from signsvar.data.dates import is_dated, parse_date, show
+from signsvar.data.date_forms import parse_date
+from signsvar.data.dates import is_dated, show
 from signsvar.exceptions import InputError
 
 _MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()  # noqa: SIM905
