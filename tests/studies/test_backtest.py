@@ -11,7 +11,9 @@ from scipy import integrate, stats
 from signsvar import SignSVAR, priors
 from signsvar.exceptions import InputError, OutlierWarning
 from signsvar.studies.backtest.scores import moments, scores
-from signsvar.volatility import Fixed, Pandemic, Stochastic
+from signsvar.volatility import Fixed, Pandemic
+from tests.common import examples
+from tests.common.examples import EXAMPLES, Example
 from tests.outputs.forecasts.joint_normal import JointNormal
 from tests.outputs.forecasts.test_origins import with_quarters
 from tests.synthetic import synthetic_data, synthetic_results, with_unknowns
@@ -107,15 +109,11 @@ MODELS = {
     "fixed": lambda data: SignSVAR(data, 1, volatility=Fixed({"2000Q1": 3, "2007Q3": 50})),
     "later pandemic": lambda data: SignSVAR(data, 1, volatility=Pandemic("2007Q3")),
     "pandemic": lambda data: SignSVAR(data, 1, volatility=Pandemic("2007Q2")),
-    "stochastic": lambda data: SignSVAR(data, 1, volatility=Stochastic()),
 }
-SLOW = {"pandemic", "stochastic"}
 
 
 @pytest.mark.parametrize("window", [None, 50])
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in MODELS]
-)
+@pytest.mark.parametrize("name", MODELS)
 def test_later_data_leave_a_forecast_as_it_is(name, window):
     changed = DATA.copy()
     changed.iloc[70:] = 3 * changed.iloc[70:] + 1
@@ -127,6 +125,30 @@ def test_later_data_leave_a_forecast_as_it_is(name, window):
     assert_frame_equal(first[PREDICTED], second[PREDICTED], check_exact=True)
     assert (first["log_score"] != second["log_score"]).all()
     assert list(first["horizon"].unique()) == [1, 2, 3]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name", [name for name, one in EXAMPLES.items() if one.model or one.prior != Example().prior]
+)
+def test_every_prior_and_model_forecasts_without_the_later_data(name):
+    def changed(data):
+        later = data.index.to_timestamp(how="end") >= origin.start_time
+        return data.mul(np.where(later, 2, 1), axis=0)
+
+    example = EXAMPLES[name]
+    model = {"endog": examples.DATA, "lags": 1, **example.model}
+    origin = model["endog"].index[-6]
+    other = model | {key: changed(model[key]) for key in ("endog", "low_frequency") if key in model}
+    first, second = (
+        SignSVAR(**each)
+        .backtest(origin, 4, prior=example.prior, every=9, draws=20, rng=0)
+        .forecasts
+        for each in (model, other)
+    )
+    assert_frame_equal(first[PREDICTED], second[PREDICTED], check_exact=True)
+    assert set(first["variable"]) == set(SignSVAR(**model).endog_names)
+    assert np.isfinite(first["log_score"]).all()
 
 
 @pytest.mark.parametrize("name", ["exog", "blank row", "fixed", "later pandemic"])

@@ -162,7 +162,8 @@ class Backtest:
         others = [] if compare is None else as_list(compare.values() if named else compare)
         if not all(isinstance(other, Backtest) for other in others):
             raise TypeError(f"compare must be other backtests, not {compare!r:.80}.")
-        defaults = ["this model", *compare] if named else range(1, len(others) + 2)
+        defaults = [f"model {number + 1}" for number in range(len(others) + 1)]
+        defaults = ["this model", *compare] if named else defaults
         names = [str(label) for label in (defaults if labels is None else as_list(labels))]
         if len(set(names)) != len(names) or len(names) != len(others) + 1:
             raise InputError(
