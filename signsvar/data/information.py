@@ -11,6 +11,7 @@ import numpy as np
 from scipy.linalg import orth
 
 from signsvar._typing import Array
+from signsvar.data.aggregates import Aggregate
 from signsvar.data.dates import show
 from signsvar.data.design import Design
 from signsvar.exceptions import InputError
@@ -64,13 +65,19 @@ class Information:
         design = self._design
         for column in np.unique(design.gaps[:, 1]):
             name, missing = design.names[column], self.missing[design.lags :, column]
+            if aggregate := next((one for one in design.aggregates if one.column == column), None):
+                self._check_aggregate(aggregate)
+                continue
             if (lost := missing & self.removed).any():
                 raise InputError(
                     f"{name!r} is missing at {show(design.sample_index[lost.argmax()])}, whose "
                     "equation the volatility removes, so nothing predicts it. Give that date a "
                     "large finite scale, or fill in the value."
                 )
-            if column not in design.surprises and (free := self._unseen(missing)).size:
+            if (
+                column not in design.surprises
+                and (free := self._unseen(self._basis[~missing])).size
+            ):
                 dates, terms = np.flatnonzero(np.abs(free[:, 0]) > 1e-6), self._terms(free[:, 0])
                 first = show(design.sample_index[dates[0]])
                 raise InputError(
@@ -79,13 +86,32 @@ class Information:
                     f"value there. Leave out {terms}, or fill in the value."
                 )
 
+    def _check_aggregate(self, aggregate: Aggregate) -> None:
+        design = self._design
+        name = design.names[aggregate.column]
+        if (lost := self.missing[design.lags :, aggregate.column] & self.removed).any():
+            raise InputError(
+                f"The volatility removes the equation of {show(design.sample_index[lost.argmax()])}"
+                f", so nothing predicts {name!r} of low_frequency there. Give that date a large "
+                "finite scale."
+            )
+        seen = aggregate.sums(len(design.data))[:, design.lags :] @ self._basis
+        if (
+            free := self._unseen(seen[aggregate.windows(aggregate.ends)[:, 0] >= design.lags])
+        ).size:
+            terms = self._terms(free[:, 0])
+            raise InputError(
+                f"The published values of {name!r} do not show what {terms} would do to it within "
+                f"their periods, so nothing determines its path. Leave out {terms}: use seasonally "
+                "adjusted data, and a volatility model for single dates."
+            )
+
     @cached_property
     def _basis(self) -> Array:
         return orth(self._fixed) if self._fixed.size else self._fixed
 
-    def _unseen(self, missing: np.ndarray) -> Array:
-        """Return the paths of the fixed regressors that are zero at all but the `missing` dates."""
-        seen = self._basis[~missing]
+    def _unseen(self, seen: Array) -> Array:
+        """Return the paths of the fixed regressors that leave no trace in what is `seen`."""
         shares, directions = np.linalg.eigh(seen.T @ seen)
         return self._basis @ directions[:, shares < _ROUNDING]
 

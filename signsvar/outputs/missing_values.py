@@ -11,6 +11,7 @@ from signsvar._typing import Array
 from signsvar.exceptions import InputError
 from signsvar.outputs.arguments import Levels
 from signsvar.outputs.dated import DatedOutput
+from signsvar.outputs.steps import Pick
 from signsvar.plotting import Line, Panel
 from signsvar.record import Fit
 from signsvar.record.reader import observed
@@ -25,6 +26,8 @@ class MissingValues(DatedOutput):
 
     Made by `SignSVARResults.missing_values`. Its summaries are DataFrames, so
     ``data.fillna(missing.median)`` completes the data. Cells that were observed hold the data.
+    A series of ``low_frequency`` has its whole path, which is the same in all draws in the rows
+    that supply the initial lags.
 
     Attributes
     ----------
@@ -42,6 +45,8 @@ class MissingValues(DatedOutput):
                 "are missing inside the sample or at its end."
             )
         self._rows, self._columns = (np.unique(places) for places in fit.design.gaps.T)
+        if fit.design.aggregates:
+            self._rows = np.arange(len(fit.design.data))
         self.names = [fit.names[column] for column in self._columns]
         super().__init__(fit, fit.design.index[self._rows], pd.Index(self.names, name="variable"))
         self._timeline, self._places, self._lead_in = fit.design.index, self._rows, _AROUND
@@ -70,6 +75,9 @@ class MissingValues(DatedOutput):
         first, last = (gaps if len(gaps) else self._places)[[0, -1]]
         rows = slice(max(0, first - self._lead_in), last + _AROUND + 1)
         panel.zero_line = False
+        if len(gaps) > len(self._places) / 2 and self._fit.design.aggregates:
+            panel.lines += self._published(series)
+            return
         panel.lines.append(Line("data", self._timeline[rows], values[rows]))
         for at, curve in enumerate(panel.curves):
             own = curve.times.isin(self._timeline[gaps])
@@ -77,5 +85,18 @@ class MissingValues(DatedOutput):
             panel.curves[at] = curve._replace(
                 times=curve.times[own], median=curve.median[own], bands=bands, points=True
             )
+
+    def _published(self, series: Hashable) -> list[Line]:
+        """Return a path's published values, in the units of a row and in the middle of theirs."""
+        design = self._fit.design
+        if not all(isinstance(step, Pick) for step in self._steps):
+            return []
+        return [
+            Line("published", dates[shown], one.values[shown] / one.weights.sum(), "dots")
+            for one in design.aggregates
+            if design.names[one.column] == series
+            for dates in [design.index[one.ends - len(one.weights) // 2]]
+            for shown in [dates.isin(self.index)]
+        ]
 
     _decorate_derived = _decorate

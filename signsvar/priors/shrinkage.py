@@ -10,6 +10,7 @@ from signsvar.data.design import Design
 from signsvar.data.information import Information
 from signsvar.exceptions import ConvergenceWarning, InputError
 from signsvar.priors.arguments import Values, vector
+from signsvar.priors.latent_scale import latent_scale
 from signsvar.priors.weighting import Weighting
 
 #: The variance, in units of the error variance, that leaves a deterministic term to the data.
@@ -62,7 +63,8 @@ def scales(
 
     The autoregressions have a constant and use the estimation sample, less the first rows if the
     model has fewer than `order` lags. They weight the dates by their calm scales, and leave out
-    those that a dummy absorbs or an interpolated value reaches, if enough others remain.
+    those that a dummy absorbs or an interpolated value reaches, if enough others remain. If too few
+    are whole, the scale is that of an AR(1) with the missing values integrated out.
     """
     if not isinstance(scale, str):
         return vector("scale", scale, design.names, "variable")
@@ -84,6 +86,14 @@ def scales(
         whole = ~information.missing[rows, place].any(axis=1)
         if whole.sum() >= max(order + 2, nobs / 4):
             rows = rows[whole]
+        else:
+            variances[place] = latent_scale(design, place, weights)
+            if variances[place] > 1e-20 * series.var():
+                continue
+            raise InputError(
+                f"Too little of {design.names[place]!r} is observed, or it moves too evenly, for "
+                f"the prior to take a scale from it. {remedy}"
+            )
         window, own = series[rows], weights[rows[:, 0] - first]
         window = (window - np.average(window, axis=0, weights=own**2)) * own[:, None]
         now, past = window[:, 0], window[:, 1:]

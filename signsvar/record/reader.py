@@ -263,7 +263,10 @@ def regressor_values(fit: Fit) -> int:
 
 
 def observed(design: Design) -> Array:
-    """Return the data with NaN in their gaps."""
+    """Return the data with NaN in their gaps, and in all other rows that are interpolated."""
     data = design.data.copy()
     data[tuple(design.gaps.T)] = np.nan
+    for one in design.aggregates:
+        data[:, one.column] = np.nan
+        data[one.ends, one.column] = one.values if one.kind == "last" else np.nan
     return data

@@ -49,10 +49,14 @@ def _model_facts(fit: Fit) -> Facts:
         facts.append(("Exogenous", design.exog_names))
     if design.foreign:
         facts.append(("Foreign", [design.names[column] for column in design.foreign]))
-    if len(design.gaps):
-        first, last = design.index[design.gaps[[0, -1], 0]]
+    for one in design.aggregates:
+        first, last = (one.period_of(row) for row in one.ends[[0, -1]])
+        facts.append((f"Published {design.names[one.column]}", f"{one.kind}, {first} to {last}"))
+    gaps = design.gaps[~np.isin(design.gaps[:, 1], [one.column for one in design.aggregates])]
+    if len(gaps):
+        first, last = design.index[gaps[[0, -1], 0]]
         dates = f"at {show(first)}" if first == last else f"from {show(first)} to {show(last)}"
-        facts.append(("Missing values", f"{len(design.gaps):,} {dates}"))
+        facts.append(("Missing values", f"{len(gaps):,} {dates}"))
     if fit.volatility.varies:
         facts.append(("Volatility", fit.volatility.describe()))
     return facts

@@ -11,6 +11,7 @@ from signsvar.posterior.latent.chain_state import SampledLatent
 from signsvar.posterior.latent.conditional import Collapsed
 from signsvar.posterior.latent.hyperparameters import COORDINATES, Approximation, SliceSteps
 from signsvar.posterior.latent.model import LatentModel
+from signsvar.posterior.latent.peaks import Peaks, find_peaks
 
 #: The step of the numerical derivatives, and the least curvature that is believed.
 STEP = 0.01
@@ -21,28 +22,34 @@ PILOT_ROUNDS = 150
 
 def mode(model: LatentModel) -> Array:
     """Return the parameters' values at their mode, with other latent quantities at their start."""
-    return model.parameters.values(_maximize(_lone(model))[0])
+    return model.parameters.values(_maximize(lone_chain(model))[0])
 
 
 def approximate(model: LatentModel) -> Approximation:
+    """Find where the parameters lie, and the paths of series that are seldom observed."""
+    peaks = find_peaks(lone_chain(model)) if len(model.design.gaps) else []
+    return _normal(model, peaks)._replace(peaks=peaks)
+
+
+def _normal(model: LatentModel, peaks: list[Peaks]) -> Approximation:
     """Fit a normal distribution to the unrestricted posterior of the parameters' coordinates.
 
     It is Laplace's where the marginal likelihood is known. Where that is not, or depends on a
-    latent state, a pilot run corrects it.
+    latent state or path, a pilot run corrects it.
     """
     if not len(model.parameters):
         return _standard(model)
-    latent = _lone(model)
+    latent = lone_chain(model)
     mean, covariance = latent.around.mean, np.eye(len(model.parameters))
     collapsed = isinstance(latent.conditional, Collapsed)
     if collapsed:
         mean, loss = _maximize(latent)
         curvatures, axes = np.linalg.eigh(_hessian(loss, mean))
         covariance = axes / np.maximum(curvatures, FLATTEST) @ axes.T
-    first = Approximation.of(mean, covariance)
-    if collapsed and not model.volatility.has_latent:
+    first = Approximation.of(mean, covariance)._replace(peaks=peaks)
+    if collapsed and not model.volatility.has_latent and not peaks:
         return first
-    draws = _pilot(_lone(model, first))
+    draws = _pilot(lone_chain(model, first))
     share = 0.3 if collapsed else 0.01
     return Approximation.of(draws.mean(axis=0), np.cov(draws.T) + share * covariance)
 
@@ -51,9 +58,11 @@ def _standard(model: LatentModel) -> Approximation:
     return Approximation.of(model.parts(model.start)[COORDINATES], np.eye(len(model.parameters)))
 
 
-def _lone(model: LatentModel, around: Approximation | None = None) -> SampledLatent:
+def lone_chain(
+    model: LatentModel, around: Approximation | None = None, seed: int = 0
+) -> SampledLatent:
     """Return a chain with no restrictions, and with random numbers that are always the same."""
-    design, bits = model.design, np.random.PCG64(0)
+    design, bits = model.design, np.random.PCG64(seed)
     state = State(len(design.names), design.x.shape[1], 0, design.lags, bits)
     return SampledLatent(model, state, np.random.Generator(bits), around or _standard(model))
 

@@ -68,7 +68,7 @@ class Guard:
 
     def __init__(self, state: State, constraints: Constraints | None = None) -> None:
         self._state, self._gate = state, constraints and Gate(constraints)
-        self.restricted = constraints is not None
+        self.constraints, self.restricted = constraints, constraints is not None
         self.reads_coefs = bool(constraints and constraints.involve_coefs)
         self.reads_data = bool(constraints and (constraints.involve_data or constraints.any_factor))
         self.on_named_responses = bool(constraints and constraints.on_named_responses)

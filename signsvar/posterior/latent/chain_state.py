@@ -12,6 +12,7 @@ from signsvar.posterior.latent.block import Guard, Step, Stored
 from signsvar.posterior.latent.conditional import Conditional, conditional_for
 from signsvar.posterior.latent.hyperparameters import COORDINATES, PATH, Approximation
 from signsvar.posterior.latent.model import LatentModel
+from signsvar.record.sample import MISSING
 
 
 class Latent:
@@ -112,6 +113,10 @@ class SampledLatent(Latent):
             self.refresh()
 
     def draw_unrestricted(self, rounds: int) -> None:
+        if self.around.peaks and np.array_equal(self.point, self.model.start):
+            for gaps, paths, probabilities in self.around.peaks:
+                self.parts[MISSING][gaps] = self.random.choice(paths, p=probabilities)
+            self.go_to(self.point)
         self.refresh()
         if self.conditional.given_coefs:  # Σ is then drawn given B
             self.posterior.redraw_coefs()

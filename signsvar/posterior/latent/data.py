@@ -1,7 +1,8 @@
-"""Missing values."""
+"""What was not observed of the data: gaps, and the paths behind series of a lower frequency."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING
@@ -11,7 +12,9 @@ import numpy as np
 from signsvar._ext.posteriors.gaps import Gaps
 from signsvar._ext.state import State
 from signsvar._typing import Array
+from signsvar.data.observations import free_changes
 from signsvar.posterior.latent.block import Block, Guard, Point, Step, Stored, ellipse
+from signsvar.posterior.latent.equations import EquationStep, seldom_observed
 from signsvar.record.sample import MISSING
 
 if TYPE_CHECKING:
@@ -23,7 +26,10 @@ WATCHED_GAPS = 20
 
 
 class MissingData(Block):
-    """Normal given B, Σ and the scales. They start at the design's interpolation."""
+    """The values of the design's gaps, which move only by the `changes` that keep what is observed.
+
+    They start at the design's interpolation, and are normal given B, L and the scales.
+    """
 
     name = MISSING
 
@@ -35,6 +41,7 @@ class MissingData(Block):
         regressors = design.n_fixed + lag * len(design.names) + columns[self._gaps]
         self._in_x = rows[self._gaps] + lag + 1, regressors
         self.start, self.rows = design.y[self._in_y], np.append(rows, self._in_x[0])
+        self.changes = free_changes(design)
 
     def stored(self, point: Point) -> Stored:
         return {MISSING: point[MISSING]} if len(self.start) else {}
@@ -45,30 +52,56 @@ class MissingData(Block):
     def watched(self, point: Point) -> Array:
         return point[MISSING][:: 1 + len(self.start) // WATCHED_GAPS]
 
-    def step_for(self, latent: SampledLatent) -> Step:
-        return partial(self._step, latent, Gaps(latent.state, *self._in_y))
+    def kernel(self) -> Gaps:
+        (dates, n), lags, changes = self.model.design.y.shape, self.model.design.lags, self.changes
+        return Gaps(dates, n, lags, changes.rows, changes.columns, changes.weights)
 
-    def _put(self, values: Array, state: State) -> None:
+    def step_for(self, latent: SampledLatent) -> Step:
+        design = self.model.design
+        # Those moves need all regressors in the equation, and a likelihood that is free of Q.
+        moved = [j for j in seldom_observed(design, self.changes) if j >= len(design.foreign)]
+        moved *= latent.state.own_scales is None
+        equations: list[Step] = [EquationStep(latent, self.changes, j) for j in moved]
+        return partial(self._step, latent, equations, self.kernel())
+
+    def _step(self, latent: SampledLatent, equations: list[Step], gaps: Gaps, guard: Guard) -> None:
+        for step in equations:
+            step(guard)
+        latent.parts[MISSING][:] = self._draw(gaps, latent.state, latent.random, guard)
+        latent.chosen = False
+
+    def condition(self, gaps: Gaps, state: State) -> float:
+        """Give the kernel the state's parameters, and return what its `condition` does."""
+        (x, y, scales), coefs, inverse = state.data, state.arrays[0], state.inverse_chol()
+        scales = scales[:, None]
+        if state.own_scales is not None:
+            inverse, scales = state.arrays[2] @ inverse, state.own_scales[:, : len(y)].T
+        return gaps.condition(y - x @ coefs, coefs[self.model.design.n_fixed :], inverse, scales)
+
+    def _draw(self, gaps: Gaps, state: State, random: np.random.Generator, guard: Guard) -> Array:
+        """Draw the state's missing values given all else in it, and return them.
+
+        If the restrictions read them, the draw is an elliptical slice step.
+        """
+        missing = state.data[1][self._in_y]
+        if math.isnan(self.condition(gaps, state)):
+            return missing
+        noise = random.standard_normal(len(gaps.excess))
+        gaps.spread(noise)
+        if not guard.reads_data:
+            return self._put(missing + self.changes.matrix @ (noise - gaps.excess), state)
+        guard.anchor()
+        for cosine, sine in ellipse(random):
+            change = self.changes.matrix @ ((cosine - 1) * gaps.excess + sine * noise)
+            trial = self._put(missing + change, state)
+            if guard.hold():
+                return trial
+        self._put(missing, state)
+        guard.retreat()
+        return missing
+
+    def _put(self, values: Array, state: State) -> Array:
         x, y, _ = state.data
         y[self._in_y], x[self._in_x] = values, values[self._gaps]
         state.touch(data=True)
-
-    def _step(self, latent: SampledLatent, gaps: Gaps, guard: Guard) -> None:
-        """Draw them afresh, or by an elliptical slice step if the restrictions read them."""
-        missing, state = latent.parts[MISSING], latent.state
-        excess, noise = np.empty((2, len(missing)))
-        gaps.draw(excess, noise)
-        latent.chosen = False
-        if not guard.reads_data:
-            missing += noise - excess
-            self._put(missing, state)
-            return
-        guard.anchor()
-        for cosine, sine in ellipse(latent.random):
-            trial = missing + (cosine - 1) * excess + sine * noise
-            self._put(trial, state)
-            if guard.hold():
-                missing[:] = trial
-                return
-        self._put(missing, state)
-        guard.retreat()
+        return values

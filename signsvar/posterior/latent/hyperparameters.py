@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from signsvar.posterior.latent.block import Block, Guard, Point, Step, Stored, e
 if TYPE_CHECKING:
     from signsvar.posterior.latent.chain_state import SampledLatent
     from signsvar.posterior.latent.model import LatentModel
+    from signsvar.posterior.latent.peaks import Peaks
 
 #: The names of this block, and of that of the volatility's latent state.
 COORDINATES, PATH = "coordinates", "path"
@@ -28,11 +29,15 @@ STEPS_GIVEN_COEFS = 3
 
 
 class Approximation(NamedTuple):
-    """Roughly where the parameters' coordinates lie: at `mean` + `root` z, for a standard z."""
+    """Roughly where the parameters' coordinates lie: at `mean` + `root` z, for a standard z.
+
+    The paths of series that are seldom observed lie on one of their `peaks`.
+    """
 
     mean: Array
     root: Array
     inverse_root: Array
+    peaks: Sequence[Peaks] = ()
 
     @classmethod
     def of(cls, mean: Array, covariance: Array) -> Approximation:
