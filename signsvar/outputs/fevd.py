@@ -43,6 +43,7 @@ class VarianceDecomposition(Decomposition):
     _order = 0, 1, 2
     _variable_axis = 0
     _range = 0, 1
+    _separable = True
     _remedy = "Ask for fewer periods."
     _headings = (
         "Share of {} in the forecast error variance",
@@ -63,6 +64,8 @@ class VarianceDecomposition(Decomposition):
             pd.Index(self.parts, name="shock"),
         )
         self._mark_shocks(len(self.parts))
+        summed = np.diag(self._cumulated).astype(float)
+        self._zeros = zero_responses(fit, np.eye(fit.neqs) - summed, summed, self.periods - 1)
 
     def summary(
         self,
@@ -136,8 +139,7 @@ class VarianceDecomposition(Decomposition):
     def _shares(self, groups: slice | np.ndarray) -> Iterator[Array]:
         n, named, last = self._fit.neqs, len(self._fit.shock_names), self.periods - 1
         rows, cumulated = np.eye(n)[groups], self._cumulated[groups]
-        summed = rows * cumulated[:, None]
-        zeros = zero_responses(self._fit, (rows - summed).T, summed.T, last)
+        zeros = self._zeros[..., groups]
         # One product adds up the unnamed shocks and, in a further row, all shocks.
         parts = np.eye(len(self.parts))[:, np.minimum(np.arange(n), named)]
         adder = np.vstack([parts, np.ones(n)])

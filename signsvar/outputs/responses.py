@@ -72,7 +72,8 @@ class Responses(Output):
 
     def _of_impulses(self, marks: np.ndarray) -> np.ndarray:
         """Turn marks by named shock into marks by impulse. Exogenous variables have none."""
-        return np.pad(marks, [(0, 1), (0, 0), (0, 0)])[np.minimum(self._impulses, len(marks))]
+        unmarked = np.zeros((1, *marks.shape[1:]), dtype=bool)
+        return np.concatenate([marks, unmarked])[np.minimum(self._impulses, len(marks))]
 
     def _marks(self) -> dict[str, np.ndarray]:
         return super()._marks() | {"zero": self._still_zero(self._zeros)}
