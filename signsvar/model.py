@@ -271,10 +271,12 @@ class SignSVAR:
         if identification is None:
             identification = Restrictions()
         if not isinstance(identification, Restrictions):
-            given = f"a {type(identification).__name__}"
+            kind = type(identification).__name__
+            given = repr(identification) if kind == "str" else f"a {kind}"
             raise TypeError(
-                f"identification is {given}. Pass the restrictions by that name, as in "
-                "fit(identification=Restrictions({'demand': {'output': '+', 'prices': '+'}}))."
+                f"identification is {given}, and must be a Restrictions. Use "
+                "Restrictions.recursive(variables) for the Cholesky scheme, or signs as in "
+                "Restrictions({'demand': {'output': '+', 'prices': '+'}})."
             )
         chosen = Options(
             flag("narrative_weights", narrative_weights),

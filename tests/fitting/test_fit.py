@@ -319,3 +319,8 @@ def test_too_many_draws_for_memory_are_refused(us_model):
 def test_narrative_weights_are_refused_for_the_conditionally_uniform_prior():
     with pytest.raises(InputError, match="narrative_weights=False"):
         fit("narrative", method="conditionally-uniform")
+
+
+def test_the_name_of_a_scheme_is_answered_with_how_to_write_it():
+    with pytest.raises(TypeError, match=r"'cholesky'.*Restrictions\.recursive"):
+        SignSVAR(CASES["impact"].data, 1).fit(identification="cholesky")

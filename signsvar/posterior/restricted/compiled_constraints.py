@@ -74,7 +74,7 @@ class KernelScheme:
     @property
     def busy_shocks(self) -> list[int] | None:
         """The columns of Q on which anything but linear restrictions depends. None means all."""
-        if any(c.on_all_shocks for c in self.margins):
+        if any(c.on_all_shocks for c in self.nonlinear + self.factors):
             return None
         with_zeros = [] if self.zeros is None else np.flatnonzero(self.zeros.counts).tolist()
         return self.pinned_shocks + with_zeros

@@ -58,8 +58,8 @@ class Constraint:
     narrative: ClassVar[bool] = False
     on_series: ClassVar[bool] = False
     opaque: ClassVar[bool] = False
-    #: Whether it involves shocks other than its `owners`.
-    on_all_shocks: ClassVar[bool] = False
+    #: Whether it may involve shocks other than its `owners`.
+    on_all_shocks: ClassVar[bool] = True
     #: For a factor, what it is called and the hard restriction that comes nearest to it.
     stand_in: ClassVar[tuple[str, str]] = "Such a factor", "a restriction that rules draws out"
 
@@ -144,6 +144,8 @@ class Constraint:
 @dataclass(frozen=True, eq=False)
 class OnShock(Constraint):
     shock: int
+
+    on_all_shocks = False
 
     @property
     def owners(self) -> tuple[int, ...]:

@@ -22,6 +22,7 @@ class Belief(Constraint):
     density: Distribution
 
     role, stand_in = Role.FACTOR, ("A belief", "lower and upper limits")
+    on_all_shocks = False
 
     @property
     def owners(self) -> tuple[int, ...]:

@@ -21,7 +21,7 @@ class OnSeries(Constraint):
     rows: np.ndarray
     values: Array
 
-    on_series = True
+    on_series, on_all_shocks = True, False
 
     @property
     def owners(self) -> tuple[int, ...]:

@@ -16,7 +16,7 @@ from signsvar.restrictions.constraints.base import Compiler, Constraint
 class Stability(Constraint):
     """One less the largest modulus among the companion matrix's eigenvalues."""
 
-    cost = 20
+    cost, on_all_shocks = 20, False
 
     def kernel(self, state: State, compiler: Compiler) -> Nonlinear:
         return Stable(state)
@@ -32,7 +32,7 @@ class Custom(Constraint):
     name: str
     function: Callable[[Any], Any] | None
 
-    cost, opaque, on_all_shocks = 10, True, True
+    cost, opaque = 10, True
 
     def kernel(self, state: State, compiler: Compiler) -> Nonlinear:
         return Callback(lambda: self._margin(compiler.draw(state)))
