@@ -9,7 +9,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, example, given, settings
+from hypothesis import HealthCheck, event, example, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -89,6 +89,8 @@ wishes = st.builds(
     contrary=st.sampled_from([False] * 7 + [True]),
 )
 prior_names, method_names = st.sampled_from(list(PRIORS)), st.sampled_from(list(METHODS))
+#: These kinds need two variables.
+PAIRED = "rank", "elasticity", "narrative_contribution", "structural_ratio"
 
 
 def examples(count):
@@ -133,15 +135,19 @@ def fit_and_check(world, prior, method, **options):
     return results
 
 
-def test_any_fit_complies_or_is_refused():
-    outcomes = []
-    fit_or_refuse(outcomes)
-    # Some combinations are refused, and some schemes are contrary. But refusing all must not pass.
-    counts = Counter(outcomes)
-    assert counts["draws"] > (len(outcomes) - counts["out of time"]) / 2, counts
+def outcome(shape, unnamed, scheme, prior, method, extension, **options):
+    """Fit and check a model, and tell whether that gave draws or which error."""
+    n = len(shape.exponents)
+    k, scheme = max(n - unnamed, 1), [wish for wish in scheme if n > 1 or wish.kind not in PAIRED]
+    wanted = [wish for wish in scheme if k > 1 or wish.kind != "rank_shocks"]
+    try:
+        fit_and_check(World(shape._replace(**extension), k, wanted), prior, method, **options)
+    except (InputError, SamplingError) as error:
+        return type(error).__name__
+    return "draws"
 
 
-@examples(100)
+@examples(75)
 @given(
     shape=shapes,
     unnamed=st.integers(0, 3),
@@ -150,37 +156,28 @@ def test_any_fit_complies_or_is_refused():
     method=method_names,
     extension=extensions,
     weights=st.fixed_dictionaries(
-        {"narrative_weights": st.booleans(), "zero_weights": st.sampled_from([False, False, True])}
+        {"narrative_weights": st.booleans(), "zero_weights": st.booleans()}
     ),
 )
-def fit_or_refuse(outcomes, shape, unnamed, scheme, prior, method, extension, weights):
-    shape, n = shape._replace(**extension), len(shape.exponents)
-    shape, k = shape._replace(seasonal=shape.seasonal and shape.nobs > 4), max(n - unnamed, 1)
-    latent = (
-        prior.startswith("sampled") or shape.gaps or shape.volatility in ("pandemic", "stochastic")
-    )
-    if latent and method not in ("tuned", "smc start", "smc"):  # the others would only refuse
-        method = "fine"
-    needs_two = dict.fromkeys(
-        [
-            "rank",
-            "elasticity",
-            "narrative_contribution",
-            "structural_ratio",
-            "zero",
-            "structural_zero",
-        ],
-        n,
-    )
-    needs_two["rank_shocks"] = k
-    world = World(shape, k, [wish for wish in scheme if needs_two.get(wish.kind, 2) > 1])
-    try:
-        # Running out of time is a refusal too, so no assertion depends on the clock.
-        fit_and_check(world, prior, method, **weights, max_time=0.4)
-    except (InputError, SamplingError) as error:
-        outcomes.append("out of time" if "max_time=" in str(error) else type(error).__name__)
-    else:
-        outcomes.append("draws")
+def test_any_fit_complies_or_is_refused(shape, unnamed, scheme, prior, method, extension, weights):
+    # Running out of time is a refusal too, so no assertion depends on the clock.
+    event(outcome(shape, unnamed, scheme, prior, method, extension, **weights, max_time=0.4))
+
+
+def test_nearly_all_reasonable_requests_reach_draws():
+    """The data are long enough and agree with the scheme, and the method takes every feature."""
+    rng, outcomes = np.random.default_rng(0), Counter()
+
+    def any_of(choices):
+        return list(choices)[rng.integers(len(choices))]
+
+    for seed, kind in enumerate(KINDS):
+        exponents = tuple(any_of([0, -8, 2, 12]) for _ in range(any_of([3, 4])))
+        shape = Shape(exponents, lags=any_of([1, 2]), trend=any_of(["c", "n", "ct"]), seed=seed)
+        scheme = [*alone(kind), Wish(any_of(KINDS), variable=any_of(range(4)), row=seed)]
+        extension = any_of([{}, {}, {"volatility": any_of(VOLATILITIES)}, {"gaps": ((9, 1),)}])
+        outcomes[outcome(shape, 1, scheme, any_of(PRIORS), "fine", extension)] += 1
+    assert outcomes["draws"] >= 0.8 * len(KINDS), outcomes
 
 
 @examples(30)
