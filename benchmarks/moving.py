@@ -26,8 +26,15 @@ def us(model: volatility.Volatility) -> cases.Case:
     return replace(cases.us(), model=SignSVAR(data, 5, volatility=model), prior=prior)
 
 
+def steady(case: cases.Case) -> cases.Case:
+    """A US model with a prior on where unemployment and the policy rate settle."""
+    means = {"unemployment": 5, "fed_funds": 4}
+    return replace(case, prior=priors.SteadyState(means, 1, base=case.prior))
+
+
 def main() -> None:
     models.start_table()
+    models.show("US, ten shocks, `SteadyState`", steady(cases.us()))
     models.show("Seven monthly series, `Pandemic` and gaps", monthly())
     models.show("US, ten shocks, `Pandemic`", us(volatility.Pandemic("2020-03")))
     models.show("US, ten shocks, `Stochastic`", us(volatility.Stochastic()))

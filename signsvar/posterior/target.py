@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from signsvar._ext.state import State
+from signsvar._typing import Array
 from signsvar.posterior.latent.approximation import approximate
 from signsvar.posterior.latent.chain_state import Latent, SampledLatent
 from signsvar.posterior.latent.hyperparameters import Approximation
@@ -54,11 +55,8 @@ class Target:
         constraints = list(map(self.order.constraint, specification.constraints))
         self.n, self.m = len(design.names), design.x.shape[1]
         self.k, self.small = len(specification.restrictions.shocks), self.n <= SMALL_MODEL
-        self.kept, self.remainder, posterior = (
-            slice(self.m - data.x.shape[1], self.m),
-            None,
-            prior.posterior,
-        )
+        self.kept = slice(self.m - data.x.shape[1], self.m)
+        self.remainder, posterior = None, prior.posterior
         lags = math.inf if whole_coefs or self.latent.sampled else reach(constraints)
         if isinstance(posterior, ConjugatePosterior) and lags * self.n < self.m and data.lags:
             first, lags = self.m - self.n * data.lags, int(min(lags, data.lags))
@@ -101,3 +99,8 @@ class Target:
         if self.latent.sampled:
             return SampledLatent(self.latent, state, random, self._around)
         return Latent(self._kernel(state))
+
+    def complete(self, latent: Latent, state: State, params: Array) -> None:
+        """Add to a stored draw of B what the kernels left out: a steady state's constant."""
+        if self.latent.centred:
+            params[:] = self.order.coefs(state)

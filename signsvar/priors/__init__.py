@@ -6,6 +6,7 @@ from signsvar.priors.flat import Flat
 from signsvar.priors.independent import IndependentNormalInverseWishart
 from signsvar.priors.minnesota import Minnesota
 from signsvar.priors.normal_inverse_wishart import NormalInverseWishart
+from signsvar.priors.steady_state import SteadyState
 from signsvar.priors.student_t import StudentT
 
 __all__ = [
@@ -15,5 +16,6 @@ __all__ = [
     "Minnesota",
     "NormalInverseWishart",
     "Prior",
+    "SteadyState",
     "StudentT",
 ]

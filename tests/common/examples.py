@@ -37,6 +37,10 @@ EXAMPLES = {
     "independent": Example(priors.IndependentNormalInverseWishart.minnesota()),
     "own independent": Example(priors.IndependentNormalInverseWishart(5, 1.0, 0.0, 1.0)),
     "asymmetric": Example(priors.AsymmetricConjugate(0.2, 0.05)),
+    "steady state": Example(priors.SteadyState({"y1": 1}, 0.5)),
+    "steady state and lags": Example(
+        priors.SteadyState(1, 0.5, base="independent"), SIGNS.sign("s", {"y1": "+"}, horizons=[1])
+    ),
     "prior only": Example(fit={"prior_only": True}),
     # Volatility and data
     "fixed": Example(model={"volatility": volatility.Fixed({"2001Q1": 3.0, "2002Q1": np.inf})}),
@@ -47,6 +51,10 @@ EXAMPLES = {
     ),
     "foreign": Example(
         restrictions=SIGNS.sign("w", {"y3": "+"}).foreign("w"), model={"foreign": ["y3"]}
+    ),
+    "late surprises": Example(
+        restrictions=SIGNS.sign("w", {"y3": "+"}).foreign("w"),
+        model={"endog": DATA.assign(y3=DATA["y3"].diff()[5:]), "surprises": ["y3"]},
     ),
     # Restrictions
     "sizes": Example(

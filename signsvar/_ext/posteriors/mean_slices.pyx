@@ -1,8 +1,8 @@
-"""Slice steps on the mean of the data, given Σ and with B integrated out."""
+"""Slice steps on the mean of the data, given Σ and with B integrated out, and what follows."""
 
 import numpy as np
 
-from libc.math cimport M_PI, cos, log, sin
+from libc.math cimport M_PI, cos, hypot, log, sin
 
 from ..algebra.gaussian cimport normals
 from ..algebra.variates cimport pick, uniform
@@ -14,21 +14,21 @@ cdef enum:
 
 def move_mean(
     State state, double[::1] point, const double[:, :, :, ::1] forms, const double[::1] responses,
-    int steps,
+    int passes,
 ):
-    """Take elliptical slice steps on random coordinates of `point`, whose last entry stays 1.
+    """Take elliptical slice steps on each coordinate of `point` but the last, which stays 1.
 
     The others are standard normal beforehand. Each block of equations has two quadratic `forms`
     in `point`, a squared error q and its variance v, and a likelihood v^(−responses/2) exp(−q/2v).
-    The steps together are reversible.
+    The passes run forwards or backwards, to make the whole reversible.
     """
     cdef double[:, :, ::1] slopes = np.asarray(forms) @ np.asarray(point)
     cdef double[:, ::1] values = np.asarray(slopes) @ np.asarray(point)
-    cdef int b, f, i, j, size = point.shape[0]
+    cdef int b, f, i, j, step, size = point.shape[0], backwards = pick(state.rng, 2)
     cdef double level, noise, low, high, angle, change
     with nogil:
-        for _ in range(steps):
-            i = pick(state.rng, size - 1)
+        for step in range(passes * (size - 1)):
+            i = size - 2 - step % (size - 1) if backwards else step % (size - 1)
             level = log_likelihood(forms, slopes, values, responses, i, 0) + log(uniform(state.rng))
             normals(state.rng, 1, &noise)
             high = angle = 2 * M_PI * uniform(state.rng)
@@ -58,3 +58,15 @@ cdef inline double log_likelihood(
         variance = values[b, 1] + change * (2 * slopes[b, 1, i] + change * forms[b, 1, i, i])
         total -= (responses[b] * log(variance) + error / variance) / 2
     return total
+
+
+def add_row(const double[:, :] factor, double[::1] row, double[:, ::1] out):
+    """Write the upper triangle of `factor` stacked on `row`, by rotations that use up the row."""
+    cdef int i, j
+    cdef double c, s
+    with nogil:
+        for i in range(row.shape[0]):
+            out[i, i] = hypot(factor[i, i], row[i])
+            c, s = factor[i, i] / out[i, i], row[i] / out[i, i]
+            for j in range(i + 1, row.shape[0]):
+                out[i, j], row[j] = c * factor[i, j] + s * row[j], c * row[j] - s * factor[i, j]

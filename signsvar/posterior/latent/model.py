@@ -117,9 +117,11 @@ class LatentModel:
 
     def unpack(self, packed: Array) -> dict[str, Array]:
         """Name the parts of the last axis of stored draws."""
-        ends = np.cumsum([math.prod(shape) for shape in self._shapes.values()], dtype=int)
-        parts = zip(self._shapes.items(), np.split(packed, ends, axis=-1), strict=False)
-        return {name: part.reshape(part.shape[:-1] + shape) for (name, shape), part in parts}
+        parts, end = {}, 0
+        for name, shape in self._shapes.items():
+            start, end = end, end + math.prod(shape)
+            parts[name] = packed[..., start:end].reshape(packed.shape[:-1] + shape)
+        return parts
 
     def pack(self, stored: Mapping[str, Array | float], packed: Array) -> Array:
         """Undo `unpack`, into `packed`."""
@@ -150,9 +152,12 @@ class LatentModel:
     @cached_property
     def equations(self) -> list[WhitenedBlock]:
         """The blocks of equations of a conjugate prior, with the data that never change."""
+        return whitened_prior(self.family, self.prior.posterior, self.steady_rows())
+
+    def steady_rows(self) -> Array:
+        """Return the weighted rows [x y] that never change."""
         steady = np.setdiff1d(self._counted, self.dates)
         rows = np.hstack([self.design.x, self.design.y])[steady]
         if self.centred and len(steady):
             rows = rows - np.average(rows, axis=0, weights=self.mean_weights[steady])
-        rows = rows / self.first_scales[steady, None]
-        return whitened_prior(self.family, self.prior.posterior, rows)
+        return rows / self.first_scales[steady, None]

@@ -11,6 +11,7 @@ import numpy as np
 from signsvar._ext.posteriors.mean_slices import move_mean
 from signsvar._ext.state import State
 from signsvar._typing import Array
+from signsvar.data.design import Design
 from signsvar.posterior.latent.block import Block, Guard, Point, Step, Stored, ellipse
 from signsvar.posterior.latent.conditional import Collapsed
 from signsvar.record.sample import MISSING, STEADY_STATE
@@ -19,8 +20,13 @@ if TYPE_CHECKING:
     from signsvar.posterior.latent.chain_state import SampledLatent
     from signsvar.posterior.latent.model import LatentModel
 
-#: The slice steps of one sweep, for each variable. They cost little beside the reloading.
-SLICES = 6
+#: The passes of slice steps in one sweep. They cost little beside the reloading.
+SLICES = 4
+
+
+def shifts_of(design: Design, sd: Array) -> Array:
+    """Return what each entry of z takes from every row [x y]."""
+    return np.pad(np.tile(np.diag(sd), design.lags + 1), [(0, 0), (design.n_fixed, 0)])
 
 
 class SteadyState(Block):
@@ -40,9 +46,7 @@ class SteadyState(Block):
         if moments is not None:
             self._mean, self._sd = moments[:, model.order.variables]
             self.rows = np.arange(model.volatility.known_dates, len(design.y))
-            #: What z takes from each row [x y].
-            self._shifts = np.tile(np.diag(self._sd), design.lags + 1)
-            self._shifts = np.pad(self._shifts, [(0, 0), (design.n_fixed, 0)])
+            self._shifts = shifts_of(design, self._sd)
 
     def stored(self, point: Point) -> Stored:
         return {STEADY_STATE: self.watched(point)} if len(self.start) else {}
@@ -110,9 +114,10 @@ class SteadyState(Block):
         row, slopes = self._mean_row(state)
         forms, responses = conditional.predictive(row, np.vstack([slopes, row - z @ slopes]))
         axes = np.eye(state.n + 1)
-        axes[:-1, :-1] = np.linalg.eigh(forms[:, 0, :-1, :-1].sum(axis=0))[1]
+        curvature = (forms[:, 0] + responses[:, None, None] * forms[:, 1]).sum(axis=0)
+        axes[:-1, :-1] = np.linalg.eigh(curvature[:-1, :-1])[1]
         point = np.append(z, 1) @ axes
-        move_mean(state, point, axes.T @ forms @ axes, responses, SLICES * state.n)
+        move_mean(state, point, axes.T @ forms @ axes, responses, SLICES)
         if guard.restricted:
             conditional.standardize()
             guard.anchor(state.arrays[0])

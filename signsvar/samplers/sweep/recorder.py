@@ -39,8 +39,7 @@ class Recorder:
         latent.refresh()
         self._chain.target.latent.pack(latent.stored(), self._buffer.latent[index])
         self._closing.run(1)
-        if self._chain.target.latent.centred:
-            self._buffer.params[index] = self._chain.target.order.coefs(self._chain.state)
+        self._chain.target.complete(latent, self._chain.state, self._buffer.params[index])
         if self._chain.target.weighted:
             narrative, capped = estimated_weight(self._episodes)
             weight *= narrative
