@@ -1,7 +1,7 @@
 """The model."""
 
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -50,6 +50,13 @@ class SignSVAR:
     missing : {"raise", "drop", "sample"}
         "drop" trims incomplete rows from the two ends, and refuses a gap inside the sample.
         "sample" trims the start alone, and draws the other missing values with the parameters.
+    low_frequency : Series or DataFrame, optional
+        Dated series by quarter beside monthly data, or by year beside quarterly or monthly data.
+        They join the variables after those of `endog`, with paths that are drawn so as to meet
+        each published value. They may have holes, and may stop early.
+    aggregation : {"mean", "sum", "last", "growth"}, or a dict of these by column
+        How a published value is made of its period's rows. "growth" takes both for growth rates,
+        of a level that is averaged, as in Mariano and Murasawa (2003).
     foreign : list of names, optional
         Variables that never respond to the others. Their equations have no domestic lags.
     surprises : list of names, optional
@@ -76,6 +83,8 @@ class SignSVAR:
         seasonal: bool = False,
         period: int | None = None,
         missing: str = "raise",
+        low_frequency: pd.DataFrame | pd.Series | None = None,
+        aggregation: str | Mapping[Hashable, str] = "mean",
         foreign: Iterable[Hashable] | None = None,
         surprises: Iterable[Hashable] | None = None,
         volatility: Volatility | None = None,
@@ -86,7 +95,10 @@ class SignSVAR:
                 f"Pandemic('2020-03') or Stochastic(), not {volatility!r:.80}."
             )
         self._design = build_design(
-            endog, lags, exog, trend, seasonal, period, missing, foreign, surprises=surprises
+            *(endog, lags, exog, trend, seasonal, period, missing, foreign),
+            surprises=surprises,
+            low_frequency=low_frequency,
+            aggregation=aggregation,
         )
         self._volatility = volatility._fit(self._design) if volatility else Constant(self.nobs)
 

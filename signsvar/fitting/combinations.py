@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from signsvar.data.design import Design
+from signsvar.data.observations import free_changes
 from signsvar.exceptions import InputError, RestrictionError
 from signsvar.posterior.restricted.narrative_weights import FACTORS, NarrativeWeights
 from signsvar.priors import Flat, Prior
@@ -81,7 +82,14 @@ NARRATIVE_WEIGHTS = Feature(
 
 FOREIGN_BLOCK = Feature("a foreign block", "a model without one", lambda r: r.design.foreign)
 MISSING_VALUES = Feature(
-    "missing values", "data without gaps", lambda r: len(r.design.gaps) and not r.options.prior_only
+    "missing values or low_frequency",
+    "data of one frequency without gaps",
+    lambda r: len(r.design.gaps) and not r.options.prior_only,
+)
+MUCH_UNOBSERVED = Feature(
+    "low_frequency with about as many unobserved values as dates",
+    "fewer such series and lags",
+    lambda r: r.design.aggregates and _fits_exactly(r.design),
 )
 
 FLAT = Feature(
@@ -153,6 +161,11 @@ CONFLICTS = [
         [STOCHASTIC_VOLATILITY],
         "the level of volatility drifts without limit, and there is no proper posterior",
     ),
+    Conflict(
+        FLAT,
+        [MUCH_UNOBSERVED],
+        "the paths could fit an equation exactly, and there is no proper posterior",
+    ),
     Conflict(FOREIGN_BLOCK, [ZERO_WEIGHTS], "those weights are not defined for such a model"),
     Conflict(ZERO_WEIGHTS, [MAX_SHARE], "those weights are not defined for such a shock"),
     Conflict(ACCEPT_REJECT, LATENT, _NO_LATENT_STEP),
@@ -209,6 +222,10 @@ def _free_of_units(constraint: Constraint) -> bool:
     form = constraint.form
     sign = form is not None and not form.offset and form.rival is None
     return sign or bool(len(constraint.dates)) or constraint.role in (Role.ZERO, Role.MARK)
+
+
+def _fits_exactly(design: Design) -> bool:
+    return len(free_changes(design).rows) + design.x.shape[1] + len(design.names) > len(design.y)
 
 
 def _opening(name: str) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from signsvar.data.design import Design
 from signsvar.data.information import Information
 from signsvar.fitting.combinations import Request, refuse_conflicts
+from signsvar.fitting.completed_data import on_completed_data
 from signsvar.posterior.latent.approximation import mode
 from signsvar.posterior.latent.model import LatentModel
 from signsvar.priors import Prior
@@ -64,14 +65,22 @@ def without_data(specification: Specification) -> Specification:
 def _without_likelihood(specification: Specification) -> Specification:
     """Leave out the scales and the gaps, which belong to it."""
     design = specification.design
-    complete = replace(design, gaps=design.gaps[:0])
+    complete = replace(design, gaps=design.gaps[:0], low_frequency=())
     return replace(specification, design=complete, volatility=Constant(len(design.y)))
 
 
 def fit_prior(prior: Prior, design: Design, volatility: FittedVolatility) -> FittedPrior:
-    """Settle the optimised hyperparameters, with the scales at a preliminary estimate."""
+    """Settle the optimised hyperparameters, on what was observed."""
+    Information(design, volatility.first_scales()).check_gaps()
+    fit = partial(_fit_as_complete, prior, volatility=volatility)
+    if prior._optimizes and len(design.gaps):
+        return on_completed_data(fit, design, volatility)
+    return fit(design)
+
+
+def _fit_as_complete(prior: Prior, design: Design, volatility: FittedVolatility) -> FittedPrior:
+    """Do so with the design's values in its gaps, and the scales at a preliminary estimate."""
     scales, calm = volatility.first_scales(), volatility.calm_scales()
-    Information(design, scales).check_gaps()
     fitted = prior._fit(design, Weighting(scales, calm))
     if volatility.known_dates == len(design.y):
         return fitted

@@ -10,6 +10,7 @@ from signsvar.outputs.historical import HistoricalDecomposition
 from signsvar.outputs.irf import ImpulseResponses
 from signsvar.outputs.long_run import LongRunResponses
 from signsvar.outputs.missing_values import MissingValues
+from signsvar.outputs.nowcast import Nowcast
 from signsvar.outputs.output import Band, Output
 from signsvar.outputs.representative import JointCredibleSet, MedianTarget
 from signsvar.outputs.shocks import StructuralShocks
@@ -39,6 +40,7 @@ __all__ = [
     "LongRunResponses",
     "MedianTarget",
     "MissingValues",
+    "Nowcast",
     "Output",
     "Probability",
     "ResidualCheck",

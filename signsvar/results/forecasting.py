@@ -8,6 +8,7 @@ from signsvar._checks import MAX_DRAWS, flag, whole_number
 from signsvar._typing import Array
 from signsvar.outputs.arguments import Levels, Names, alphas
 from signsvar.outputs.forecasts.forecast import Forecast, ForecastInterval
+from signsvar.outputs.nowcast import Nowcast
 from signsvar.outputs.simulation import simulate_samples
 from signsvar.results.estimates import Estimates
 
@@ -126,6 +127,24 @@ class Forecasting(Estimates):
         bands = (1 - alphas(alpha)).tolist() if flag("plot_stderr", plot_stderr) else None
         forecast = self.forecast(None, steps, exog_future, rng=rng)
         return forecast.plot(series, bands=bands, ax=ax, figsize=figsize)
+
+    def nowcast(self, steps: int = 0, *, exog_future: Any = None, rng: Any = None) -> Nowcast:
+        """Predict the series of ``low_frequency`` at their own frequency.
+
+        The periods run from the first that is unpublished through the one that holds the last row.
+
+        Parameters
+        ----------
+        steps : int
+            How many later periods to add.
+        exog_future, rng
+            As in `forecast`, for the rows from the end of the data to that of the last period.
+
+        Returns
+        -------
+        Nowcast
+        """
+        return Nowcast(self._fit, steps, exog_future, rng)
 
     def simulate_var(
         self,

@@ -47,6 +47,11 @@ def summarize(fit: Fit, alpha: float = 0.05, full: bool = False) -> Summary:
     notes = [*fit.sample.notes, *weak, *_root_notes(fit)]
     if fit.sample.info.get("prior_only"):
         notes.insert(0, "These draws come from the prior and the restrictions, not the posterior.")
+    if fit.design.aggregates and fit.k_ar:
+        notes.append(
+            f"In the first {fit.k_ar} row(s), which supply the initial lags, the series of "
+            "low_frequency are held at an interpolation that meets their published values."
+        )
     if found := outlying_dates.outliers(fit):
         notes.append(outlying_dates.describe(fit, found))
     long = any(
