@@ -47,8 +47,10 @@ def _model_facts(fit: Fit) -> Facts:
         facts.append(("Seasonal dummies", f"{design.period} seasons"))
     if design.exog_names:
         facts.append(("Exogenous", design.exog_names))
-    if design.foreign:
-        facts.append(("Foreign", [design.names[column] for column in design.foreign]))
+    others = [column for column in design.foreign if column not in design.surprises]
+    for label, columns in ("Surprises", design.surprises), ("Foreign", others):
+        if columns:
+            facts.append((label, [design.names[column] for column in columns]))
     for one in design.aggregates:
         first, last = (one.period_of(row) for row in one.ends[[0, -1]])
         facts.append((f"Published {design.names[one.column]}", f"{one.kind}, {first} to {last}"))

@@ -28,6 +28,7 @@ def test_a_surprise_moves_on_impact_alone(prior, data, tmp_path):
     frame = results.irf(3).to_frame().query("response == 'news'")
     assert list(frame["zero"]) == [False] + 7 * [True]
     assert 0.7 < frame["median"].iloc[0] < 1.3
+    assert "Surprises" in str(results.summary())
 
 
 def test_the_default_prior_does_not_take_a_surprise_for_a_random_walk():
