@@ -172,35 +172,23 @@ def as_bounds(lower: object, upper: object) -> tuple[float | None, float | None]
     return (None if math.isinf(low) else low), (None if math.isinf(high) else high)
 
 
-def as_shares(lower: object, upper: object) -> tuple[float | None, float | None]:
-    """Check bounds on a share, and drop those that every share meets."""
+def as_fractions(
+    what: str, least: int, lower: object, upper: object
+) -> tuple[float | None, float | None]:
+    """Check bounds on `what` lies from `least` to 1, and drop those that always hold."""
     low, high = as_bounds(lower, upper)
-    if low is not None and not 0 <= low < 1:
-        raise RestrictionError(f"lower is {low}. Use a share from 0 to below 1: 0.25 for 25%.")
-    if high is not None and not 0 < high <= 1:
-        raise RestrictionError(f"upper is {high}. Use a share above 0, up to 1: 0.25 for 25%.")
-    low, high = low or None, None if high == 1 else high
-    if low is None and high is None:
+    for name, end, barred in ("lower", low, 1), ("upper", high, least):
+        if end is not None and (end == barred or not least <= end <= 1):
+            raise RestrictionError(
+                f"{name} is {end}, but a {what} runs from {least} to 1. Give a bound between them: "
+                "0.25 for 25%."
+            )
+    if low in (None, least) and high in (None, 1):
         raise RestrictionError(
-            f"Every share meets lower={lower} and upper={upper}. Give a bound between 0 and 1."
-        )
-    return low, high
-
-
-def as_correlations(lower: object, upper: object) -> tuple[float | None, float | None]:
-    """Check bounds on a correlation, and drop those that every correlation meets."""
-    low, high = as_bounds(lower, upper)
-    if low is not None and not -1 <= low < 1:
-        raise RestrictionError(f"lower is {low}. Use a correlation from -1 to below 1.")
-    if high is not None and not -1 < high <= 1:
-        raise RestrictionError(f"upper is {high}. Use a correlation above -1, up to 1.")
-    low, high = None if low == -1 else low, None if high == 1 else high
-    if low is None and high is None:
-        raise RestrictionError(
-            f"Every correlation meets lower={lower} and upper={upper}. Give a bound between -1 "
+            f"Every {what} meets lower={lower} and upper={upper}. Give a bound between {least} "
             "and 1."
         )
-    return low, high
+    return None if low == least else low, None if high == 1 else high
 
 
 def _limit(name: str, value: object, default: float) -> float:

@@ -19,10 +19,9 @@ from signsvar.restrictions.arguments import (
     Horizons,
     HorizonsLike,
     as_bounds,
-    as_correlations,
     as_date,
     as_dates,
-    as_shares,
+    as_fractions,
     as_sign,
 )
 from signsvar.restrictions.constraints import Constraint
@@ -364,7 +363,8 @@ class Restrictions:
         The variance is the total over horizons 0 to ``periods - 1``. With `cumulative` it is
         that of the variable's sum over those periods: the level of a variable in differences.
         """
-        shock, interval = as_name("shock", shock), rules.Interval(*as_shares(lower, upper))
+        shock = as_name("shock", shock)
+        interval = rules.Interval(*as_fractions("share", 0, lower, upper))
         periods = _checks.whole_number("periods", periods, 1, _checks.MAX_HORIZON)
         cumulative = _checks.flag("cumulative", cumulative) and periods > 1
         rule = rules.VarianceShare(shock, Variable.of(variable), periods, interval, cumulative)
@@ -471,7 +471,7 @@ class Restrictions:
                 f"series has {len(data.names)} columns. Call correlation() once for each, as in "
                 f"series[{data.names[0]!r}]."
             )
-        interval = rules.Interval(*as_correlations(lower, upper))
+        interval = rules.Interval(*as_fractions("correlation", -1, lower, upper))
         return self._with([shock], rules.Correlation(shock, data, interval))
 
     def narrative_sign(self, shock: Name, date: Any, sign: str | int) -> Restrictions:

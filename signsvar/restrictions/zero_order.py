@@ -1,6 +1,6 @@
 """Which responses the zeros fix, and which narrow bounds could be zeros."""
 
-from collections.abc import Hashable, Sequence, Sized
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
@@ -25,22 +25,21 @@ NARROW = 0.2
 def exactly_zero(
     constraints: Sequence[Constraint],
     design: Design,
-    shocks: int | Sized,
+    k: int,
     horizons: int,
     cumulative: bool = False,
 ) -> np.ndarray:
     """Where the zeros or the foreign block make a response 0: (horizons + 1, variable, shock).
 
-    `shocks` are the named shocks, or their number. Zeros that follow from the stated ones count,
-    as those on impact do from a triangular A₀.
+    There are `k` named shocks. Zeros that follow from the stated ones count, as those on impact do
+    from a triangular A₀.
     """
-    k = len(shocks) if isinstance(shocks, Sized) else shocks
     fixed = np.zeros((horizons + 1, len(design.names), k), dtype=bool)
     for shock in set(range(k)) - foreign_shocks(constraints):
         fixed[:, list(design.foreign), shock] = True
     fixed[1:, list(design.surprises)] |= not cumulative
     if (zeros := zeros_in(constraints)) or optima_in(constraints):
-        point = GenericPoint(constraints, design, max(k, _count(constraints)))
+        point = GenericPoint(constraints, design, k)
         stated = {zero.horizon for zero in zeros if zero.horizon is not None}
         near = {0} | {step + shift for step in stated for shift in (-1, 0, 1)}
         for step in near.intersection(range(horizons + 1 if design.lags else 1)):
@@ -69,7 +68,7 @@ def narrow_bounds_as_zeros(constraints: Sequence[Constraint], design: Design) ->
     trial = [item for item in constraints if item not in replaced]
     trial += [Zero(s.label, s.shock, s.weights, s.horizon, s.cumulative) for s, _ in pairs]
     try:
-        check_zeros(trial, range(_count(trial)), design)
+        check_zeros(trial, range(1 + max(j for item in trial for j in item.owners)), design)
     except RestrictionError:
         return []
     return [_joined(lower.label, upper.label) for lower, upper in pairs]
@@ -87,8 +86,3 @@ def _joined(lower: str, upper: str) -> str:
     if not upper.startswith(f"{head} < "):
         return f"{lower} and {upper}"
     return f"{head} > {rest.partition(' ')[0]} and{upper.removeprefix(head)}"
-
-
-def _count(constraints: Sequence[Constraint]) -> int:
-    """The number of shocks, up to the last one that a record is about."""
-    return 1 + max(shock for item in constraints for shock in item.owners)

@@ -56,7 +56,7 @@ def impact_tables(fit: Fit, alpha: float, full: bool) -> tuple[list[Table], bool
     levels = np.array([0.5, alpha / 2, 1 - alpha / 2])
     found = impact.apply(lambda x: quantiles(x.reshape(-1, x.shape[2]), levels))
     cells = np.array([_in_common_units(row) for row in found.T.reshape(shown, -1, 3)], dtype=object)
-    zero = exactly_zero(fit.constraints, design, shocks, 0)[0]
+    zero = exactly_zero(fit.constraints, design, len(shocks), 0)[0]
     cells[zero[:shown]] = ["0", "", ""]
     headings = ["median", *(f"{100 * level:.6g}%" for level in levels[1:])]
     names = list(map(str, fit.names))

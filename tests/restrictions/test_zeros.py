@@ -51,7 +51,7 @@ def fixed(restrictions, horizons, *model, cumulative=False, **options):
     """The (horizon, variable, shock) of each response that is exactly zero."""
     design = design_of(*model, **options)
     constraints = restrictions._constraints(design)
-    mask = exactly_zero(constraints, design, restrictions.shocks, horizons, cumulative)
+    mask = exactly_zero(constraints, design, len(restrictions.shocks), horizons, cumulative)
     assert mask.shape == (horizons + 1, len(design.names), len(restrictions.shocks))
     return {(h, design.names[i], restrictions.shocks[j]) for h, i, j in np.argwhere(mask).tolist()}
 

@@ -4,6 +4,7 @@ Shocks are columns of the impact matrix L, dates are rows of the estimation samp
 has one entry for each variable. Other code asks a record the questions of `Constraint`.
 """
 
+# ruff: noqa: F401
 from signsvar.restrictions.constraints.base import Constraint, Kind, Role, margins_in
 from signsvar.restrictions.constraints.beliefs import Belief
 from signsvar.restrictions.constraints.forms import (
@@ -21,30 +22,3 @@ from signsvar.restrictions.constraints.forms import (
 from signsvar.restrictions.constraints.parts import Contribution, MaxShare, VarianceShare, optima_in
 from signsvar.restrictions.constraints.series import Correlation, Instrument, Relevance
 from signsvar.restrictions.constraints.whole_model import Custom, Stability
-
-__all__ = [
-    "Belief",
-    "Constraint",
-    "Contribution",
-    "Correlation",
-    "Custom",
-    "DatedShock",
-    "ExactRatio",
-    "ForeignShock",
-    "Form",
-    "Instrument",
-    "Kind",
-    "MaxShare",
-    "Relevance",
-    "Response",
-    "Role",
-    "Stability",
-    "Structural",
-    "VarianceShare",
-    "Zero",
-    "foreign_shocks",
-    "margins_in",
-    "optima_in",
-    "responses_in",
-    "zeros_in",
-]

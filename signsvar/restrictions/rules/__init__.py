@@ -5,6 +5,7 @@ results name rules by their class and fields, so neither may be renamed, and a n
 default.
 """
 
+# ruff: noqa: F401
 from signsvar.restrictions.rules.base import Interval, Rule
 from signsvar.restrictions.rules.equations import Structural, StructuralRatio
 from signsvar.restrictions.rules.instruments import Correlation, Instrument
@@ -26,30 +27,3 @@ from signsvar.restrictions.rules.responses import (
 )
 from signsvar.restrictions.rules.whole_model import Custom, Stable
 from signsvar.restrictions.rules.zeros import Foreign, StructuralZero, Zero
-
-__all__ = [
-    "Belief",
-    "Bound",
-    "ContributionKind",
-    "Correlation",
-    "Custom",
-    "Elasticity",
-    "ExactRatio",
-    "Foreign",
-    "Instrument",
-    "Interval",
-    "MaxShare",
-    "NarrativeBound",
-    "NarrativeContribution",
-    "NarrativeSign",
-    "Rank",
-    "RankShocks",
-    "Rule",
-    "Sign",
-    "Stable",
-    "Structural",
-    "StructuralRatio",
-    "StructuralZero",
-    "VarianceShare",
-    "Zero",
-]
