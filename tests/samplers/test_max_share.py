@@ -117,6 +117,8 @@ def test_a_sharp_peak_in_the_spectrum_is_integrated_in_any_units(cumulative):
         (priors.Minnesota("sample"), {"volatility": volatility.Pandemic("2005Q1")}),
         ("asymmetric", {"missing": "sample"}),
         ("independent", {"foreign": ["y3"]}),
+        ("minnesota", {"surprises": ["y3"]}),
+        (priors.SteadyState({"y1": 1}, {"y1": 0.5}), {}),
         ("minnesota", {"volatility": volatility.Stochastic()}),
     ],
 )
@@ -124,8 +126,9 @@ def test_the_shock_is_the_best_beside_other_features(prior, options):
     data = synthetic_data()
     given = data.mask(data == data.iloc[30, 0]) if "missing" in options else data
     scheme = NONE.max_share("s", "y1", 5).narrative_bound("s", "1999Q1", -3, 3)
-    results = SignSVAR(given, 2, **options).fit(prior, scheme, **QUICK)
-    own = slice(None) if "foreign" not in options else [0, 2]  # the second shock is foreign
+    results = SignSVAR(given, 2, **options).fit(prior, scheme, **{**QUICK, "draws": 30})
+    # In a model with a foreign block, the second shock belongs to it.
+    own = [0, 2] if {"foreign", "surprises"} & set(options) else slice(None)
     form = over_periods(A, [5])(draws_of(results, data, 2))[:, own][:, :, own]
     assert_allclose(np.linalg.eigvalsh(form)[:, -1], form[:, 0, 0])
     assert_allclose(results.fevd(5).draws[0, :, A, -1, 0], form[:, 0, 0])
