@@ -28,8 +28,9 @@ def truncated_normal(
     finite = np.isfinite(offsets)
     walls, offsets = np.vstack([rows, -rows])[finite], offsets[finite]
     z = _nearest_point(walls, margins[finite] - offsets)
-    if z is not None:
-        bounce(walls, offsets, z, rng.standard_normal((_MOVES, len(z))))
+    if z is None or (walls @ z + offsets < 0).any():
+        return None
+    bounce(walls, offsets, z, rng.standard_normal((_MOVES, len(z))))
     return z
 
 
@@ -40,7 +41,10 @@ def _nearest_point(walls: Array, floors: Array) -> Array | None:
     unit = max(1.0, floors.max())
     system = np.vstack([walls.T, floors / unit])
     target = np.eye(len(system))[-1]
-    weights, distance = nnls(system, target, maxiter=30 * len(floors))
+    try:
+        weights, distance = nnls(system, target, maxiter=30 * len(floors))
+    except (RuntimeError, np.linalg.LinAlgError):  # older SciPy, at walls that leave no room
+        return None
     if distance * _FARTHEST < 1:
         return None
     return unit * (walls.T @ weights) / distance**2
