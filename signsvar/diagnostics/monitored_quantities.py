@@ -91,7 +91,9 @@ def unknowns(fit: Fit) -> dict[str, Group]:
     for name, values in fit.sample.unknowns.items():
         count = values[0, 0].size
         places = np.arange(count)
-        if name == SCALES:  # some are fixed, and may be infinite
+        if fit.volatility.by_shock and name != MISSING and name not in fit.prior.hyperparameters:
+            places = places[places % fit.neqs < len(fit.shock_names)]  # the others have no order
+        elif name == SCALES:  # some are fixed, and may be infinite
             x = fit.source.thinned(_MANY).collect(partial(_entries, name, places), count)
             places = np.flatnonzero(~(x.min(axis=(0, 1)) >= (1 - _ROUNDING) * x.max(axis=(0, 1))))
         if len(places):
@@ -115,7 +117,7 @@ def _unknown_label(fit: Fit, name: str, at: int, count: int) -> str:
     design = fit.design
     if name == SCALES:
         row, shock = divmod(at, count // fit.nobs)
-        whose = f" of shock {shock + 1}" * (count > fit.nobs)
+        whose = f" of {fit.shock_names[shock]!r}" if fit.volatility.by_shock else ""
         return f"the volatility{whose} in {show(design.sample_index[row])}"
     if name == MISSING:
         row, column = design.gaps[at]
@@ -124,6 +126,10 @@ def _unknown_label(fit: Fit, name: str, at: int, count: int) -> str:
         return f"the steady state of {design.names[at]!r}"
     if name == "scale":
         return f"the prior's scale of {design.names[at]!r}"
+    if fit.volatility.by_shock and name not in fit.prior.hyperparameters:
+        regime, shock = divmod(at, fit.neqs)
+        number = f" {regime + 1}" * (count > fit.neqs)
+        return f"{name.replace('_', ' ')}{number} of {fit.shock_names[shock]!r}"
     return name.replace("_", " ") + (f" {at + 1}" if count > 1 else "")
 
 

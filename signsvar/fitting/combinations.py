@@ -9,7 +9,7 @@ from signsvar.data.design import Design
 from signsvar.data.observations import free_changes
 from signsvar.exceptions import InputError, RestrictionError
 from signsvar.posterior.restricted.narrative_weights import FACTORS, NarrativeWeights
-from signsvar.priors import Flat, Prior
+from signsvar.priors import Flat, Minnesota, NormalInverseWishart, Prior
 from signsvar.priors.steady_state import SteadyState
 from signsvar.record.specification import Options
 from signsvar.restrictions.constraints import (
@@ -17,6 +17,7 @@ from signsvar.restrictions.constraints import (
     Role,
 )
 from signsvar.volatility.base import FittedVolatility
+from signsvar.volatility.own_scales import OwnScales
 
 
 class Request(NamedTuple):
@@ -70,6 +71,7 @@ CONDITIONALLY_UNIFORM = _use("method='conditionally-uniform'", "method='gibbs'")
 JOINT_BLOCKS = _use("blocks='joint'", "blocks='fine'")
 SELECT_ORDER = _use("select_order", "a lag length of your own")
 BAYES_FACTOR = _use("bayes_factor", "a backtest")
+IDENTIFIED_SET = _use("identified_set", "identification()")
 OMISSION = _use("restriction_report(omit=True)", "omit=False")
 
 PRIOR_ONLY = Feature("prior_only=True", "the posterior", lambda r: r.options.prior_only)
@@ -113,10 +115,29 @@ VOLATILITY = Feature("a volatility model", "a calm stretch of data", lambda r: r
 SAMPLED_VOLATILITY = Feature(
     "a sampled volatility",
     "volatility.Fixed",
-    lambda r: len(r.volatility.parameters) and not r.options.prior_only,
+    lambda r: r.volatility.known_dates < len(r.design.y) and not r.options.prior_only,
 )
 STOCHASTIC_VOLATILITY = Feature(
     "stochastic volatility", "a model without it", lambda r: r.volatility.has_level
+)
+OWN_SCALES = Feature(
+    "a scale for each shock",
+    "a common volatility",
+    lambda r: r.volatility.by_shock and not r.options.prior_only,
+)
+FAT_TAILS_OVERFIT = Feature(
+    "fat tails by shock with more than half as many regressors as dates",
+    "fewer lags",
+    lambda r: (
+        isinstance(r.volatility, OwnScales)
+        and r.volatility.fat_tails
+        and 2 * r.design.x.shape[1] > len(r.design.y)
+    ),
+)
+NOT_CONJUGATE = Feature(
+    "a prior other than Flat, Minnesota and NormalInverseWishart",
+    "one of those",
+    lambda r: r.prior and not isinstance(r.prior, Flat | Minnesota | NormalInverseWishart),
 )
 
 ABOUT_DATES = _restriction(
@@ -145,6 +166,12 @@ LEVEL_MATTERS = Feature(
 )
 MAX_SHARE = _restriction("max_share", "signs in its place", lambda c: c.role is Role.OPTIMUM)
 
+OWN_SCALES_UNDER_ZEROS = Feature(
+    "zeros where each shock has its own scale",
+    "a scheme without zeros",
+    lambda r: OWN_SCALES.found(r) and any(c.role is Role.ZERO for c in r.constraints),
+)
+
 LATENT = [SAMPLED_HYPERPARAMETERS, SAMPLED_VOLATILITY, MISSING_VALUES, STEADY_STATE]
 _NO_LATENT_STEP = "it has no step that draws anything but B, Σ and the rotation"
 
@@ -168,6 +195,27 @@ CONFLICTS = [
     ),
     Conflict(FOREIGN_BLOCK, [ZERO_WEIGHTS], "those weights are not defined for such a model"),
     Conflict(ZERO_WEIGHTS, [MAX_SHARE], "those weights are not defined for such a shock"),
+    Conflict(
+        OWN_SCALES,
+        [NOT_CONJUGATE, FOREIGN_BLOCK],
+        "the shocks' equations must all have the same conjugate prior",
+    ),
+    Conflict(OWN_SCALES, [MAX_SHARE], "a shock's share then differs from date to date"),
+    Conflict(
+        FLAT,
+        [FAT_TAILS_OVERFIT],
+        "a shock can then fit most dates exactly, and call the others outliers",
+    ),
+    Conflict(
+        IDENTIFIED_SET,
+        [OWN_SCALES],
+        "the data then weigh the rotations, so that no set of them is equally likely",
+    ),
+    Conflict(
+        BAYES_FACTOR,
+        [OWN_SCALES_UNDER_ZEROS],
+        "the zeros then change the fit, which the particles do not measure",
+    ),
     Conflict(ACCEPT_REJECT, LATENT, _NO_LATENT_STEP),
     Conflict(JOINT_BLOCKS, LATENT, _NO_LATENT_STEP),
     Conflict(CONDITIONALLY_UNIFORM, LATENT, _NO_LATENT_STEP),

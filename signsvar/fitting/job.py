@@ -12,6 +12,7 @@ from signsvar._checks import MAX_DRAWS, require_memory, warn, whole_number
 from signsvar._typing import Array, Tree
 from signsvar.diagnostics.close_shares import check_close_shares
 from signsvar.diagnostics.convergence_warning import check_convergence
+from signsvar.diagnostics.naming import check_names
 from signsvar.diagnostics.outlying_dates import check_outliers
 from signsvar.exceptions import ConvergenceWarning, FitInterrupted, SamplingError, SignSVARWarning
 from signsvar.fitting.execution import Execution, seeds
@@ -77,8 +78,8 @@ class Job:
         bits.state = first["rng"]
         offsets = np.random.Generator(bits).random(chains)
         run = Run(self.target, out, 0, positions)
-        checks = check_outliers, partial(check_close_shares, target=self.target)
-        return self._run(run, None, offsets, execution, *checks)
+        checks = [partial(one, target=self.target) for one in (check_close_shares, check_names)]
+        return self._run(run, None, offsets, execution, check_outliers, *checks)
 
     def resume(self, sample: Sample, draws: int, execution: Execution) -> Fit:
         chains, done = sample.shape

@@ -15,6 +15,7 @@ from signsvar.numerics.means import Means, add_draws
 from signsvar.numerics.var_recursion import lag_blocks, propagate
 from signsvar.outputs.arguments import Names, read_cumulative, unused_name
 from signsvar.outputs.decomposition import Decomposition
+from signsvar.outputs.shock_sizes import ShockSizes
 from signsvar.outputs.steps import MEMBER, take
 from signsvar.outputs.tables import band_summary, coverage
 from signsvar.outputs.zeros import zero_responses
@@ -51,7 +52,10 @@ class VarianceDecomposition(Decomposition):
     )
     _quantity = "shares of the forecast error variance"
 
-    def __init__(self, fit: Fit, periods: int, cumulative: bool | Names = False) -> None:
+    def __init__(
+        self, fit: Fit, periods: int, cumulative: bool | Names = False, at: Any = None
+    ) -> None:
+        self._sizes = ShockSizes(fit, at)
         self.periods = whole_number("periods", periods, 1, MAX_HORIZON)
         self.names, self.parts = fit.names, fit.named_shocks()
         if len(self.parts) < fit.neqs:
@@ -114,7 +118,7 @@ class VarianceDecomposition(Decomposition):
         return ["Shares of the variance of a forecast's error. Horizon 0 is one step ahead."]
 
     def _title(self, variable: Hashable) -> str:
-        return f"FEVD for {self._label(variable)}"
+        return f"FEVD for {self._label(variable)} {self._sizes.place}".rstrip()
 
     def _label(self, variable: Hashable) -> str:
         return (
@@ -146,7 +150,7 @@ class VarianceDecomposition(Decomposition):
         for batch in self._batches(len(rows) * self.periods * n):
             blocks, impact = (
                 lag_blocks(batch.params, self._fit.k_ar),
-                batch.impact.swapaxes(1, 2),
+                self._sizes.impact(batch).swapaxes(1, 2),
             )
             if len(rows) == n:
                 responses = propagate(blocks, impact, last).reshape(len(impact), n, -1)

@@ -68,6 +68,8 @@ def response_figure(
             panel.row += " (partly cumulated)" if plain else " (cumulated)"
         if (unit := responses._units.get(responses._impulses[column])) is not None:
             panel.column += f" ({unit.describe()})"
+        elif responses._sizes.place:
+            panel.column += f" ({responses._sizes.place})"
         if target is not None:
             path = target[:, row, column]
             panel.lines.append(Line("median target", responses._axes[1], path, "dashed"))

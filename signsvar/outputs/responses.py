@@ -14,6 +14,7 @@ from signsvar.numerics.var_recursion import lag_blocks, propagate
 from signsvar.outputs.arguments import Names, read_cumulative, select, unused_name
 from signsvar.outputs.output import Output
 from signsvar.outputs.response_series import Series, SeriesReader
+from signsvar.outputs.shock_sizes import ShockSizes
 from signsvar.outputs.unit_effects import read_unit_effects
 from signsvar.outputs.zeros import zero_responses
 from signsvar.record import Fit
@@ -36,7 +37,9 @@ class Responses(Output):
         response: Any = None,
         cumulative: Any = False,
         unit_effect: Mapping[str, Sequence[Any]] | None = None,
+        at: Any = None,
     ) -> None:
+        self._sizes = ShockSizes(fit, at)
         self.periods = whole_number("periods", periods, 0, MAX_HORIZON)
         known = impulse_names(fit)
         self._impulses = select("shock", fit.named_shocks() if impulse is None else impulse, known)
@@ -90,7 +93,7 @@ class Responses(Output):
         """Return the responses on impact, shaped (draw, impulse, variable)."""
         design, named = self._fit.design, len(self._fit.shock_names)
         exog = batch.params[:, design.n_deterministic : design.n_fixed]
-        return np.hstack([batch.impact[..., :named].swapaxes(1, 2), exog])[:, impulses]
+        return np.hstack([self._sizes.impact(batch)[..., :named].swapaxes(1, 2), exog])[:, impulses]
 
     def _unscaled(self, batch: Batch, impulses: list[int], last: int) -> Array:
         return propagate(

@@ -19,10 +19,11 @@ _LOG_SCALE_ABOVE = 5
 
 
 class VolatilityPath(DatedOutput):
-    """The factor sₜ on the standard deviation of all errors, with the axes (date, series).
+    """The factor sₜ on the standard deviation of the errors, with the axes (date, series).
 
     Made by `SignSVARResults.volatility`. Its summaries are DataFrames with one column, ``"scale"``,
-    which is 1 in normal times. A date whose equation is removed holds NaN.
+    which is 1 in normal times. Where shocks have scales of their own, each named one has a column.
+    A date whose equation is removed holds NaN.
     """
 
     _remedy = "Fit with fewer draws."
@@ -45,7 +46,8 @@ class VolatilityPath(DatedOutput):
             yield np.broadcast_to(scales[:, None], (len(batch), *self._shape))
 
     def _decorate(self, panel: Panel, series: Hashable, column: Hashable) -> None:
-        panel.row = "Scale of the errors (1 in normal times)"
+        whose = series if self._fit.volatility.by_shock else "the errors"
+        panel.row = f"Scale of {whose} (1 in normal times)"
         panel.zero_line = False
         highest = max(np.nanmax(curve.median) for curve in panel.curves)
         panel.log_scale = bool(highest > _LOG_SCALE_ABOVE)

@@ -40,7 +40,8 @@ class Chain:
         self.posterior.take_up(position)
         self.constraints = target.scheme.compile(state)
         #: Whether B moves with the chain. If not, it is drawn afresh for each stored draw.
-        self.carries_coefs = self.constraints.involve_coefs or not self.posterior.has_marginal
+        marginal = self.posterior.has_marginal and Trait.UNIFORM_ROTATION in target.likelihood
+        self.carries_coefs = self.constraints.involve_coefs or not marginal
         self.counts: dict[str, float] = dict(position.get("counts", {}))
         self._burnt_in = "chol" in position
         self.traits = target.likelihood

@@ -6,6 +6,8 @@ from enum import Flag, auto
 class Trait(Flag):
     #: The likelihood depends on Σ and B alone, so that Q is uniform but for the restrictions.
     UNIFORM_ROTATION = auto()
+    #: Each shock has scales of its own, so that the likelihood depends on Q too.
+    OWN_SCALES = auto()
     #: Σ is inverse Wishart, at least given B.
     WISHART = auto()
     #: And B is matrix normal given Σ.

@@ -35,6 +35,7 @@ class Analysis(Estimates):
         response: Any = None,
         cumulative: Any = False,
         unit_effect: Mapping[str, Sequence[Any]] | None = None,
+        at: Any = None,
     ) -> ImpulseResponses:
         """Return the responses to the named shocks.
 
@@ -54,12 +55,15 @@ class Analysis(Estimates):
             ``{shock: (variable, size)}`` scales the shock, draw by draw, to move the variable by
             `size` on impact. ``(variable, size, horizon)`` sets the effect at a later horizon,
             after any cumulation. Other shocks have a size of one standard deviation.
+        at : date, slice of dates or label of a regime, optional
+            Under a volatility model, give each shock its mean variance there, as in
+            ``slice("1984Q1", "2007Q3")``. By default shocks have their typical size.
 
         Returns
         -------
         ImpulseResponses
         """
-        return ImpulseResponses(self._fit, periods, impulse, response, cumulative, unit_effect)
+        return ImpulseResponses(self._fit, periods, impulse, response, cumulative, unit_effect, at)
 
     def plot_irf(
         self,
@@ -69,6 +73,7 @@ class Analysis(Estimates):
         *,
         cumulative: Any = False,
         unit_effect: Mapping[str, Sequence[Any]] | None = None,
+        at: Any = None,
         bands: Levels | None = 0.68,
         simultaneous: bool = False,
         joint: bool | str = False,
@@ -83,7 +88,7 @@ class Analysis(Estimates):
 
         Parameters
         ----------
-        periods, cumulative, unit_effect
+        periods, cumulative, unit_effect, at
             As in `irf`.
         impulse, response : name or list of names, optional
             The shocks and the variables to show, as in `irf`. Where the default of all would take
@@ -120,7 +125,9 @@ class Analysis(Estimates):
         if flag("median_target", median_target) and not joint:
             impulses = None if impulse is None else [*self.shock_names, *as_list(impulse)]
             series = None if response is None else [*self.names, *listed(response)]
-        responses = ImpulseResponses(self._fit, periods, impulses, series, cumulative, unit_effect)
+        responses = ImpulseResponses(
+            self._fit, periods, impulses, series, cumulative, unit_effect, at
+        )
 
         def counterpart(other: Any) -> ImpulseResponses:
             if not isinstance(other, Analysis):
@@ -146,7 +153,9 @@ class Analysis(Estimates):
             figsize=figsize,
         )
 
-    def fevd(self, periods: int = 10, *, cumulative: bool | Names = False) -> VarianceDecomposition:
+    def fevd(
+        self, periods: int = 10, *, cumulative: bool | Names = False, at: Any = None
+    ) -> VarianceDecomposition:
         """Return the forecast error variance decomposition.
 
         Parameters
@@ -156,6 +165,9 @@ class Analysis(Estimates):
         cumulative : bool, name or list of names
             The variables whose sums over time are decomposed, which gives the levels of variables
             in differences. True means all.
+        at : date, slice of dates or label of a regime, optional
+            Under a volatility model, give each shock its mean variance there, as in
+            ``slice("1984Q1", "2007Q3")``. By default shocks have their typical size.
 
         Returns
         -------
@@ -163,7 +175,7 @@ class Analysis(Estimates):
             Its ``decomp`` holds the mean shares, shaped (variable, period, shock). If some shocks
             are unnamed, a last column holds their joint share.
         """
-        return VarianceDecomposition(self._fit, periods, cumulative)
+        return VarianceDecomposition(self._fit, periods, cumulative, at)
 
     def historical_decomposition(
         self, *, start: Any = None, end: Any = None, split_exog: bool = False

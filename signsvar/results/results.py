@@ -11,6 +11,7 @@ import pandas as pd
 from signsvar._checks import MAX_HORIZON, finite_number, whole_number
 from signsvar.diagnostics.effective_size import ess_table, multivariate_ess
 from signsvar.diagnostics.residual_checks import ResidualCheck, check_normality, check_whiteness
+from signsvar.diagnostics.separation import identification_table
 from signsvar.fitting.execution import Execution
 from signsvar.fitting.job import extend
 from signsvar.outputs.arguments import Levels, Names, alphas
@@ -224,6 +225,19 @@ class SignSVARResults(Analysis, Forecasting):
             heteroskedasticity-robust ``robust_f``; and ``weak``, true if either is below 10.
         """
         return instrument_table(self._fit, variable, alpha)
+
+    def identification(self) -> pd.DataFrame:
+        """Tell which named shocks the data identify, where each shock has a scale of its own.
+
+        Returns
+        -------
+        DataFrame
+            A row for each named shock, with the posterior medians of its ``variance`` in each
+            regime, of its volatility's ``persistence`` and of its degrees of freedom, ``df``.
+            ``separation`` is a normal score that tests whether the data alone tell it from the
+            ``nearest`` other shock, and it is ``identified`` if that exceeds 2.33, the 1% level.
+        """
+        return identification_table(self._fit)
 
     def restriction_report(
         self,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 from collections.abc import Iterable
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from signsvar.diagnostics.monitored_quantities import responder
 from signsvar.outputs.arguments import unused_name
 from signsvar.record import Fit
 from signsvar.record.sample import MISSING, SCALES, STEADY_STATE
+from signsvar.volatility.own_scales import VARIANCES, OwnScales
 
 if TYPE_CHECKING:
     import xarray
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 _AXES = {
     SCALES: ["date", "shock"],
     MISSING: ["gap"],
+    VARIANCES: ["regime", "shock"],
     "scale": ["equation"],
     STEADY_STATE: ["equation"],
 }
@@ -53,9 +55,16 @@ def to_xarray(fit: Fit, periods: int | None = None) -> xarray.Dataset:
     if fit.volatility.varies and SCALES not in unknowns:
         unknowns[SCALES] = np.broadcast_to(fit.volatility.first_scales(), (chains, draws, fit.nobs))
     for name, values in unknowns.items():
-        own = _AXES.get(name, [f"{name}_{axis}" for axis in range(values.ndim - 2)])
+        by_shock = fit.volatility.by_shock and name.startswith("volatility_")
+        own = (
+            ["shock"]
+            if by_shock
+            else _AXES.get(name, [f"{name}_{axis}" for axis in range(values.ndim - 2)])
+        )
         data[name] = (("chain", "draw", *own[: values.ndim - 2]), values)
     design = fit.design
+    if VARIANCES in unknowns:
+        coords["regime"] = cast(OwnScales, fit.volatility).labels
     if SCALES in unknowns:
         coords["date"] = _dates(design.sample_index)
     if MISSING in fit.unknowns:

@@ -186,8 +186,9 @@ def _check_unknowns(fit: Fit) -> None:
         _require_array(SCALES, scales, (fit.nobs,))
     needs_values = len(fit.design.gaps) and not fit.sample.info.get("prior_only")
     _require(MISSING in unknowns or not needs_values, "the gaps have no draws")
+    scales_shape = (fit.nobs, fit.neqs)[: 1 + fit.volatility.by_shock]
     for name, values in unknowns.items():
-        own = {SCALES: (fit.nobs,), MISSING: (len(fit.design.gaps),)}.get(name, values.shape[2:])
+        own = {SCALES: scales_shape, MISSING: (len(fit.design.gaps),)}.get(name, values.shape[2:])
         _require_array(name, values, leading + own)
     _require(fit.volatility.describe(), "the volatility model has no name")
 

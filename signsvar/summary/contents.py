@@ -18,6 +18,7 @@ from signsvar.record import Fit, residuals
 from signsvar.record.sample import SCALES, STEADY_STATE
 from signsvar.restrictions.constraints import Instrument
 from signsvar.summary.facts import fact_tables
+from signsvar.summary.identification import identification_tables
 from signsvar.summary.instrument_strength import WEAK_F, instrument_table
 from signsvar.summary.shock_tables import impact_tables, restriction_tables
 from signsvar.text_tables import SafeSummary, Table
@@ -42,6 +43,7 @@ def summarize(fit: Fit, alpha: float = 0.05, full: bool = False) -> Summary:
         *instruments,
         *impacts,
         *_unknowns_table(fit, alpha, full),
+        *identification_tables(fit),
         _convergence_table(watched),
     ]
     notes = [*fit.sample.notes, *weak, *_root_notes(fit)]
@@ -55,7 +57,7 @@ def summarize(fit: Fit, alpha: float = 0.05, full: bool = False) -> Summary:
     if found := outlying_dates.outliers(fit):
         notes.append(outlying_dates.describe(fit, found))
     long = any(
-        fit.sample.unknowns[name][0, 0].size > _MOST_ENTRIES for name in fit.hyperparameter_names
+        fit.sample.unknowns[name][0, 0].size > _MOST_ENTRIES for name in _hyperparameters(fit)
     )
     if restrictions_cut or impacts_cut or (long and not full):
         notes.append("Long tables are shortened. summary(full=True) shows them whole.")
@@ -94,9 +96,17 @@ def _instruments(fit: Fit, alpha: float) -> tuple[list[Table], list[str]]:
     return [Table("Instruments", rows, "llrrrrlrr", 1)], notes
 
 
+def _hyperparameters(fit: Fit) -> list[str]:
+    """Those of each shock's own scales have a table to themselves."""
+    names = fit.hyperparameter_names
+    return (
+        [n for n in names if n in fit.prior.hyperparameters] if fit.volatility.by_shock else names
+    )
+
+
 def _unknowns_table(fit: Fit, alpha: float, full: bool) -> list[Table]:
     series: dict[str, Array] = {}
-    for name in fit.hyperparameter_names:
+    for name in _hyperparameters(fit):
         label, entries = name.replace("_", " "), unknown_series(fit, name).take(slice(None))
         if entries.shape[2] == 1:
             series[label] = entries
@@ -104,7 +114,7 @@ def _unknowns_table(fit: Fit, alpha: float, full: bool) -> list[Table]:
         keys = fit.names if name in ("scale", STEADY_STATE) else range(1, entries.shape[2] + 1)
         count = None if full else _MOST_ENTRIES
         series |= {f"{label}: {key}": entries[..., j] for j, key in enumerate(keys[:count])}
-    if SCALES in fit.sample.unknowns:
+    if SCALES in fit.sample.unknowns and not fit.volatility.by_shock:
         row = np.nan_to_num(residuals.typical_scales(fit), posinf=0).argmax()
         if np.ptp(peak := fit.source.collect(lambda b: b.scales[:, row].max(axis=1), fit.nobs)):
             series[f"largest volatility: {show(fit.design.sample_index[row])}"] = peak

@@ -3,11 +3,13 @@
 from signsvar._typing import Tree
 from signsvar.volatility.base import FittedVolatility
 from signsvar.volatility.fixed import FixedScales
+from signsvar.volatility.own_scales import OwnScales
 from signsvar.volatility.pandemic import PandemicScales
-from signsvar.volatility.stochastic import StochasticScales
+from signsvar.volatility.stochastic import OwnPaths, StochasticScales
 
 KINDS: dict[str, type[FittedVolatility]] = {
-    model.kind: model for model in (FixedScales, PandemicScales, StochasticScales)
+    model.kind: model
+    for model in (FixedScales, PandemicScales, StochasticScales, OwnScales, OwnPaths)
 }
 
 

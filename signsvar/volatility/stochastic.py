@@ -1,12 +1,11 @@
-"""Common stochastic volatility with Student-t outliers."""
+"""Stochastic volatility with Student-t outliers, common to all shocks or for each."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from signsvar._checks import flag
 from signsvar._ext.moves.log_variance import LogVariance
@@ -16,24 +15,25 @@ from signsvar.exceptions import InputError
 from signsvar.numerics.bounded import Bounded, Density
 from signsvar.volatility.base import FittedVolatility, Past, Proposal, Volatility
 from signsvar.volatility.filtering import FILTERED_DATES, filtered_log_variance
+from signsvar.volatility.first_guess import FEWEST_DATES, FIRST_DF, first_guess
+from signsvar.volatility.own_scales import DF, DF_BOUNDS, OwnScales
 
 #: The mean and deviation of φ, the shape and scale of σ², and the bounds of d.
-PRIOR = (0.9, 0.2, 5.0, 0.04, 2.0, 100.0)
+PRIOR = (0.9, 0.2, 5.0, 0.04, *DF_BOUNDS)
 #: Where φ, σ² and d start.
-_START = (0.95, 0.02, 8.0)
+_START = (0.95, 0.02, FIRST_DF)
 #: That of exp(mean of h), whose real prior is that of h.
 _LEVEL = Density(1e-13, 1e13, power=-1)
-#: The dates in each small move, and in the window of the first guess at h.
+#: The dates in each small move.
 _SPAN = 25
 #: Rounds of the large move. They leave σ² and d, the slowest, a few sweeps for an effective draw.
 _ROUNDS = 5
-_FEWEST_DATES = 4
 _WATCHED_DATES = 20
 
 
 @dataclass(frozen=True)
 class Stochastic(Volatility):
-    """Common stochastic volatility (Carriero, Clark and Marcellino 2016; Chan 2020).
+    """Stochastic volatility (Carriero, Clark and Marcellino 2016; Chan 2020).
 
     sₜ² is proportional to λₜexp(hₜ), where hₜ = φhₜ₋₁ + σeₜ is stationary, φ ~ N(0.9, 0.2²) and
     σ² ~ IG(5, 0.04). Scales, Σ and responses are stated at the sample's typical volatility: the
@@ -44,20 +44,31 @@ class Stochastic(Volatility):
     fat_tails : bool
         Whether λₜ ~ IG(d/2, d/2), with d uniform on (2, 100), which makes the errors Student-t.
         Otherwise λₜ = 1.
+    common : bool
+        Whether one sₜ scales all shocks. Otherwise each shock has such a process of its own, and
+        the data tell apart those whose volatilities move differently.
     """
 
     fat_tails: bool = True
+    _: KW_ONLY
+    common: bool = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "fat_tails", flag("fat_tails", self.fat_tails))
+        object.__setattr__(self, "common", flag("common", self.common))
 
     def _fit(self, design: Design) -> FittedVolatility:
-        if len(design.y) < _FEWEST_DATES:
+        if len(design.y) < FEWEST_DATES:
             raise InputError(
-                f"Stochastic volatility needs at least {_FEWEST_DATES} observations, and the lags "
+                f"Stochastic volatility needs at least {FEWEST_DATES} observations, and the lags "
                 f"leave {len(design.y)}. Use a longer sample."
             )
-        return StochasticScales(self.fat_tails, *_first_guess(design))
+        path, outliers = first_guess(design)
+        if self.common:
+            return StochasticScales(self.fat_tails, path, outliers)
+        guess = np.exp((path + outliers * self.fat_tails) / 2)
+        regimes = np.zeros(len(path), dtype=np.int64)
+        return OwnPaths(guess, self.fat_tails, regimes, ["all dates"], 1.0, path, outliers)
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,20 +147,74 @@ class StochasticScales(FittedVolatility):
         return Stochastic(self.fat_tails)._fit(part)
 
     def future_scales(self, past: Past, steps: int, rng: np.random.Generator) -> Array:
-        level, phi, variance, last = (
-            past.unknowns[f"volatility_{name}"][:, None]
-            for name in ("level", "persistence", "variance", "last")
-        )
-        df = past.unknowns["volatility_df"][:, None] if self.fat_tails else None
-        h = level + last
-        if past.seen < len(self.path):  # the sampled path has seen the later data
-            shocks = past.shocks(min(past.seen, FILTERED_DATES))
-            squares = np.square(shocks).sum(axis=2, keepdims=True) * np.exp(level)[:, None]
-            h = rng.normal(*filtered_log_variance(squares, shocks.shape[2], phi, variance, df))
-        return np.exp((continued(h, phi, variance, df, steps, rng) - level[:, None]) / 2)
+        return _future_scales(past, past.seen < len(self.path), steps, rng)
 
 
-def continued(
+@dataclass(frozen=True, eq=False)
+class OwnPaths(OwnScales):
+    """A shock's row of the latent state goes on with φ, σ² and h, for which there is one regime.
+
+    `path` and `outliers` are a first guess at h and log λ.
+    """
+
+    kind = "own paths"
+    has_level = True
+    df_power = 1.0
+
+    path: Array
+    outliers: Array
+
+    def describe(self) -> str:
+        return f"Stochastic{' with fat tails' * self.fat_tails}, by shock"
+
+    def first_latent(self) -> Array:
+        return np.concatenate([super().first_latent(), _START[:2], self.path])
+
+    def within(self, part: Design, first: int) -> FittedVolatility:
+        return Stochastic(self.fat_tails, common=False)._fit(part)
+
+    def calm_scales(self) -> Array:
+        return np.exp((self.path + self.outliers) / 2)
+
+    def hyperparameters(self, values: Array, latent: Array) -> dict[str, Array | float]:
+        df, _, phi, variance = latent[:, len(self.path) : -len(self.path)].T
+        level = latent[:, -len(self.path) :].mean(axis=1)
+        return {
+            "volatility_persistence": phi,
+            "volatility_variance": variance,
+            **({DF: df} if self.fat_tails else {}),
+            "volatility_level": level,
+            "volatility_last": latent[:, -1] - level,
+        }
+
+    def watched(self, values: Array, latent: Array) -> Array:
+        nobs = len(self.path)
+        logs = np.log(latent[:, : nobs : 1 + nobs // _WATCHED_DATES])
+        return np.column_stack([logs, *self.hyperparameters(values, latent).values()])
+
+    def future_scales(self, past: Past, steps: int, rng: np.random.Generator) -> Array:
+        return _future_scales(past, past.seen < len(self.path), steps, rng)
+
+
+def _future_scales(past: Past, inside: bool, steps: int, rng: np.random.Generator) -> Array:
+    """Continue one process, or one for each shock, from the sample's end or from `inside` it."""
+
+    def draws(name: str) -> Array:
+        values = past.unknowns[f"volatility_{name}"]
+        return values.reshape(len(values), -1)
+
+    level, phi, variance = map(draws, ("level", "persistence", "variance"))
+    df = draws("df") if DF in past.unknowns else None
+    h = level + draws("last")
+    if inside:  # the sampled path has seen the later data
+        squares = np.square(past.shocks(min(past.seen, FILTERED_DATES)))
+        squares = squares.reshape(*squares.shape[:2], h.shape[1], -1)
+        summed = squares.sum(axis=3) * np.exp(level)[:, None]
+        h = rng.normal(*filtered_log_variance(summed, squares.shape[3], phi, variance, df))
+    return np.exp((_continued(h, phi, variance, df, steps, rng) - level[:, None]) / 2)
+
+
+def _continued(
     h: Array, phi: Array, variance: Array, df: Array | None, steps: int, rng: np.random.Generator
 ) -> Array:
     """Draw hₜ + log λₜ at the steps after `h`, shaped (draw, step, series) from (draw, series)."""
@@ -183,24 +248,3 @@ def _propose(
     path -= level
     latent[:], values[0] = own, math.exp(level)
     return math.sqrt(values[0] / before)
-
-
-def _first_guess(design: Design) -> tuple[Array, Array]:
-    """Estimate h and log λ roughly, by reweighting each variable's AR(1) over and over."""
-    data = design.data[max(design.lags - 1, 0) :]
-    now, past, df = data[1:], data[:-1], _START[2]
-    weights, n = np.ones(len(now)), data.shape[1]
-    for _ in range(20):
-        y, x = (series - weights @ series / weights.sum() for series in (now, past))
-        slopes = weights @ (x * y) / np.maximum(weights @ x**2, 1e-300)
-        errors = (y - slopes * x) ** 2
-        squares = (errors / np.maximum(weights @ errors / len(now), 1e-300)).sum(axis=1)
-        logs = pd.Series(np.log(squares / n + 0.05))
-        path = logs.rolling(_SPAN, min_periods=1, center=True).median()
-        path = path.rolling(_SPAN // 2, min_periods=1, center=True).mean().to_numpy()
-        path = path - path.mean()
-        outliers = np.log((df + squares * np.exp(-path)) / (df + n))
-        weights = np.exp(-path - outliers)
-    if not design.lags:  # the first date has no lag
-        path, outliers = np.append(path[0], path), np.append(0, outliers)
-    return path - path.mean(), outliers

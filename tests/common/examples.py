@@ -46,6 +46,12 @@ EXAMPLES = {
     "fixed": Example(model={"volatility": volatility.Fixed({"2001Q1": 3.0, "2002Q1": np.inf})}),
     "pandemic": Example(model={"volatility": volatility.Pandemic("2003Q1")}),
     "stochastic": Example(model={"volatility": volatility.Stochastic()}),
+    "regimes": Example(model={"volatility": volatility.Regimes(["1997Q1"])}),
+    "fat tails": Example(priors.Minnesota("sample"), model={"volatility": volatility.FatTails()}),
+    "own paths": Example(
+        restrictions=SIGNS.zero("s", "y3"),
+        model={"volatility": volatility.Stochastic(common=False)},
+    ),
     "gaps": Example(
         model={"endog": DATA.mask(DATA.iloc[[20, 59]].max() == DATA), "missing": "sample"}
     ),

@@ -52,6 +52,15 @@ EXAMPLES = {
     table.VOLATILITY: {"model": {"volatility": volatility.Fixed({"2020Q1": 3})}},
     table.SAMPLED_VOLATILITY: {"model": {"volatility": volatility.Pandemic("2020Q1")}},
     table.STOCHASTIC_VOLATILITY: {"model": {"volatility": volatility.Stochastic()}},
+    table.MAX_SHARE: {"identification": Restrictions().max_share("s", "a", 4)},
+    table.OWN_SCALES: {"model": {"volatility": volatility.Regimes(["2015Q1"])}},
+    table.OWN_SCALES_UNDER_ZEROS: {
+        "model": {"volatility": volatility.Regimes(["2015Q1"])},
+        "identification": SIGNS.zero("s", "b"),
+    },
+    table.FAT_TAILS_OVERFIT: {"model": {"volatility": volatility.FatTails(), "lags": 8}},
+    table.NOT_CONJUGATE: {"prior": priors.AsymmetricConjugate(0.2, 0.05)},
+    table.IDENTIFIED_SET: {"call": lambda model, fit: fit().identified_set(0, draws=5)},
     table.ABOUT_DATES: {"identification": SIGNS.narrative_sign("s", "2010Q1", "+")},
     table.SMOOTH_FACTORS: {"identification": SIGNS.instrument(NOISE.a + NOISE.z, {"s": "+"})},
 }

@@ -45,8 +45,11 @@ class Block(ABC):
         self.model = model
 
     @abstractmethod
-    def step_for(self, latent: SampledLatent) -> Step:
-        """Return one chain's step, which leaves the state in agreement with the point."""
+    def step_for(self, latent: SampledLatent) -> Step | None:
+        """Return one chain's step, which leaves the state in agreement with the point.
+
+        A block that the compiled moves change in place has none.
+        """
 
     @abstractmethod
     def stored(self, point: Point) -> Stored:

@@ -18,6 +18,7 @@ from signsvar.posterior.target import Target
 from signsvar.samplers.running.workers import Watch
 from signsvar.samplers.start.ladder import climb
 from signsvar.samplers.start.particles import Particles, Point
+from signsvar.samplers.start.unrestricted import at_common_scales
 from signsvar.samplers.sweep.plan import Sweeper, fine_plan
 
 RATCHET_ATTEMPTS = 10
@@ -59,13 +60,17 @@ class Start:
     """One chain's search for the admissible set. It keeps the `scouts` that arrive, if any."""
 
     def __init__(self, chain: Chain, seconds: float, watch: Watch) -> None:
-        self._chain = chain
+        self._chain, self._watch = chain, watch
         self.scouts: list[Point] = []
         self._budget = _Budget(seconds, watch)
         self._closest = np.full(len(chain.target.constraints), np.nan)
 
     def find(self, method: str, chains: int = 1) -> None:
         """Leave the chain, which is one of so many `chains`, at an admissible point, or raise."""
+        if self._chain.target.common:  # whose scouts do not stand for this posterior
+            with at_common_scales(self._chain) as other:
+                Start(other, self._budget.max_time, self._watch).find(method, chains)
+            return
         searches: list[Callable[[], bool]] = [partial(self._particles, PARTICLES, RUNG_SWEEPS)]
         if method == "auto":
             searches.insert(0, self._ratchet)

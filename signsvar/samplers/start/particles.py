@@ -8,6 +8,7 @@ from signsvar.exceptions import SamplingError
 from signsvar.posterior.chain import Chain
 from signsvar.record.sample import systematic_picks
 from signsvar.samplers.running.workers import Pace, Watch
+from signsvar.samplers.start.unrestricted import unrestricted_points
 from signsvar.samplers.sweep.plan import Sweeper
 from signsvar.samplers.sweep.watched import watched
 
@@ -27,9 +28,7 @@ class Particles:
         self._arrays = [np.empty((count, *array.shape)) for array in chain.carried()]
         self.thresholds = np.full(len(chain.target.constraints), -np.inf)
         self.margins = np.empty((count, len(self.thresholds)))
-        for index in range(count):
-            watch.check()
-            chain.draw_unrestricted()
+        for index, _ in zip(range(count), unrestricted_points(chain, watch), strict=False):
             self._save(index)
         self._fail_undefined_margins()
 

@@ -27,9 +27,9 @@ from signsvar._ext.posteriors.posterior import Wishart
 from signsvar.posterior.chain import Chain
 from signsvar.posterior.traits import Trait
 from signsvar.restrictions.constraints import Kind
+from signsvar.samplers.sweep import structural_moves as own
 from signsvar.samplers.sweep.rates import RUN_PASSES, Rates
-
-Builder = Callable[[Chain, Frame], Move]
+from signsvar.samplers.sweep.structural_moves import Builder, tilted
 
 
 class Entry(NamedTuple):
@@ -113,6 +113,7 @@ WISHART, RECURSIVE = UNIFORM | Trait.WISHART, UNIFORM | Trait.RECURSIVE
 MARGINAL = UNIFORM | Trait.MARGINAL
 BY_SHOCK = UNIFORM | Trait.CONJUGATE | Trait.ZEROS_FREE_OF_COEFS
 FREE_COEFS = UNIFORM | Trait.COEFS_UNRESTRICTED
+OWN, OWN_ZEROS = Trait.OWN_SCALES, Trait.OWN_SCALES | Trait.ZEROS
 
 #: In the order of a sweep.
 MOVES = [
@@ -159,6 +160,19 @@ MOVES = [
     Entry("shock_blocks", BY_SHOCK, Rates.shock_blocks, _shock_blocks(with_others=True)),
     Entry("own_blocks", BY_SHOCK, Rates.own_blocks, _shock_blocks(with_others=False)),
     Entry("equation_blocks", MARGINAL, Rates.equation_blocks, _equation_blocks),
+    # Shocks with scales of their own
+    Entry("impact_columns", OWN, Rates.weighted_columns, own.columns),
+    Entry("shock_coefs", OWN | Trait.ZEROS_FREE_OF_COEFS, Rates.shock_coefs, own.coefs),
+    Entry("turns", OWN, Rates.turns, own.turns),
+    Entry("shock_swaps", OWN, Rates.once, own.swaps),
+    Entry("scale_parameters", OWN, Rates.scale_parameters, own.parameters),
+    Entry("scale_paths", OWN, Rates.scale_paths, own.paths),
+    Entry("carried_swaps", OWN_ZEROS, Rates.tilted, tilted(own.carried_swaps)),
+    Entry("rotation", OWN_ZEROS, Rates.tilted, tilted(_carried_rotation)),
+    Entry("carried_columns", OWN_ZEROS, Rates.tilted, tilted(_carried_columns)),
+    Entry("rows", OWN_ZEROS, Rates.tilted, tilted(_coefs_following(Rows))),
+    Entry("carried_rows", OWN_ZEROS, Rates.tilted, tilted(_coefs_following(CarriedRows))),
+    Entry("equation_blocks", OWN_ZEROS, Rates.tilted_coefs, tilted(_equation_blocks)),
 ]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from signsvar._checks import require_memory, warn
 from signsvar._typing import Array
 from signsvar.exceptions import InputError, SamplingError, SignSVARWarning
+from signsvar.fitting.combinations import IDENTIFIED_SET, Request, refuse_conflicts
 from signsvar.fitting.execution import Execution, seeds
 from signsvar.fitting.job import Functions, Job
 from signsvar.outputs.response_series import Series
@@ -46,6 +47,7 @@ def draw_bounds(
     fit: Fit, cells: Cells, draws: int, rng: Any, functions: Functions | None, execution: Execution
 ) -> Bounds:
     """Bound the responses at `draws` reduced forms that admit a rotation."""
+    refuse_conflicts(Request(fit.design, fit.volatility, [IDENTIFIED_SET.name]))
     source = ReducedForms(fit, cells.periods, rng, functions)
     shape = cells.periods + 1, cells.series.plain.shape[1], len(cells.shocks)
     require_memory(

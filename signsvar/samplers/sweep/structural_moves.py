@@ -1,0 +1,69 @@
+"""The kernels of the moves for shocks with scales of their own."""
+
+from collections.abc import Callable
+from typing import cast
+
+from signsvar._ext.moves.frame import Frame
+from signsvar._ext.moves.move import Move
+from signsvar._ext.structural.coefs import ShockCoefs
+from signsvar._ext.structural.columns import WeightedColumns
+from signsvar._ext.structural.parameters import ScaleParameters
+from signsvar._ext.structural.paths import Paths
+from signsvar._ext.structural.tilt import Tilt, Tilted
+from signsvar._ext.structural.turns import CarriedSwaps, Swaps, Turns
+from signsvar.posterior.chain import Chain
+from signsvar.posterior.structural.conditional import ByShock
+from signsvar.posterior.structural.latent import StructuralLatent
+from signsvar.volatility import stochastic
+from signsvar.volatility.own_scales import DF_BOUNDS
+
+Builder = Callable[[Chain, Frame], Move]
+
+#: Where restrictions involve B, each equation's factor serves so many slice steps.
+SLICES = 3
+
+
+def _kernels(chain: Chain) -> ByShock:
+    return cast(StructuralLatent, chain.latent).conditional
+
+
+def columns(chain: Chain, frame: Frame) -> Move:
+    return WeightedColumns(frame, _kernels(chain).scales, _kernels(chain).given_df)
+
+
+def coefs(chain: Chain, frame: Frame) -> Move:
+    return ShockCoefs(chain.constraints, _kernels(chain).equations, SLICES)
+
+
+def turns(chain: Chain, frame: Frame) -> Move:
+    return Turns(frame, _kernels(chain).scales)
+
+
+def swaps(chain: Chain, frame: Frame) -> Move:
+    return Swaps(frame)
+
+
+def carried_swaps(chain: Chain, frame: Frame) -> Move:
+    return CarriedSwaps(frame)
+
+
+def parameters(chain: Chain, frame: Frame) -> Move:
+    own = _kernels(chain)
+    return ScaleParameters(chain.constraints, own.scales, *DF_BOUNDS, own.volatility.df_power)
+
+
+def paths(chain: Chain, frame: Frame) -> Move:
+    own = _kernels(chain)
+    return Paths(chain.constraints, own.scales, stochastic.PRIOR, own.prior_df)
+
+
+def tilted(build: Builder) -> Builder:
+    """Make a move for the posterior at the first guess right for the real one."""
+
+    def wrapped(chain: Chain, frame: Frame) -> Move:
+        chain.constraints.tilt = Tilt(_kernels(chain).scales, _kernels(chain).reference.factor)
+        move = build(chain, frame)
+        move.cautious = True
+        return Tilted(move)
+
+    return wrapped
