@@ -29,6 +29,7 @@ def replicate(session: Session) -> None:
         return
     run_page("../README.md", session)
     run_page("examples.md", session)
+    run_page("inflation.md", session)
     if original := original_oil_data():
         # The page runs in another folder, where a relative path would point elsewhere.
         os.environ["SIGNSVAR_EXTERNAL_DATA"] = str(original.parent.resolve())

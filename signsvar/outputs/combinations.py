@@ -56,6 +56,19 @@ def read_combinations(sums: Any, names: Sequence[Any]) -> tuple[list[Hashable], 
     return list(found), np.array(list(found.values()))
 
 
+def formula_of(weights: Array, names: Sequence[Any]) -> str:
+    """Write out a weighted sum."""
+    return str(Variable(tuple((names[at], weights[at]) for at in np.flatnonzero(weights).tolist())))
+
+
+def definitions(formulas: Mapping[Hashable, str]) -> str:
+    """Return a sentence that defines those labels which are not their own formula."""
+    defined = [
+        f"{label} comes from {text}" for label, text in formulas.items() if str(label) != text
+    ]
+    return f"Here {', and '.join(defined)}." if defined else ""
+
+
 def _weights(variable: Variable, names: Sequence[Any], formula: bool) -> Array:
     """Try a plain difference first, since the names in it may hold operators themselves."""
     columns = Columns(names, [""])

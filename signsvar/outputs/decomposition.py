@@ -12,6 +12,7 @@ from signsvar._checks import flag, position
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
 from signsvar.outputs.arguments import Levels, Names, as_list, select, unused_name, with_synonyms
+from signsvar.outputs.combinations import definitions, formula_of
 from signsvar.outputs.figure_contents import Others, band_figure, chart, default_variables
 from signsvar.outputs.output import Output
 from signsvar.outputs.steps import weigh
@@ -67,14 +68,19 @@ class Decomposition(Output):
                 )
         shocks = [name for name, parts in members.items() if min(parts) < self._stacked]
         names = shocks + [name for name in members if name not in shocks]
-        weights = np.array([np.isin(range(len(self.parts)), members[name]) for name in names])
+        weights = np.array(
+            [np.isin(range(len(self.parts)), members[name]) for name in names], float
+        )
         palette = {
             name: self._palette[self.parts[at]]
             for name in shocks
             for at in members[name][::-1]
             if self.parts[at] in self._palette
         }
-        step = weigh(2 - self._variable_axis, names, weights.astype(float))
+        formulas = {
+            name: formula_of(row, self.parts) for name, row in zip(names, weights, strict=True)
+        }
+        step = weigh(2 - self._variable_axis, names, weights, definitions(formulas))
         return self._derive(step, _stacked=len(shocks), _palette=palette, _range=self._range)
 
     def apply(self, function: Any) -> NoReturn:

@@ -16,7 +16,7 @@ from signsvar._checks import finite_number, position
 from signsvar._counterparts import OUTPUTS, Counterparts
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
-from signsvar.outputs.combinations import read_combinations
+from signsvar.outputs.combinations import definitions, formula_of, read_combinations
 from signsvar.outputs.passes import in_pieces, progress_bar
 from signsvar.outputs.steps import TIME, Apply, Operation, Pick, Step, as_slice, take, weigh
 from signsvar.record import Fit
@@ -87,7 +87,9 @@ class Derivable(Counterparts, ABC):
             series alone. A formula or a list of them needs no names.
         """
         labels, weights = read_combinations(sums, self._variables)
-        return self._derive(weigh(self._variable_axis, labels, weights))
+        formulas = (formula_of(row, self._variables) for row in weights)
+        note = definitions(dict(zip(labels, formulas, strict=True)))
+        return self._derive(weigh(self._variable_axis, labels, weights, note))
 
     def mul(self: Kind, factor: float | Mapping[Hashable, float]) -> Kind:
         """Return the output times a number, as in annualising a growth rate.
@@ -104,7 +106,9 @@ class Derivable(Counterparts, ABC):
                 factors[position("variable", name, names)] = finite_number("A factor", number)
         else:
             factors *= finite_number("factor", factor)
-        return self._derive(weigh(self._variable_axis, names, np.diag(factors)))
+        scaled = [f"{name} by {x:g}" for name, x in zip(names, factors, strict=True) if x != 1]
+        note = f"Multiplied {', '.join(scaled) if np.ptp(factors) else f'by {factors[0]:g}'}."
+        return self._derive(weigh(self._variable_axis, names, np.diag(factors), note))
 
     def apply(self: Kind, function: Callable[[Array], Array]) -> Kind:
         """Return a function of each value of each draw.
@@ -115,9 +119,10 @@ class Derivable(Counterparts, ABC):
             Takes an array and works on each element alone, as ``np.exp`` does.
         """
         _check_elementwise(function)
-        axis = self._variable_axis
+        axis, name = self._variable_axis, getattr(function, "__name__", "<lambda>")
+        note = f"Transformed by {'a function' if name == '<lambda>' else name}."
         return self._derive(
-            Apply(axis, self._axes[axis], function),
+            Apply(axis, self._axes[axis], function, note=note),
             _heavy_tails="The function passed to apply() may be the cause.",
         )
 
@@ -156,7 +161,7 @@ class Derivable(Counterparts, ABC):
         if not isinstance(step, Pick):
             changes.setdefault("_range", Derivable._range)
         if (void := self._voids()) is not None:
-            changes["_void"] = step.reach(void)
+            changes["_void"] = step.reach(void) | changes.get("_void", False)
         other = self._from(self._source)
         other._steps = (*self._steps, step)
         other._original = {name: getattr(self, name) for name in changes} | self._original
@@ -252,6 +257,11 @@ class Derivable(Counterparts, ABC):
     def _remarks(self) -> list[str]:
         """Return what the reader of an exported table must know of its numbers."""
         return []
+
+    def _notes(self) -> list[str]:
+        """Return the remarks, and then how the output was derived."""
+        derivation = " ".join(step.note for step in self._steps if step.note)
+        return self._remarks() + [derivation] * bool(derivation)
 
     def _forget(self) -> None:
         """Drop all that has been computed from the draws."""

@@ -11,6 +11,7 @@ import pandas as pd
 
 from signsvar._checks import flag, warn
 from signsvar._typing import Array
+from signsvar.data.dates import show
 from signsvar.exceptions import InputError, SignSVARWarning
 from signsvar.numerics.means import Means
 from signsvar.outputs.arguments import Levels, Names, date_span, unused_name
@@ -168,6 +169,10 @@ class HistoricalDecomposition(Decomposition, Timed):
                 SignSVARWarning,
             )
         return means
+
+    def _remarks(self) -> list[str]:
+        first = show(self._fit.design.sample_index[self._rows.start])
+        return [f"The parts add up to the data. Shocks count from {first} on."]
 
     def _spans(self) -> Array:
         """Return a bound on the range of each variable's data, in the units that it has now."""

@@ -108,14 +108,11 @@ class ImpulseResponses(Responses):
         name = " / ".join(
             f"({x})" if " + " in f"{x}" or " - " in f"{x}" else f"{x}" for x in labels
         )
-        ratio = pair._derive(
+        return pair._derive(
             Divide(MEMBER, pd.Index([name])),
             _heavy_tails="The denominator is near zero in some draws.",
-            _void=None,
+            _void=pair._still_zero(pair._zeros)[..., 1:],
         )
-        void = pair._still_zero(pair._zeros)[..., 1:]
-        ratio._void = void if ratio._void is None else ratio._void | void
-        return ratio
 
     def table(
         self, impulse: Names = None, response: Any = None, *, alpha: float | None = None
@@ -148,7 +145,7 @@ class ImpulseResponses(Responses):
 
         notes = [
             f"Medians, with {coverage(finite_number('alpha', alpha))} bands.",
-            *self._remarks(),
+            *self._notes(),
         ]
         chosen, title = self._labels(response), "Responses of {}".format
         return band_summary(self, alpha, chosen, horizons, title, write, notes)

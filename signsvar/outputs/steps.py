@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import ClassVar
 
@@ -25,10 +25,11 @@ Operation = Callable[[Array], Array]
 
 @dataclass(frozen=True, eq=False)
 class Step(ABC):
-    """`labels` name its results along the `axis`."""
+    """`labels` name its results along the `axis`. The `note` tells a table's reader of it."""
 
     axis: int
     labels: pd.Index
+    note: str = field(default="", kw_only=True)
     linear: ClassVar[bool] = True
 
     @abstractmethod
@@ -101,9 +102,11 @@ class Divide(Step):
         return np.arange(2), lambda values: values[..., :1] / values[..., 1:]
 
 
-def weigh(axis: int, labels: list | pd.Index, weights: Array | sparse.spmatrix) -> Weigh:
+def weigh(
+    axis: int, labels: list | pd.Index, weights: Array | sparse.spmatrix, note: str = ""
+) -> Weigh:
     """Return the step for a dense or sparse matrix. A weight of zero reads nothing."""
-    return Weigh(axis, pd.Index(labels, tupleize_cols=False), sparse.csr_matrix(weights))
+    return Weigh(axis, pd.Index(labels, tupleize_cols=False), sparse.csr_matrix(weights), note=note)
 
 
 def take(values: Array, places: np.ndarray, axis: int) -> Array:

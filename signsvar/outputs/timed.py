@@ -54,7 +54,8 @@ class Timed(Output):
         """
         if not (periods := whole_number("periods", periods, -MAX_HORIZON, MAX_HORIZON)):
             raise InputError("periods is 0, so every difference would be zero. Use 1 or more.")
-        return self._moving(f"diff({periods})", np.array([0, periods]), np.array([1.0, -1.0]))
+        note = f"Changes over {periods} period{'s' * (periods != 1)}."
+        return self._moving(f"diff({periods})", np.array([0, periods]), np.array([1.0, -1.0]), note)
 
     def rolling(self: Kind, window: int) -> Rolling[Kind]:
         """Return moving windows, whose ``mean()`` and ``sum()`` are outputs like this one.
@@ -108,14 +109,14 @@ class Timed(Output):
         data = self._underived()._observed()
         return None if data is None else self._carry(data[None], (TIME, MEMBER))[0]
 
-    def _moving(self: Kind, call: str, lags: np.ndarray, weights: Array) -> Kind:
+    def _moving(self: Kind, call: str, lags: np.ndarray, weights: Array, note: str) -> Kind:
         """Return weighted sums of the values so many rows earlier, where all of them exist."""
         length = len(self._timeline)
         rows = np.arange(min(length, max(0, lags.max())), length + min(0, lags.min()))
         self._require_dates(call, shown := np.isin(rows, self._places))
         matrix = sparse.diags(weights, -lags, (length, length), format="csr")[rows]
         labels = self._timeline[as_slice(rows)]
-        return self._derive(weigh(TIME, labels, matrix), np.flatnonzero(shown))
+        return self._derive(weigh(TIME, labels, matrix, note), np.flatnonzero(shown))
 
     def _require_dates(self, call: str, kept: np.ndarray) -> None:
         if not kept.any():
@@ -161,15 +162,16 @@ class Rolling(Generic[Kind]):
 
     def mean(self) -> Kind:
         """Return the moving average."""
-        return self._weighted(1 / self._length)
+        return self._weighted(1 / self._length, "averages")
 
     def sum(self) -> Kind:
         """Return the moving sum."""
-        return self._weighted(1.0)
+        return self._weighted(1.0, "sums")
 
-    def _weighted(self, weight: float) -> Kind:
+    def _weighted(self, weight: float, what: str) -> Kind:
         lags = np.arange(min(self._length, len(self._output._timeline) + 1))
-        return self._output._moving(f"rolling({self._length})", lags, np.full(len(lags), weight))
+        call, note = f"rolling({self._length})", f"Moving {what} of {self._length} periods."
+        return self._output._moving(call, lags, np.full(len(lags), weight), note)
 
 
 class Resampler(Generic[Kind]):
@@ -184,17 +186,17 @@ class Resampler(Generic[Kind]):
 
     def mean(self) -> Kind:
         """Return the average over each period."""
-        return self._weighted(self._starts, 1 / (self._stops - self._starts))
+        return self._weighted(self._starts, 1 / (self._stops - self._starts), "Averages")
 
     def sum(self) -> Kind:
         """Return the sum over each period."""
-        return self._weighted(self._starts, np.ones(len(self._starts)))
+        return self._weighted(self._starts, np.ones(len(self._starts)), "Sums")
 
     def last(self) -> Kind:
         """Return the value at the end of each period."""
-        return self._weighted(self._stops - 1, np.ones(len(self._starts)))
+        return self._weighted(self._stops - 1, np.ones(len(self._starts)), "Last values")
 
-    def _weighted(self, starts: np.ndarray, weights: Array) -> Kind:
+    def _weighted(self, starts: np.ndarray, weights: Array, what: str) -> Kind:
         output, counts = self._output, self._stops - starts
         rows = np.concatenate([np.arange(*span) for span in zip(starts, self._stops, strict=True)])
         matrix = sparse.csr_matrix(
@@ -203,7 +205,7 @@ class Resampler(Generic[Kind]):
         )
         lead_in = math.ceil(output._lead_in / np.mean(self._stops - self._starts))
         return output._derive(
-            weigh(TIME, self._labels, matrix),
+            weigh(TIME, self._labels, matrix, f"{what} of calendar periods."),
             np.flatnonzero(self._shown),
             _lead_in=max(lead_in, _FEWEST_BEFORE),
         )

@@ -21,7 +21,7 @@ from signsvar.outputs.output import Output
 from signsvar.text_tables import SafeSummary
 
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
-_NARROWEST, _WIDEST, _NOTE_WIDTH = 11, 44, 130
+_NARROWEST, _WIDEST, _NOTE_WIDTH = 11, 44, 105
 _NUMBER = re.compile(r"-?(?:0|[1-9][\d,]{0,18})(?:\.(\d+))?(e[-+]?\d+)?")
 
 
@@ -94,7 +94,7 @@ def _output_sheet(title: str, output: Output, alpha: float) -> Sheet:
         f"lower {coverage}": lower,
         f"upper {coverage}": upper,
     }
-    notes = output._remarks()
+    notes = output._notes()
     source = "prior" if output._fit.sample.info.get("prior_only") else "posterior"
     notes.append(f"Medians and {coverage} bands of {output._count:,} {source} draws.")
     if parts:

@@ -281,6 +281,25 @@ def test_loaded_results_derive_the_same(gappy, tmp_path):
     pd.testing.assert_frame_equal(*frames)
 
 
+def test_a_sheet_says_how_its_numbers_came_about(results, tmp_path):
+    held = results.forecast(steps=6, conditions={"y1": [2]}, driven_by=["s1", "s2"], rng=0)
+    outputs = {
+        "held": held.diff(4).combine({"gap": "y2 - y3"}).mul(4).resample("Y").sum(),
+        "parts": results.historical_decomposition(start="2008Q1").group({"both": ["s1", "s2"]}),
+    }
+    results.to_excel(tmp_path / "book.xlsx", outputs=outputs)
+    sheets = pd.read_excel(tmp_path / "book.xlsx", None, header=None)
+    assert sheets["held"][0][1:4].tolist() == [
+        "Condition: 'y1' is 2 at step 1.",
+        "Driven by s1, s2.",
+        "Changes over 4 periods. Here gap comes from y2 - y3. Multiplied by 4. Sums of calendar "
+        "periods.",
+    ]
+    assert "from 2008Q1" in sheets["parts"][0][1]
+    assert sheets["parts"][0][2] == "Here both comes from s1 + s2."
+    assert_allclose(sheets["held"][1][-2:].astype(float), outputs["held"].median["gap"])
+
+
 def test_a_notebook_shows_medians_and_bands():
     data = synthetic_data(8).rename(columns={"y1": "<b>$y$</b>"})
     irf = synthetic_results(data=data).irf(3)

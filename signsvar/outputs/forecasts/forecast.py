@@ -85,10 +85,13 @@ class Forecast(DatedOutput, ArrayLike):
             self._source = updated(self._simulation, self._source)
         # Every pass over the draws replays the same shocks from this seed. None means no shocks.
         self._seed: Any = generator(rng).integers(2**63, size=2)
+        self._premises = [f"Condition: {statement}." for statement in statements]
         if statements:
             names = [] if driven_by is None else [fit.shock_names[at] for at in drivers]
             cause = check_shocks(self._simulation, self._source, names, self._seed)
             self._heavy_tails, self._role = cause or self._heavy_tails, "scenario"
+            self._premises += [f"Driven by {', '.join(map(str, names))}."] * bool(names)
+            self._premises += ["The conditions update the parameters."] * update
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -115,6 +118,9 @@ class Forecast(DatedOutput, ArrayLike):
         robust = [name for name, failed in zip(self.names, means.failed[0], strict=True) if failed]
         note = f"\nRobust means for {robust}, whose means are noise." if robust else ""
         return f"{super().__repr__()}\n{self._present(means.shown)}{note}"
+
+    def _remarks(self) -> list[str]:
+        return list(self._premises)
 
     def _point(self) -> pd.DataFrame:
         self._warn_of_noise("The point forecast is a robust mean there.")

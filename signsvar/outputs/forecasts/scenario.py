@@ -62,6 +62,11 @@ class Statement(NamedTuple):
             return f"the {self.diff}-period difference of {self.series!r}"
         return f"the shock {self.series!r}" if self.is_shock else repr(self.series)
 
+    def __str__(self) -> str:
+        words = {"value": "is", "sd": "with sd", "lower": "at least", "upper": "at most"}
+        said = (f"{words[role]} {values}" for role, values in self.said.items())
+        return f"{self.subject} {'; '.join(said)}"
+
 
 class Scenario:
     """Conditions on a forecast, to pass as its `conditions`.
@@ -169,12 +174,7 @@ class Scenario:
         return self._with(Statement(shock, _point(shock, values, sd, dates), is_shock=True))
 
     def __repr__(self) -> str:
-        words = {"value": "is", "sd": "with sd", "lower": "at least", "upper": "at most"}
-        lines = [
-            f"\n  {statement.subject} "
-            + "; ".join(f"{words[role]} {values}" for role, values in statement.said.items())
-            for statement in self._statements
-        ]
+        lines = [f"\n  {statement}" for statement in self._statements]
         return "Scenario" + ("".join(lines) or " without conditions")
 
     def _with(self, statement: Statement, diff: Any = 0) -> Scenario:
