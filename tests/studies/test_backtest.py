@@ -11,7 +11,7 @@ from scipy import integrate, stats
 from signsvar import SignSVAR, priors
 from signsvar.exceptions import InputError, OutlierWarning
 from signsvar.studies.backtest.scores import moments, scores
-from signsvar.volatility import Fixed, Pandemic
+from signsvar.volatility import Fixed, Pandemic, Regimes
 from tests.common import examples
 from tests.common.examples import EXAMPLES, Example
 from tests.outputs.forecasts.joint_normal import JointNormal
@@ -149,6 +149,38 @@ def test_every_prior_and_model_forecasts_without_the_later_data(name):
     assert_frame_equal(first[PREDICTED], second[PREDICTED], check_exact=True)
     assert set(first["variable"]) == set(SignSVAR(**model).endog_names)
     assert np.isfinite(first["log_score"]).all()
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::signsvar.exceptions.OutlierWarning")
+def test_a_regime_counts_only_once_it_has_begun():
+    data = DATA - DATA.mean()
+    data.iloc[70:] *= 5
+    model = SignSVAR(data, 1, volatility=Regimes(["2007Q3"]))
+    rows = model.backtest("2007Q3", every=4, draws=200, rng=0).forecasts
+    calm = SignSVAR(data, 1).backtest("2007Q3", every=99, draws=200, rng=0).forecasts
+    widths = (rows["upper"] - rows["lower"]).to_numpy().reshape(3, 3)
+    assert_allclose(widths[0], calm["upper"] - calm["lower"], rtol=0.05)
+    assert (widths[2] > 2 * widths[0]).all()
+    assert np.isfinite(model.backtest("2007Q4", every=99, draws=20).forecasts["log_score"]).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("aggregation", ["mean", "growth"])
+def test_a_quarter_reaches_no_forecast_made_before_its_end(aggregation):
+    months = DATA.set_axis(pd.period_range("2000-01", periods=80, freq="M"))
+    quarters = months.pop("y3")[:78].groupby(lambda month: month.asfreq("Q")).mean()
+    first, second = (
+        SignSVAR(months, 1, low_frequency=each, aggregation=aggregation)
+        .backtest("2006-03", 4, window=60, every=9, draws=40, rng=0)
+        .forecasts
+        for each in (quarters, quarters + 5 * (quarters.index >= "2006Q1"))
+    )
+    assert_frame_equal(first[PREDICTED], second[PREDICTED], check_exact=True)
+    own = first[first["variable"] == "y3"]
+    assert list(own["horizon"]) == [1, 4]
+    assert_allclose(own["actual"], quarters["2006Q1":])
+    assert_allclose(own["no_change"], quarters["2005Q4"])
 
 
 @pytest.mark.parametrize("name", ["exog", "blank row", "fixed", "later pandemic"])
