@@ -87,7 +87,8 @@ class OwnScales(FittedVolatility):
         """The regime of the last date before the origin goes on."""
         variances = np.ones((1, steps, 1))
         if len(self.labels) > 1:
-            variances = variances * past.unknowns[VARIANCES][:, [self.regimes[past.seen - 1]]]
+            regime = self.regimes[max(past.seen - 1, 0)]
+            variances = variances * past.unknowns[VARIANCES][:, [regime]]
         if self.fat_tails:
             df = past.unknowns[DF][:, None]
             variances = variances * df / rng.chisquare(df, (len(df), steps, df.shape[2]))
