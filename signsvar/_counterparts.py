@@ -29,6 +29,17 @@ ARGUMENTS = by_name(
     }
 )
 
+#: The arguments of statsmodels' `fit`.
+MODEL_OPTIONS = by_name(
+    {
+        "maxlags lags ic": (
+            "The lags are an argument of the model, as in SignSVAR(data, lags=4), and its "
+            "select_order() compares them."
+        ),
+        "trend": "It is an argument of the model, as in SignSVAR(data, 4, trend='ct').",
+    }
+)
+
 RESULTS = by_name(
     {
         "pvalues pvalues_dt pvalues_endog_lagged tvalues tvalues_dt tvalues_endog_lagged": (

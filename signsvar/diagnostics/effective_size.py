@@ -106,7 +106,8 @@ class _Spread:
     def pivots(self, columns: np.ndarray) -> Array:
         """Return how far each column varies beyond those before it, or 0 if only by rounding."""
         chosen = self.factor[:, [0, *(columns + 1)]]
-        pivots = np.abs(np.diagonal(np.linalg.qr(chosen, mode="r")))
+        whole = chosen.shape == self.factor.shape
+        pivots = np.abs(np.diagonal(chosen if whole else np.linalg.qr(chosen, mode="r")))
         return np.where(pivots > 1e-13 * np.linalg.norm(chosen, axis=0), pivots, 0)[1:]
 
     def log_size(self, columns: np.ndarray) -> float:
@@ -142,7 +143,10 @@ def _response_parameters(fit: Fit, periods: int) -> tuple[Callable[[Batch], Arra
     respond, size = responder(fit, slice(shocks), periods)
 
     def compute(batch: Batch) -> Array:
+        responses = respond(batch)[:, free]
+        if not fixed:
+            return responses
         structural = np.linalg.solve(batch.impact, batch.params[:, :fixed].swapaxes(1, 2))
-        return np.hstack([respond(batch)[:, free], structural[:, :shocks].reshape(len(batch), -1)])
+        return np.hstack([responses, structural[:, :shocks].reshape(len(batch), -1)])
 
     return compute, size

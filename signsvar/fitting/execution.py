@@ -7,6 +7,7 @@ import numpy as np
 from tqdm.auto import tqdm
 
 from signsvar._checks import generator, position, positive_number, whole_number
+from signsvar._counterparts import MODEL_OPTIONS
 from signsvar._typing import Tree
 from signsvar.exceptions import InputError
 from signsvar.posterior.target import Target
@@ -65,6 +66,8 @@ def choose_sampler(method: str, options: Tree, general: list[str]) -> Sampler:
     for option in options:
         if option in ("seed", "random_state"):
             raise InputError(f"Unknown option {option!r}. Use rng={options[option]!r}.")
+        if option in MODEL_OPTIONS:
+            raise InputError(f"Unknown option {option!r}. {MODEL_OPTIONS[option]}")
         position("option", option, list(dict.fromkeys([*general, *owners])))
         if owners[option] != method:
             raise InputError(

@@ -25,6 +25,8 @@ from signsvar.record.reader import ALL
 
 # The draws held at once for quantiles: at most, and in a block that need not be cut.
 BLOCK_BYTES, _SMALL_BLOCK = 520e6, 130e6
+# Each piece of a path costs a pass over the draws.
+_MOST_PIECES = 64
 
 # The evenly spaced draws whose median and spread are the yardstick of a mean.
 _PILOT_DRAWS = 200
@@ -181,6 +183,7 @@ class Output(Derivable):
             sequence of alphas the limits are named by coverage: ``lower_68``, ``upper_68``, ...
             If any mean is Monte Carlo noise, a robust mean takes its place and a column
             ``robust`` marks it. A column ``zero`` marks responses that are zero by restriction.
+            ``attrs["coverage"]`` states the coverage.
         """
         levels = alphas(alpha)
         lower, upper = self._bands(levels, simultaneous)
@@ -193,6 +196,7 @@ class Output(Derivable):
         groups, times, members = self._axes
         frame = pd.MultiIndex.from_product([groups, members, times]).to_frame(index=False)
         frame = frame.iloc[:, int(groups.name is None) :]
+        frame.attrs["coverage"] = (1 - levels).round(12).reshape(np.shape(alpha)).tolist()
         return frame.assign(**{key: cells.swapaxes(1, 2).ravel() for key, cells in columns.items()})
 
     def __repr__(self) -> str:
@@ -223,18 +227,20 @@ class Output(Derivable):
             chosen._judged = Means(*(values[groups][..., members] for values in self._judged))
         return chosen
 
-    def _gather(self, groups: slice, members: slice, out: Array, bar: Any = None) -> None:
+    def _gather(
+        self, groups: slice, members: slice, out: Array, bar: Any = None, times: slice = ALL
+    ) -> None:
         """Write the draws of part of the output to `out`."""
 
         def write(batch: Array, start: int) -> None:
-            out[start : start + len(batch)] = self._require_finite(batch)
+            out[start : start + len(batch)] = self._require_finite(batch[:, :, times])
 
         for _ in self._map(write, groups, members, bar):
             pass
 
-    def _blocks(self) -> Iterator[tuple[slice, slice, Array]]:
+    def _blocks(self, times: slice = ALL) -> Iterator[tuple[slice, slice, Array]]:
         """Yield all draws of some groups and members at a time, in a buffer that is reused."""
-        n_groups, n_times, n_members = self._shape
+        (n_groups, _, n_members), n_times = self._shape, len(self._axes[1][times])
         path = 8.0 * self._count * n_times
         require_memory(4 * path, "The quantiles of this output", self._remedy)
         # Fresh memory costs more than a further pass, until that reads more than it writes. Parts
@@ -248,7 +254,7 @@ class Output(Derivable):
             for groups, members in product(group_slices, member_slices):
                 sizes = len(range(n_groups)[groups]), n_times, len(range(n_members)[members])
                 block = buffer[: self._count * math.prod(sizes)].reshape(-1, *sizes)
-                self._gather(groups, members, block, bar)
+                self._gather(groups, members, block, bar, times)
                 yield groups, members, block
 
     def _means(self) -> Means:
@@ -302,8 +308,11 @@ class Output(Derivable):
         if not self._quantiles.keys() >= set(keys):
             wanted = sorted({*keys, *_USUAL_QUANTILES} - self._quantiles.keys())
             found = self._allocate(len(wanted))
-            for groups, members, block in self._blocks():
-                found[:, groups, :, members] = quantiles(block, np.array(wanted))
+            # With very many draws, even one path has to be taken in pieces.
+            longest = max(1 + self._shape[1] // _MOST_PIECES, int(BLOCK_BYTES / 8 / self._count))
+            for times in _even_slices(self._shape[1], longest):
+                for groups, members, block in self._blocks(times):
+                    found[:, groups, times, members] = quantiles(block, np.array(wanted))
             self._quantiles.update(zip(wanted, found, strict=True))
         return np.array([self._quantiles[key] for key in keys])
 

@@ -61,6 +61,7 @@ def test_summary_of_responses():
     assert_allclose(np.array(cell, dtype=float), expected, atol=0.05)
     assert "90% bands" in text and "Cumulated over horizons: y2" in text
     assert "90% band" in responses.table(alpha=0.1).to_csv()
+    assert responses.to_frame(0.1).attrs == {"coverage": 0.9}
 
 
 def test_simulations_follow_the_model(at_least_squares):
@@ -112,3 +113,8 @@ def test_every_name_of_statsmodels_results_is_answered():
 def test_arguments_of_statsmodels_name_their_counterparts(call, advice):
     with pytest.raises(TypeError, match=advice):
         call()
+
+
+def test_options_of_statsmodels_fit_point_to_the_model():
+    with pytest.raises(InputError, match=r"SignSVAR\(data, lags=4\)"):
+        RESULTS.model.fit(maxlags=4, ic="aic")

@@ -9,12 +9,14 @@ import tracemalloc
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
 from signsvar import Restrictions, SignSVAR, SignSVARResults, volatility
 from signsvar.exceptions import InputError, StorageError
+from signsvar.outputs import output
 from signsvar.record import mapped, reader
 from tests.synthetic import synthetic_data, synthetic_results
 
@@ -56,6 +58,14 @@ def test_summaries_hold_a_few_numbers_of_each_mapped_draw(call, tmp_path, small_
         method = getattr(SignSVARResults.load(tmp_path / str(draws), mmap=True), call)
         peaks.append(peak(lambda method=method: method(*arguments)))
     assert peaks[1] - peaks[0] < 1200 * 8 * 25  # of the 200 that a draw has
+
+
+def test_the_bands_of_a_long_path_are_found_in_pieces(small_budgets, monkeypatch):
+    results = synthetic_results(shocks=1, data=synthetic_data(rows=400), draws=1000)
+    draws, shocks = results.shocks().draws, results.shocks()
+    monkeypatch.setattr(output, "BLOCK_BYTES", draws.nbytes / 10)
+    assert peak(shocks.conf_int) < draws.nbytes / 2
+    np.testing.assert_allclose(shocks.median, np.median(draws, axis=(0, 1)), atol=1e-12)
 
 
 def test_an_instrument_is_judged_without_holding_every_shock(small_budgets):
