@@ -30,7 +30,8 @@ class ArrayLike(NDArrayOperatorsMixin):
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name in _IN_PLACE or not hasattr(np.ndarray, name):
-            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            # A later base may have advice to give, and otherwise Python raises its own error.
+            return getattr(super(), "__getattr__", self.__getattribute__)(name)
         return getattr(np.asarray(self), name)
 
 

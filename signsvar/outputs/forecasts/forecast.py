@@ -35,7 +35,7 @@ class ForecastInterval(NamedTuple):
     upper: pd.DataFrame
 
 
-class Forecast(DatedOutput, ArrayLike):
+class Forecast(ArrayLike, DatedOutput):
     """The predictive distribution, with the axes (date, variable).
 
     Made by `SignSVARResults.forecast`. Each draw of the parameters gets one path of future shocks.
