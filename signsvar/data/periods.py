@@ -52,7 +52,10 @@ def whole_periods(index: pd.Index, rule: Any) -> Periods:
             "rolling()."
         )
     # A row on either side shows whether the first and the last period go on.
-    periods = _with_neighbours(index).to_period(freq)
+    rows = _with_neighbours(index)
+    periods = (
+        rows.asfreq(freq, "start") if isinstance(rows, pd.PeriodIndex) else rows.to_period(freq)
+    )
     steps = np.diff(periods.asi8)
     if np.median(steps) > 1:
         raise InputError(
@@ -86,7 +89,7 @@ def _limit(index: pd.Index, date: Any, side: str) -> Any:
     return str(date.asfreq("D", side))
 
 
-def _read_rule(rule: Any) -> tuple[str, bool]:
+def _read_rule(rule: Any) -> tuple[Any, bool]:
     """Return the frequency of the rule's periods, and whether their start labels them."""
     text = rule if isinstance(rule, str) else getattr(rule, "freqstr", "")
     if not (match := _RULE.fullmatch(text.strip().upper())):
@@ -97,16 +100,18 @@ def _read_rule(rule: Any) -> tuple[str, bool]:
     if not match["unit"]:
         return match["short"] or "M", match["month_edge"] == "S"
     by_start = match["edge"] == "S"
-    last = _MONTHS[_MONTHS.index(match["month"]) - by_start] if match["month"] else "DEC"
-    return f"{'Q' if match['unit'] == 'Q' else 'Y'}-{last}", by_start
+    last = (_MONTHS.index(match["month"]) - by_start) % 12 + 1 if match["month"] else 12
+    if match["unit"] == "Q":
+        return pd.offsets.QuarterEnd(startingMonth=last), by_start
+    return pd.offsets.YearEnd(month=last), by_start
 
 
-def _with_neighbours(index: pd.Index) -> pd.DatetimeIndex:
-    """Return a moment in each row, with one before the first row and one after the last."""
+def _with_neighbours(index: pd.Index) -> pd.Index:
+    """Return the local dates, with one before the first and one after the last."""
     if isinstance(index, pd.PeriodIndex):
         step = (index.asi8[-1] - index.asi8[0]) // (len(index) - 1) if len(index) > 1 else 1
         ordinals = np.concatenate([index.asi8[:1] - step, index.asi8, index.asi8[-1:] + step])
-        return pd.PeriodIndex(pd.arrays.PeriodArray(ordinals, dtype=index.dtype)).to_timestamp()
+        return pd.PeriodIndex(pd.arrays.PeriodArray(ordinals, dtype=index.dtype))
     local, calendar = index.tz_localize(None), calendar_of(index)
     if calendar.per_year:
         step = pd.DateOffset(months=12 // calendar.per_year)

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from signsvar import SignSVAR, SignSVARResults
 from signsvar.exceptions import InputError
-from signsvar.results import Output
+from signsvar.results import Output, VarianceDecomposition
 from tests.common.examples import DATA
 
 QUICK = {"draws": 12, "chains": 2, "warmup": 10, "thin": 1, "rng": 0, "n_jobs": 1}
@@ -66,9 +66,27 @@ def check_calls(results, folder, dear=False):
         if isinstance(found, Output):
             # Only a date that the volatility removes has no shocks.
             assert np.isfinite(np.asarray(found.median)).mean() > 0.9, name
+            check_derived(found, dear)
         for method in ["plot"] if dear else ["to_frame", "summary"]:
             if type(found).__module__.startswith("signsvar") and method in public(found):
                 attempt(found, method, values)
+
+
+def check_derived(output, dear):
+    """Any output can be derived from, and the result has the tables or figures of its kind."""
+    derived, expected = output, output.draws
+    if hasattr(output, "group"):
+        derived, expected = derived.group({"all": output.parts}), expected.sum(-1, keepdims=True)
+    if not isinstance(output, VarianceDecomposition):
+        derived, expected = derived.mul(-2), -2 * expected
+    if hasattr(output, "rolling"):
+        derived = derived.rolling(1).sum().loc[output.index[0] :]
+    if dear:
+        assert derived._repr_html_()
+        if hasattr(derived, "plot"):
+            attempt(derived, "plot", {"baseline": True})
+    else:
+        assert_allclose(derived.draws, expected, atol=1e-7)
 
 
 def check_storage(results, folder):

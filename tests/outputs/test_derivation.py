@@ -173,7 +173,7 @@ def test_calendar_periods_of_any_index(index, rule, first, count):
     sums = shocks.resample(rule).sum()
     assert (str(sums.index[0])[: len(first)], len(sums.index)) == (first, count)
     dates = shocks.index if index.dtype.kind != "M" else shocks.index.tz_localize(None)
-    freq = rule.rstrip("S")
+    freq = pd.offsets.YearEnd(month=6) if rule == "Y-JUN" else rule.rstrip("S")
     keys = dates.to_period(freq) if index.dtype.kind == "M" else dates.asfreq(freq)
     expected = frame_of(shocks).groupby(keys).sum().loc[first:]
     assert_allclose(frame_of(sums), expected.iloc[:count])
