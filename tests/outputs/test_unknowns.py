@@ -19,7 +19,7 @@ REMOVED = 50
 class Halving:
     """All that the outputs ask of a volatility model."""
 
-    varies, known_dates, has_latent = True, 0, False
+    varies, known_dates, has_latent, by_shock = True, 0, False, False
 
     def future_scales(self, past, steps, rng):
         last = past.unknowns[SCALES][:, past.seen - 1, None]
