@@ -16,6 +16,8 @@ PARTS = [
     "identified_set",
     "particles",
     "backtest",
+    "bayes_factor",
+    "structural_prior",
 ]
 #: These take long, and run only when named.
 ON_REQUEST = ["study"]

@@ -9,7 +9,8 @@ from signsvar.data.design import Design
 from signsvar.data.observations import free_changes
 from signsvar.exceptions import InputError, RestrictionError
 from signsvar.posterior.restricted.narrative_weights import FACTORS, NarrativeWeights
-from signsvar.priors import Flat, Minnesota, NormalInverseWishart, Prior
+from signsvar.priors import Flat, Minnesota, NormalInverseWishart, Prior, Structural
+from signsvar.priors.posterior import FittedPrior
 from signsvar.priors.steady_state import SteadyState
 from signsvar.record.specification import Options
 from signsvar.restrictions.constraints import (
@@ -29,6 +30,7 @@ class Request(NamedTuple):
     prior: Prior | None = None
     constraints: Sequence[Constraint] = ()
     options: Options = Options()
+    fitted: FittedPrior | None = None
 
     @property
     def base(self) -> Prior | None:
@@ -71,7 +73,7 @@ CONDITIONALLY_UNIFORM = _use("method='conditionally-uniform'", "method='gibbs'")
 JOINT_BLOCKS = _use("blocks='joint'", "blocks='fine'")
 SELECT_ORDER = _use("select_order", "a lag length of your own")
 BAYES_FACTOR = _use("bayes_factor", "a backtest")
-IDENTIFIED_SET = _use("identified_set", "identification()")
+IDENTIFIED_SET = _use("identified_set", "irf()")
 OMISSION = _use("restriction_report(omit=True)", "omit=False")
 
 PRIOR_ONLY = Feature("prior_only=True", "the posterior", lambda r: r.options.prior_only)
@@ -105,6 +107,11 @@ UNADJUSTED_FLAT = Feature(
 STEADY_STATE = Feature(
     "a steady-state prior", "its base alone", lambda r: isinstance(r.prior, SteadyState)
 )
+STRUCTURAL = Feature(
+    "a structural prior",
+    "a prior on the reduced form",
+    lambda r: isinstance(r.prior, Structural) or (r.fitted and r.fitted.system),
+)
 SAMPLED_HYPERPARAMETERS = Feature(
     "sampled hyperparameters",
     "'optimize' in place of 'sample'",
@@ -135,9 +142,11 @@ FAT_TAILS_OVERFIT = Feature(
     ),
 )
 NOT_CONJUGATE = Feature(
-    "a prior other than Flat, Minnesota and NormalInverseWishart",
+    "a prior other than Flat, Minnesota, NormalInverseWishart and Structural",
     "one of those",
-    lambda r: r.prior and not isinstance(r.prior, Flat | Minnesota | NormalInverseWishart),
+    lambda r: (
+        r.prior and not isinstance(r.prior, Flat | Minnesota | NormalInverseWishart | Structural)
+    ),
 )
 
 ABOUT_DATES = _restriction(
@@ -164,6 +173,9 @@ LEVEL_MATTERS = Feature(
         and (r.options.zero_weights or not all(map(_free_of_units, r.constraints)))
     ),
 )
+ZEROS = _restriction(
+    "zeros and exact values", "the other restrictions alone", lambda c: c.role is Role.ZERO
+)
 MAX_SHARE = _restriction("max_share", "signs in its place", lambda c: c.role is Role.OPTIMUM)
 
 OWN_SCALES_UNDER_ZEROS = Feature(
@@ -172,7 +184,7 @@ OWN_SCALES_UNDER_ZEROS = Feature(
     lambda r: OWN_SCALES.found(r) and any(c.role is Role.ZERO for c in r.constraints),
 )
 
-LATENT = [SAMPLED_HYPERPARAMETERS, SAMPLED_VOLATILITY, MISSING_VALUES, STEADY_STATE]
+LATENT = [SAMPLED_HYPERPARAMETERS, SAMPLED_VOLATILITY, MISSING_VALUES, STEADY_STATE, STRUCTURAL]
 _NO_LATENT_STEP = "it has no step that draws anything but B, Σ and the rotation"
 
 CONFLICTS = [
@@ -200,6 +212,11 @@ CONFLICTS = [
         [NOT_CONJUGATE, FOREIGN_BLOCK],
         "the shocks' equations must all have the same conjugate prior",
     ),
+    Conflict(
+        STRUCTURAL,
+        [ZEROS, MAX_SHARE, FOREIGN_BLOCK],
+        "its equations say what is exact, where a zero is a term left out",
+    ),
     Conflict(OWN_SCALES, [MAX_SHARE], "a shock's share then differs from date to date"),
     Conflict(
         FLAT,
@@ -208,8 +225,8 @@ CONFLICTS = [
     ),
     Conflict(
         IDENTIFIED_SET,
-        [OWN_SCALES],
-        "the data then weigh the rotations, so that no set of them is equally likely",
+        [OWN_SCALES, STRUCTURAL],
+        "the data or the prior then weigh the rotations, so that no set of them is equally likely",
     ),
     Conflict(
         BAYES_FACTOR,

@@ -32,9 +32,11 @@ def specify(
 ) -> Specification:
     """Refuse what cannot be drawn, and otherwise return what `meet_data` does."""
     restrictions = restrictions._with_functions({})
+    if prior._shocks:
+        restrictions = restrictions._among(prior._shocks)
     constraints = restrictions._constraints(design)
-    check_scheme(constraints, restrictions.shocks, design)
     refuse_conflicts(Request(design, volatility, sampler.uses, prior, constraints, options))
+    check_scheme(constraints, restrictions.shocks, design, identified=bool(prior._shocks))
     return meet_data(design, prior, volatility, restrictions, options)
 
 

@@ -40,7 +40,7 @@ class Chain:
         self.posterior.take_up(position)
         self.constraints = target.scheme.compile(state)
         #: Whether B moves with the chain. If not, it is drawn afresh for each stored draw.
-        marginal = self.posterior.has_marginal and Trait.UNIFORM_ROTATION in target.likelihood
+        marginal = self.posterior.has_marginal and Trait.COMMON_SCALE in target.likelihood
         self.carries_coefs = self.constraints.involve_coefs or not marginal
         self.counts: dict[str, float] = dict(position.get("counts", {}))
         self._burnt_in = "chol" in position
@@ -51,6 +51,8 @@ class Chain:
     def _facts(self) -> dict[Trait, bool]:
         constraints, zeros = self.constraints, self.constraints.zeros
         return {
+            Trait.FREE_IMPACT: self.target.specification.prior.system is None,
+            Trait.SYSTEM: self.target.specification.prior.system is not None,
             Trait.WISHART: isinstance(self.posterior, Wishart),
             Trait.CONJUGATE: isinstance(self.posterior, Conjugate),
             Trait.RECURSIVE: isinstance(self.posterior, Recursive),
@@ -97,7 +99,8 @@ class Chain:
 
     def draw_unrestricted(self) -> None:
         self.draw_reduced_form()
-        self.constraints.draw_rotation()
+        if Trait.FREE_IMPACT in self.traits:
+            self.constraints.draw_rotation()
 
     def margins_of(
         self, params: Array, impact: Array, latent: Mapping[str, Array] | None = None

@@ -39,8 +39,8 @@ class Target:
     Any narrative weights go to the `narrative_place`.
     """
 
-    likelihood: ClassVar[Trait] = Trait.UNIFORM_ROTATION
-    #: A posterior with a uniform rotation from which the chains start, if this is not one.
+    likelihood: ClassVar[Trait] = Trait.UNIFORM_ROTATION | Trait.COMMON_SCALE
+    #: A posterior with a common scale from which the chains start, if this is not one.
     common: "Target | None" = None
 
     def __init__(

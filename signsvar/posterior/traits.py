@@ -8,6 +8,11 @@ class Trait(Flag):
     UNIFORM_ROTATION = auto()
     #: Each shock has scales of its own, so that the likelihood depends on Q too.
     OWN_SCALES = auto()
+    #: All shocks share one scale, so that B given Σ is as the posterior's kernel has it.
+    COMMON_SCALE = auto()
+    #: L may be any matrix, or else is that of a system of equations with a few parameters.
+    FREE_IMPACT = auto()
+    SYSTEM = auto()
     #: Σ is inverse Wishart, at least given B.
     WISHART = auto()
     #: And B is matrix normal given Σ.

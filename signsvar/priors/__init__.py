@@ -7,6 +7,7 @@ from signsvar.priors.independent import IndependentNormalInverseWishart
 from signsvar.priors.minnesota import Minnesota
 from signsvar.priors.normal_inverse_wishart import NormalInverseWishart
 from signsvar.priors.steady_state import SteadyState
+from signsvar.priors.structural import Structural
 from signsvar.priors.student_t import StudentT
 
 __all__ = [
@@ -17,5 +18,6 @@ __all__ = [
     "NormalInverseWishart",
     "Prior",
     "SteadyState",
+    "Structural",
     "StudentT",
 ]

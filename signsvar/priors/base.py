@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
+from signsvar._typing import Name
 from signsvar.data.design import Design
 from signsvar.priors.arguments import OPTIMIZE, SAMPLE
 from signsvar.priors.posterior import FittedPrior
@@ -45,6 +46,11 @@ class Prior(ABC):
     def _inner(self) -> "Prior":
         """The prior on B and Σ, for one that only adds something to another."""
         return self
+
+    @property
+    def _shocks(self) -> tuple[Name, ...]:
+        """The names of all shocks, for a prior that identifies them itself."""
+        return ()
 
     @property
     def _optimizes(self) -> bool:

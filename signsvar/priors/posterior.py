@@ -7,6 +7,7 @@ from signsvar._typing import Array, Tree
 from signsvar.data.design import Design
 from signsvar.numerics.bounded import Bounded
 from signsvar.priors.families import ConjugateFamily, Family, RecursiveFamily, prior_factors
+from signsvar.priors.system import System
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,8 @@ class FittedPrior:
     `name` is short ("Minnesota"). `hyperparameters` holds floats, strings and arrays by name.
     `rows` is the prior itself, if it is conjugate. Older stored results may lack it.
     With a `steady_state`, the means of μ above its standard deviations, all the rest is about the
-    model without a constant, and the posterior is that at those means.
+    model without a constant, and the posterior is that at those means. With a `system`, the
+    conjugate prior and posterior are those of B given L alone.
     """
 
     posterior: Posterior
@@ -77,6 +79,7 @@ class FittedPrior:
     log_marginal_likelihood: float | None
     rows: Family | None = None
     steady_state: Array | None = None
+    system: System | None = None
 
     def regression(self, design: Design) -> Design:
         """Return the design with the regressors that the posterior has."""
@@ -104,7 +107,7 @@ class FittedPrior:
         tree = {**_as_dict(self), "family": family, "posterior": _as_dict(self.posterior)}
         if self.rows is not None:
             tree["rows"] = {**_as_dict(self.rows), "sampled": self.sampled.to_tree()}
-        return tree
+        return tree | {"system": self.system and self.system.to_tree()}
 
     @classmethod
     def from_tree(cls, tree: Tree) -> "FittedPrior":
@@ -114,7 +117,9 @@ class FittedPrior:
             rows = kind(**{**rows, "sampled": Bounded(**rows["sampled"])})
         facts = (tree[key] for key in ("name", "hyperparameters", "log_marginal_likelihood"))
         name, hyperparameters, evidence = facts
-        return cls(posterior, name, hyperparameters, evidence, rows, tree.get("steady_state"))
+        system = System.from_tree(tree["system"]) if tree.get("system") else None
+        steady_state = tree.get("steady_state")
+        return cls(posterior, name, hyperparameters, evidence, rows, steady_state, system)
 
 
 def _as_dict(record: Any) -> Tree:

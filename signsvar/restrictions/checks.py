@@ -21,12 +21,20 @@ MAX_PAIRS_NAMED = 6
 NEAR_UNIT_ROOT = 0.99
 
 
-def check_scheme(constraints: Sequence[Constraint], shocks: Sequence[Name], design: Design) -> None:
-    """Refuse constraints that contradict each other, and warn where they identify too little."""
+def check_scheme(
+    constraints: Sequence[Constraint],
+    shocks: Sequence[Name],
+    design: Design,
+    identified: bool = False,
+) -> None:
+    """Refuse constraints that contradict each other, and warn where they identify too little.
+
+    They need not, if the shocks are `identified` already.
+    """
     point = check_zeros(constraints, shocks, design)
     messages = list(_long_run_doubts(constraints, design))
     # A custom function may restrict any shock in any way.
-    if not any(item.opaque for item in constraints):
+    if not (identified or any(item.opaque for item in constraints)):
         messages += _identification_doubts(Identification(constraints, point), shocks)
     for message in messages:
         _checks.warn(message, IdentificationWarning)

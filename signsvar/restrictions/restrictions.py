@@ -587,6 +587,12 @@ class Restrictions:
         held = tuple(dict.fromkeys([*self._scheme.rules, *added]))
         return self._of(self._scheme._replace(shocks=named, rules=held))
 
+    def _among(self, shocks: tuple[Name, ...]) -> Restrictions:
+        """The same rules, for a prior that names all `shocks` itself."""
+        for shock in self.shocks:
+            _checks.position("shock of the prior's equations:", shock, shocks, RestrictionError)
+        return self._of(self._scheme._replace(shocks=shocks))
+
     def _constraints(self, design: Design) -> list[Constraint]:
         """One record for each margin, equality or factor, by position in `design`."""
         return translate(self._scheme, design)

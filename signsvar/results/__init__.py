@@ -19,6 +19,7 @@ from signsvar.outputs.volatility import VolatilityPath
 from signsvar.record.sample import Draws, Probability
 from signsvar.results.results import SignSVARResults
 from signsvar.studies.backtest import Backtest
+from signsvar.studies.bayes_factor.estimate import BayesFactor
 from signsvar.studies.identified_set import IdentifiedSet
 from signsvar.studies.lag_order import LagOrderResults
 
@@ -26,6 +27,7 @@ __all__ = [
     "Backtest",
     "Band",
     "Baseline",
+    "BayesFactor",
     "Counterfactual",
     "Draws",
     "Forecast",

@@ -12,11 +12,13 @@ from signsvar._checks import MAX_HORIZON, finite_number, whole_number
 from signsvar.diagnostics.effective_size import ess_table, multivariate_ess
 from signsvar.diagnostics.residual_checks import ResidualCheck, check_normality, check_whiteness
 from signsvar.diagnostics.separation import identification_table
+from signsvar.exceptions import InputError
 from signsvar.fitting.execution import Execution
 from signsvar.fitting.job import extend
 from signsvar.outputs.arguments import Levels, Names, alphas
 from signsvar.outputs.autocorrelation import Autocorrelations
 from signsvar.plotting import draw_ranks, draw_traces
+from signsvar.plotting.densities import draw_densities
 from signsvar.record.sample import MISSING
 from signsvar.results.analysis import Analysis
 from signsvar.results.forecasting import Forecasting
@@ -24,9 +26,12 @@ from signsvar.results.trace_series import chain_series, rank_shares
 from signsvar.storage.export import to_arviz, to_xarray
 from signsvar.storage.file_format import load, save
 from signsvar.storage.workbook import check_destination, write_workbook
+from signsvar.studies.bayes_factor.estimate import BayesFactor
+from signsvar.studies.bayes_factor.factor import bayes_factor
 from signsvar.studies.restriction_report import restriction_report
 from signsvar.summary.contents import summarize
 from signsvar.summary.instrument_strength import instrument_table
+from signsvar.summary.system_tables import parameter_draws
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -185,6 +190,21 @@ class SignSVARResults(Analysis, Forecasting):
         """
         return Autocorrelations(self._fit, nlags, resid, variables).plot(bands, ax, figsize)
 
+    def plot_parameters(
+        self, *, ax: Any = None, figsize: tuple[float, float] | None = None
+    ) -> Figure:
+        """Draw each parameter of a `priors.Structural`: its prior density over its draws.
+
+        `ax` and `figsize` are as in `plot_irf`.
+        """
+        if (system := self._fit.prior.system) is None:
+            raise InputError(
+                "These results have no structural parameters. Fit with priors.Structural, or see "
+                "structural() for the equations that the restrictions imply."
+            )
+        label = "draws" if self._fit.specification.options.prior_only else "posterior"
+        return draw_densities(system.parameters, parameter_draws(self._fit), label, ax, figsize)
+
     def summary(self, alpha: float = 0.05, *, full: bool = False) -> Summary:
         """Summarise the model, prior, restrictions, impact responses and convergence.
 
@@ -274,6 +294,35 @@ class SignSVARResults(Analysis, Forecasting):
         return restriction_report(
             self._fit, omit=omit, draws=draws, rng=rng, functions=functions, n_jobs=n_jobs
         )
+
+    def bayes_factor(
+        self,
+        other: SignSVARResults | None = None,
+        *,
+        rng: Any = None,
+        functions: Mapping[str, Callable[[Any], Any]] | None = None,
+        n_jobs: int | None = None,
+    ) -> BayesFactor:
+        """Estimate how much the data favour this model. The fits' own draws play no part.
+
+        Parameters
+        ----------
+        other : SignSVARResults, optional
+            A fit to the same observations. The default is this model without its restrictions.
+        rng : int or numpy.random.Generator, optional
+        functions : dict, optional
+            As in `extend`, for the custom restrictions of either fit.
+        n_jobs : int, optional
+            As in `SignSVAR.fit`.
+
+        Returns
+        -------
+        BayesFactor
+            Its `log_estimate` is positive if the data favour this model.
+        """
+        if not isinstance(other, SignSVARResults | None):
+            raise TypeError(f"other must be the results of a fit, not {other!r:.60}.")
+        return bayes_factor(self._fit, other._fit if other else None, rng, functions, n_jobs)
 
     def extend(
         self,

@@ -21,6 +21,7 @@ from signsvar.summary.facts import fact_tables
 from signsvar.summary.identification import identification_tables
 from signsvar.summary.instrument_strength import WEAK_F, instrument_table
 from signsvar.summary.shock_tables import impact_tables, restriction_tables
+from signsvar.summary.system_tables import system_tables
 from signsvar.text_tables import SafeSummary, Table
 
 #: The most entries of one hyperparameter to show, unless all are asked for.
@@ -39,6 +40,7 @@ def summarize(fit: Fit, alpha: float = 0.05, full: bool = False) -> Summary:
     summary = SafeSummary()
     summary.tables = [
         *fact_tables(fit),
+        *system_tables(fit, alpha),
         *restrictions,
         *instruments,
         *impacts,
@@ -97,11 +99,11 @@ def _instruments(fit: Fit, alpha: float) -> tuple[list[Table], list[str]]:
 
 
 def _hyperparameters(fit: Fit) -> list[str]:
-    """Those of each shock's own scales have a table to themselves."""
-    names = fit.hyperparameter_names
-    return (
-        [n for n in names if n in fit.prior.hyperparameters] if fit.volatility.by_shock else names
-    )
+    """Those of each shock's own scales and of a structural prior have tables to themselves."""
+    names, system = fit.hyperparameter_names, fit.prior.system
+    if fit.volatility.by_shock:
+        return [name for name in names if name in fit.prior.hyperparameters]
+    return [name for name in names if not (system and name in system.parameters)]
 
 
 def _unknowns_table(fit: Fit, alpha: float, full: bool) -> list[Table]:

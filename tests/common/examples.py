@@ -41,6 +41,13 @@ EXAMPLES = {
     "steady state and lags": Example(
         priors.SteadyState(1, 0.5, base="independent"), SIGNS.sign("s", {"y1": "+"}, horizons=[1])
     ),
+    "structural": Example(
+        priors.Structural(
+            {"s": "y1 = a * y2", "t": "y2 = b * y1", "u": "y3 = a * b * y1"},
+            {"a": priors.StudentT(-1, 0.5, 3), "b": stats.gamma(2)},
+        ),
+        Restrictions({"t": {"y2": "+"}}),
+    ),
     "prior only": Example(fit={"prior_only": True}),
     # Volatility and data
     "fixed": Example(model={"volatility": volatility.Fixed({"2001Q1": 3.0, "2002Q1": np.inf})}),

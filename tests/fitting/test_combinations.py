@@ -39,6 +39,12 @@ EXAMPLES = {
         "model": {"volatility": volatility.Stochastic()},
         "identification": SIGNS.bound("s", "b", upper=1),
     },
+    table.STRUCTURAL: {
+        "prior": priors.Structural(
+            {"s": "a = x * b", "t": "b = 0", "u": "c = 0"}, {"x": priors.StudentT(0, 1, 3)}
+        )
+    },
+    table.ZEROS: {"identification": SIGNS.zero("s", "b")},
     table.PRIOR_ONLY: {"prior_only": True},
     table.ZERO_WEIGHTS: {"zero_weights": True, "identification": SIGNS.zero("s", "b")},
     table.NARRATIVE_WEIGHTS: {"identification": SIGNS.narrative_contribution("s", "a", "2010Q1")},

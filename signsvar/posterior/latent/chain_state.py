@@ -120,11 +120,14 @@ class SampledLatent(Latent):
         self.refresh()
         if self.conditional.given_coefs:  # Σ is then drawn given B
             self.posterior.redraw_coefs()
-        self.posterior.draw_unrestricted(1)
+        self._draw_given_latent()
         for _ in range(rounds):
             self.step(None)
             self.refresh()
-            self.posterior.draw_unrestricted(1)
+            self._draw_given_latent()
+
+    def _draw_given_latent(self) -> None:
+        self.posterior.draw_unrestricted(1)
 
     def stored(self) -> Stored:
         return self.model.stored(self.parts)

@@ -14,6 +14,7 @@ from signsvar.posterior.latent.data import MissingData
 from signsvar.posterior.latent.hyperparameters import Hyperparameters
 from signsvar.posterior.latent.scales import ScalePath
 from signsvar.posterior.latent.steady_state import SteadyState
+from signsvar.posterior.latent.system_parameters import SystemParameters
 from signsvar.posterior.latent.whitened_prior import WhitenedBlock, whitened_prior
 from signsvar.priors.blocked_family import BlockedFamily
 from signsvar.priors.families import Family
@@ -24,7 +25,7 @@ from signsvar.volatility.base import FittedVolatility
 
 #: In the order of a sweep. Stored chains hold their values in the reverse order. Those that take
 #: B as given come first, since the others leave it behind.
-BLOCKS: list[type[Block]] = [MissingData, ScalePath, SteadyState, Hyperparameters]
+BLOCKS: list[type[Block]] = [SystemParameters, MissingData, ScalePath, SteadyState, Hyperparameters]
 
 
 class LatentModel:
@@ -62,6 +63,7 @@ class LatentModel:
         self.parameters, self.split = prior.sampled + volatility.parameters, len(prior.sampled)
         self.first_scales = volatility.first_scales()
         self.blocks = [kind(self) for kind in reversed(self.kinds)]
+        (self.system,) = (block for block in self.blocks if isinstance(block, SystemParameters))
         self.sampled = [block for block in reversed(self.blocks) if len(block.start)]
         self.start = np.concatenate([block.start for block in self.blocks])
         self.counts = np.isfinite(self.first_scales) & (not prior_only)

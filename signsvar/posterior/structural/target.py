@@ -8,6 +8,7 @@ import numpy as np
 from signsvar._ext.state import State
 from signsvar.posterior.latent.hyperparameters import Approximation
 from signsvar.posterior.latent.model import LatentModel
+from signsvar.posterior.simultaneous import SimultaneousTarget
 from signsvar.posterior.structural.latent import StructuralLatent, StructuralModel
 from signsvar.posterior.target import Target
 from signsvar.posterior.traits import Trait
@@ -27,7 +28,8 @@ class StructuralTarget(Target):
         self, specification: Specification, narrative_place: str, whole_coefs: bool = False
     ) -> None:
         guessed = FixedScales(specification.volatility.first_scales())
-        self.common = Target(replace(specification, volatility=guessed), narrative_place, True)
+        kind = SimultaneousTarget if SimultaneousTarget.describes(specification) else Target
+        self.common = kind(replace(specification, volatility=guessed), narrative_place, True)
         super().__init__(specification, narrative_place, True)
 
     @classmethod

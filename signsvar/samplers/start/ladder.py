@@ -11,9 +11,9 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
-from scipy import optimize
 
 from signsvar._typing import Array, Tree
+from signsvar.numerics.tempering import next_temper
 from signsvar.samplers.start.particles import Particles
 from signsvar.samplers.sweep.plan import Sweeper, Tally, fine_plan
 from signsvar.samplers.sweep.watched import varies
@@ -145,25 +145,6 @@ def _memory(before: Array, after: Array) -> Array:
         return np.zeros(1)
     a, b = (x[:, used] - x[:, used].mean(axis=0) for x in (before, after))
     return (a * b).mean(axis=0) / a.std(axis=0) / b.std(axis=0)
-
-
-def next_temper(log_factors: Array, previous: float, share: float) -> float:
-    """Find the highest temper, up to 1, whose added weights keep this effective share."""
-    logs = log_factors[np.isfinite(log_factors)]
-    if not len(logs):
-        return 1.0
-    logs = logs - logs.max()
-
-    def surplus(log_step: float) -> float:
-        weights = np.exp(math.exp(log_step) * logs)
-        return float(weights.mean() ** 2 / np.mean(weights**2) - share)
-
-    longest = math.log(1 - previous)
-    if surplus(longest) >= 0:
-        return 1.0
-    # A step this short changes no weight by more than the share itself.
-    shortest = math.log(math.log(share) / logs.min())
-    return min(1.0, previous + math.exp(optimize.brentq(surplus, shortest, longest, xtol=1e-3)))
 
 
 def next_thresholds(margins: Array, previous: Array, survival: float) -> Array:

@@ -25,10 +25,11 @@ from signsvar._ext.moves.rotation import FreeColumns, RotationSlice
 from signsvar._ext.moves.rows import Rows
 from signsvar._ext.posteriors.posterior import Wishart
 from signsvar.posterior.chain import Chain
+from signsvar.posterior.latent.chain_state import SampledLatent
 from signsvar.posterior.traits import Trait
 from signsvar.restrictions.constraints import Kind
 from signsvar.samplers.sweep import structural_moves as own
-from signsvar.samplers.sweep.rates import RUN_PASSES, Rates
+from signsvar.samplers.sweep.rates import JUMPS, RUN_PASSES, SLICES, Rates
 from signsvar.samplers.sweep.structural_moves import Builder, tilted
 
 
@@ -107,11 +108,21 @@ def _equation_blocks(chain: Chain, frame: Frame) -> Move:
     return CoefBlocks(chain.constraints, chain.posterior, equations, False)
 
 
+def _parameters(jumps: int, slices: int) -> Builder:
+    def build(chain: Chain, frame: Frame) -> Move:
+        block, latent = (chain.target.common or chain.target).latent.system, chain.latent
+        scales = own.given_scales(chain) if Trait.OWN_SCALES in chain.traits else ()
+        return block.move(cast(SampledLatent, latent), chain.constraints, jumps, slices, *scales)
+
+    return build
+
+
 UNIFORM = Trait.UNIFORM_ROTATION
 NO_ZEROS, ZEROS = UNIFORM | Trait.NO_ZEROS, UNIFORM | Trait.ZEROS
 WISHART, RECURSIVE = UNIFORM | Trait.WISHART, UNIFORM | Trait.RECURSIVE
 MARGINAL = UNIFORM | Trait.MARGINAL
-BY_SHOCK = UNIFORM | Trait.CONJUGATE | Trait.ZEROS_FREE_OF_COEFS
+COMMON = Trait.COMMON_SCALE
+BY_SHOCK = COMMON | Trait.CONJUGATE | Trait.ZEROS_FREE_OF_COEFS
 FREE_COEFS = UNIFORM | Trait.COEFS_UNRESTRICTED
 OWN, OWN_ZEROS = Trait.OWN_SCALES, Trait.OWN_SCALES | Trait.ZEROS
 
@@ -140,10 +151,10 @@ MOVES = [
     # The coefficients
     Entry("equations", RECURSIVE, Rates.never, _given_prior(EquationSlice)),
     Entry("exact_coefs", FREE_COEFS, Rates.exact_coefs, _given_prior(CoefDraw)),
-    Entry("coefs", UNIFORM, Rates.coefs, _given_prior(CoefSlice)),
+    Entry("coefs", COMMON, Rates.coefs, _given_prior(CoefSlice)),
     Entry(
         "directions",
-        UNIFORM | Trait.ZEROS_FREE_OF_COEFS,
+        COMMON | Trait.ZEROS_FREE_OF_COEFS,
         Rates.directions,
         _given_prior(Directions),
     ),
@@ -160,11 +171,14 @@ MOVES = [
     Entry("shock_blocks", BY_SHOCK, Rates.shock_blocks, _shock_blocks(with_others=True)),
     Entry("own_blocks", BY_SHOCK, Rates.own_blocks, _shock_blocks(with_others=False)),
     Entry("equation_blocks", MARGINAL, Rates.equation_blocks, _equation_blocks),
+    # A structural prior
+    Entry("parameter_jumps", Trait.SYSTEM, Rates.parameter_jumps, _parameters(JUMPS, 0)),
+    Entry("parameter_slices", Trait.SYSTEM, Rates.parameter_slices, _parameters(0, SLICES)),
     # Shocks with scales of their own
-    Entry("impact_columns", OWN, Rates.weighted_columns, own.columns),
+    Entry("impact_columns", OWN | Trait.FREE_IMPACT, Rates.weighted_columns, own.columns),
     Entry("shock_coefs", OWN | Trait.ZEROS_FREE_OF_COEFS, Rates.shock_coefs, own.coefs),
-    Entry("turns", OWN, Rates.turns, own.turns),
-    Entry("shock_swaps", OWN, Rates.once, own.swaps),
+    Entry("turns", OWN | Trait.FREE_IMPACT, Rates.turns, own.turns),
+    Entry("shock_swaps", OWN | Trait.FREE_IMPACT, Rates.once, own.swaps),
     Entry("scale_parameters", OWN, Rates.scale_parameters, own.parameters),
     Entry("scale_paths", OWN, Rates.scale_paths, own.paths),
     Entry("carried_swaps", OWN_ZEROS, Rates.tilted, tilted(own.carried_swaps)),

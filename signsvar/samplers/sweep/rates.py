@@ -10,6 +10,8 @@ from signsvar.restrictions.constraints import Kind
 
 #: A run of pairs is as long as this many passes over them.
 RUN_PASSES = 4
+#: One step on a structural prior's parameters takes so many jumps, or so many slices.
+JUMPS, SLICES = 20, 20
 #: With fewer free columns than this, integrating them out saves little, and pairs mix better.
 MANY_FREE = 8
 #: Restarts under zeros that succeed this often need no other move beside them.
@@ -207,6 +209,15 @@ class Rates:
 
     def tilted_coefs(self) -> float:
         return 3 * ("shock_coefs" not in self._possible)
+
+    def parameter_jumps(self) -> float:
+        """Aim at six a sweep. Where they hardly succeed, slices are the better use of time."""
+        gain = self._gains.get("parameter_jumps", 1)
+        return _clip(6 / JUMPS / gain, 1, 10) if gain > RARE else 1
+
+    def parameter_slices(self) -> float:
+        size = len(self._chain.target.latent.system.start)
+        return 1 if self._gains.get("parameter_jumps", 1) > SHORT_STEPS else size
 
     def _rarely(self) -> float:
         return 0.3 if self._small else 0.01

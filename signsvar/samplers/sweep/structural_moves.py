@@ -9,6 +9,7 @@ from signsvar._ext.structural.coefs import ShockCoefs
 from signsvar._ext.structural.columns import WeightedColumns
 from signsvar._ext.structural.parameters import ScaleParameters
 from signsvar._ext.structural.paths import Paths
+from signsvar._ext.structural.scales import Scales
 from signsvar._ext.structural.tilt import Tilt, Tilted
 from signsvar._ext.structural.turns import CarriedSwaps, Swaps, Turns
 from signsvar.posterior.chain import Chain
@@ -27,8 +28,13 @@ def _kernels(chain: Chain) -> ByShock:
     return cast(StructuralLatent, chain.latent).conditional
 
 
+def given_scales(chain: Chain) -> tuple[Scales, float]:
+    """Return what a move on L needs in order to be given B and the scales."""
+    return _kernels(chain).scales, _kernels(chain).given_df
+
+
 def columns(chain: Chain, frame: Frame) -> Move:
-    return WeightedColumns(frame, _kernels(chain).scales, _kernels(chain).given_df)
+    return WeightedColumns(frame, *given_scales(chain))
 
 
 def coefs(chain: Chain, frame: Frame) -> Move:

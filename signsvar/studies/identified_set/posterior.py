@@ -47,7 +47,7 @@ def draw_bounds(
     fit: Fit, cells: Cells, draws: int, rng: Any, functions: Functions | None, execution: Execution
 ) -> Bounds:
     """Bound the responses at `draws` reduced forms that admit a rotation."""
-    refuse_conflicts(Request(fit.design, fit.volatility, [IDENTIFIED_SET.name]))
+    refuse_conflicts(Request(fit.design, fit.volatility, [IDENTIFIED_SET.name], fitted=fit.prior))
     source = ReducedForms(fit, cells.periods, rng, functions)
     shape = cells.periods + 1, cells.series.plain.shape[1], len(cells.shocks)
     require_memory(

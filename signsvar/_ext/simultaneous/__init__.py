@@ -1,0 +1,1 @@
+"""Equations with priors on their parameters, in place of a uniform rotation."""
