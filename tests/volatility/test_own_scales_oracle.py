@@ -39,7 +39,7 @@ def simulate():
 
 DATA, PROXY = simulate()
 PRIOR = 9, 8 * np.eye(3), np.eye(4)[:, 1:] * 0.3, np.diag([8.0, 20, 20, 20])
-PSI = np.array([1.5, 1.0, 1.2])
+PSI = np.array([9.0, 6.0, 7.0])
 INDEX = pd.period_range("2000Q1", periods=NOBS + 1, freq="Q")
 DATES = INDEX[1:]
 MODELS = {

@@ -11,6 +11,12 @@ from ..moves.move cimport Move
 from ..moves.shrink cimport Bracket, on_circle
 from .scales cimport Scales
 
+# A name with so many linear restrictions is offered to each column that a turn has made.
+cdef enum:
+    MANY_WALLS = 6
+
+cdef double[4] CROSSWISE = [0, 1, 1, 0]
+
 
 cdef class PairMove(Move):
     """Replace shocks i ≤ j by orthogonal combinations of them, with the 2 × 2 `weights`.
@@ -84,6 +90,9 @@ cdef class Turns(PairMove):
 
     Given the variances in the regimes an angle could hardly move, so they are `carried` along.
     Outliers can spoil the guess that they follow, so under fat tails only every other step does it.
+
+    A name leaves a shock that the data identify only when another column happens to meet its
+    restrictions. With many of those that is rare and brief, so a swap is tried after every turn.
     """
 
     cdef Scales scales
@@ -118,6 +127,8 @@ cdef class Turns(PairMove):
             for j in range(i + 1, self.state.n):
                 if self.constraints.kin[i] == self.constraints.kin[j]:
                     self.turn(i, j)
+                    self.offer_names(i)
+                    self.offer_names(j)
         for j in range(self.state.n):
             self.scales.close(j)
 
@@ -167,6 +178,48 @@ cdef class Turns(PairMove):
         self.new_heights[place] = self.scales.log_density(shock, errors, squares)
         return self.new_heights[place]
 
+    cdef void offer_names(self, int column) noexcept nogil:
+        cdef int name, sign
+        cdef int* starts = self.frame.starts
+        cdef int* kin = self.constraints.kin
+        for name in range(0 if self.scales.read[column] else self.state.k):
+            if (starts[name + 1] - starts[name] < MANY_WALLS or self.scales.read[name]
+                    or name == column or kin[name] != kin[column] or not self.suits(name, column)):
+                continue
+            self.i, self.j = min(name, column), max(name, column)
+            for sign in range(-1, 2, 2):
+                self.weights[0] = self.weights[3] = 0
+                self.weights[1] = self.weights[2] = sign
+                if self.walls_hold():
+                    self.constraints.redraw_level()
+                    if self.attempt():
+                        self.swap_rest()
+
+    cdef inline bint suits(self, int name, int column) noexcept nogil:
+        """Tell quickly whether the column or its negative might meet the name's restrictions."""
+        cdef int member, r
+        cdef bint plus = True, minus = True
+        cdef double* values = row(self.frame.table, column)
+        for member in range(self.frame.starts[name], self.frame.starts[name + 1]):
+            r = self.frame.members[member]
+            if r < self.linear.dated and self.linear.rivals[r] < 0:
+                plus &= self.linear.offsets[r] + values[r] > 0
+                minus &= self.linear.offsets[r] - values[r] > 0
+                if not plus | minus:
+                    return False
+        return True
+
+    cdef void swap_rest(self) noexcept nogil:
+        """Let all that belongs to two shocks follow their columns."""
+        cdef int i = self.i, j = self.j
+        self.transform(self.errors)
+        mix(self.squares, i, j, CROSSWISE)
+        mix(self.state.own, i, j, CROSSWISE)
+        mix(self.scales.precisions, i, j, CROSSWISE)
+        mix(self.scales._by_date, i, j, CROSSWISE)
+        mix(self.scales._anchors, i, j, CROSSWISE)
+        self.heights[i], self.heights[j] = self.heights[j], self.heights[i]
+
     cdef void put_back(self, int shock) noexcept nogil:
         if self.carried:
             self.scales.follow(shock, row(self.squares, shock))
@@ -205,8 +258,7 @@ cdef class Swaps(PairMove):
         self.tally(moved, 1)
 
     cdef void swap_scales(self) noexcept nogil:
-        cdef double[4] crosswise = [0, 1, 1, 0]
-        mix(self.state.own, self.i, self.j, crosswise)
+        mix(self.state.own, self.i, self.j, CROSSWISE)
         self.state.touch_data()
 
 

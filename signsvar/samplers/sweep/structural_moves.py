@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import cast
 
 from signsvar._ext.moves.frame import Frame
-from signsvar._ext.moves.move import Move
+from signsvar._ext.moves.move import Move, Sequence
 from signsvar._ext.structural.coefs import ShockCoefs
 from signsvar._ext.structural.columns import WeightedColumns
 from signsvar._ext.structural.parameters import ScaleParameters
@@ -42,7 +42,10 @@ def coefs(chain: Chain, frame: Frame) -> Move:
 
 
 def turns(chain: Chain, frame: Frame) -> Move:
-    return Turns(frame, _kernels(chain).scales)
+    """Each pass over the pairs is followed by steps on the variances and the tails."""
+    own = _kernels(chain)
+    parameters = ScaleParameters(chain.constraints, own.scales, *DF_BOUNDS, own.volatility.df_power)
+    return Sequence(chain.constraints, [Turns(frame, own.scales), parameters])
 
 
 def swaps(chain: Chain, frame: Frame) -> Move:
