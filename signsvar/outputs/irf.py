@@ -222,9 +222,8 @@ class ImpulseResponses(Responses):
         sizes |= {at: f"that which moves {unit.describe()}" for at, unit in self._units.items()}
         remarks = [f"The size of {known[at]} is {size}." for at, size in sizes.items()]
         if len(sizes) < len(self._impulses):
-            remarks.append(
-                f"{'Other shocks' if sizes else 'Shocks'} are of one standard deviation."
-            )
+            size = f"one standard deviation {self._sizes.place}".rstrip()
+            remarks.append(f"{'Other shocks' if sizes else 'Shocks'} are of {size}.")
         summed = np.reshape(self._series.summed.any(axis=0), (1, 1, -1))
         for step in self._steps:
             summed = step.reach(summed)
@@ -255,7 +254,13 @@ class ImpulseResponses(Responses):
         responses = list(filter(shared, self.names if self._asked is None else listed(self._asked)))
         cumulative = list(filter(shared, self._reader.cumulative))
         return ImpulseResponses(
-            other, self.periods, impulses or None, responses or None, cumulative, units
+            other,
+            self.periods,
+            impulses or None,
+            responses or None,
+            cumulative,
+            units,
+            self._sizes.at,
         )
 
     @cached_property
