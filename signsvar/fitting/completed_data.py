@@ -30,13 +30,13 @@ def on_completed_data(
     fit: Callable[[Design], FittedPrior], design: Design, volatility: FittedVolatility
 ) -> FittedPrior:
     """Return the `fit` with the most typical hyperparameters among those of the later rounds."""
-    design = replace(design, foreign=(), surprises=())
+    unblocked = replace(design, foreign=(), surprises=())  # as is the posterior of a `fit`
     if volatility.has_latent:  # the hyperparameters are optimised at its preliminary estimate
         volatility = FixedScales(volatility.first_scales())
     rounds = min(math.ceil(len(design.gaps) / design.y.size / SHARE_A_ROUND), MAX_ROUNDS)
     fitted, kept, point = fit(design), [], None
     for done in range(rounds):
-        latent = lone_chain(LatentModel(design, fitted, volatility), seed=done)
+        latent = lone_chain(LatentModel(unblocked, fitted, volatility), seed=done)
         if point is None:
             find_peaks(latent)
         else:

@@ -31,11 +31,12 @@ def test_a_surprise_moves_on_impact_alone(prior, data, tmp_path):
     assert "Surprises" in str(results.summary())
 
 
-def test_the_default_prior_does_not_take_a_surprise_for_a_random_walk():
-    listed = priors.Minnesota(0.05, stationary="news")
+@pytest.mark.parametrize("data", [DATA, LATE], ids=["whole", "late"])
+def test_the_default_prior_does_not_take_a_surprise_for_a_random_walk(data):
+    listed = priors.Minnesota(stationary="news")
     found = (
-        SignSVAR(DATA, 2, surprises="news").fit(prior, POLICY, **QUICK).draws.sigma_u
-        for prior in (listed, priors.Minnesota(0.05))
+        SignSVAR(data, 2, surprises="news").fit(prior, POLICY, **QUICK).draws.sigma_u
+        for prior in (listed, priors.Minnesota())
     )
     assert_allclose(*found)
 

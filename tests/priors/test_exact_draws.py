@@ -171,6 +171,7 @@ def against(results, p, admissible):
     return compare(found, exact, p.weights * admissible)
 
 
+FEW = {"draws": 50}
 OPTIONS = {"draws": 2500, "chains": 1, "warmup": 100, "thin": 2, "rng": 0, "progress": False}
 
 
@@ -212,6 +213,33 @@ def test_prior_only_agrees_with_exact_draws(base, common):
     admissible = rises(p)
     results = model_of(DATA).fit(around(base), RISING, prior_only=True, **OPTIONS)
     against(results, p, admissible).assert_agreement()
+
+
+def test_mostly_missing_series_under_a_steady_state_and_a_block():
+    data = with_gaps(DATA, (3, 0), (6, 0), (9, 0), (4, 1), (7, 1), (11, 1))
+    p = settled(data, [2, 1], size=600_000)
+    p.gaps(1.2)
+    p.centred(5, 3.0, 0.5)
+    results = model_of(data, foreign="b").fit(around(CONJUGATE), RISING, **OPTIONS)
+    against(results, p, rises(p)).assert_agreement()
+
+
+@pytest.mark.parametrize("steady", [True, False])
+def test_bayes_factors_agree_with_exact_draws(steady):
+    masses = []
+    for data in DATA, DATA[:1]:
+        p = settled(data) if steady else Equations(data, [2, 0])
+        p.random_walks(0.5 if steady else tightness(p), PSI)
+        admissible = rises(p, not steady) & (p.impact[:, 0, 0] > 0.6)
+        masses.append(np.average(admissible, weights=p.weights))
+    scheme = RISING.bound("s", "a", lower=0.6)
+    if steady:
+        results = model_of(DATA).fit(around(priors.Minnesota(0.5, PSI)), scheme, **OPTIONS | FEW)
+    else:
+        model, prior = model_of(DATA, surprises="b"), priors.Minnesota("sample", PSI)
+        results = model.fit(prior, scheme.foreign("s"), **OPTIONS | FEW)
+    found = results.bayes_factor(rng=0)
+    assert abs(found.log_estimate - np.log(masses[0] / masses[1])) < 4 * found.std_error + 0.02
 
 
 def test_the_shortcut_for_unrestricted_lags_agrees_with_the_chain_that_holds_all():

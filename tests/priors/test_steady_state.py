@@ -18,8 +18,9 @@ DATA = synthetic_data()
 GAPPY = DATA.copy()
 GAPPY.iloc[30, :2] = GAPPY.iloc[-1, 2] = np.nan
 SIGNS = Restrictions({"s": {"y1": "+"}})
-PRIOR = SteadyState({"y2": 3}, 0.1, base=Minnesota(stationary=True))
-QUICK = {"draws": 40, "chains": 2, "warmup": 10, "thin": 1, "rng": 0, "n_jobs": 1}
+PRIOR = SteadyState({"y2": 3}, 0.1, base=Minnesota(0.4, stationary=True))
+OPTIMIZED = Minnesota(stationary=True)
+QUICK = {"draws": 20, "chains": 2, "warmup": 10, "thin": 1, "rng": 0, "n_jobs": 1}
 
 
 def fit(prior=PRIOR, scheme=SIGNS, data=DATA, model=None, **options):
@@ -53,13 +54,20 @@ def test_params_imply_the_means_and_results_go_on_from_a_file(model, tmp_path):
     assert "steady state: y2" in str(results.summary())
     results.save(tmp_path / "fit.zip")
     longer = SignSVARResults.load(tmp_path / "fit.zip").extend(5, n_jobs=1)
-    whole = fit(scheme=scheme, data=GAPPY, model=MODELS[model], draws=45)
+    whole = fit(scheme=scheme, data=GAPPY, model=MODELS[model], draws=25)
     assert_array_equal(longer.draws.params, whole.draws.params)
 
 
+def test_the_mean_of_a_surprise_stays_zero_while_gaps_are_completed():
+    results = fit(SteadyState({"y2": 3}, 0.1), data=GAPPY, model=MODELS["surprise"])
+    assert_array_equal(results.hyperparameter_draws["steady_state"][..., 2], 0)
+
+
 def test_a_shift_of_the_data_and_the_prior_shifts_the_means_alone():
-    first = fit(data=GAPPY)
-    second = fit(SteadyState({"y2": 103}, 0.1, base=PRIOR.base), data=GAPPY + 100)
+    first, second = (
+        fit(SteadyState({"y2": 3 + shift}, 0.1, base=OPTIMIZED), data=GAPPY + shift)
+        for shift in (0, 100)
+    )
     means = [results.hyperparameter_draws["steady_state"] for results in (first, second)]
     assert_allclose(*(x.mean(axis=(0, 1)) for x in (means[0] + 100, means[1])), atol=0.3)
     assert_allclose(*(r.hyperparameters["tightness"] for r in (first, second)), rtol=1e-5)
@@ -86,6 +94,16 @@ def test_a_custom_restriction_sees_the_usual_params():
     assert (fit(scheme=scheme).hyperparameter_draws["steady_state"][..., 0] > cut).all()
 
 
+@pytest.mark.parametrize("aggregation", ["mean", "sum"])
+@pytest.mark.parametrize("block", [{}, {"foreign": "y2"}], ids=["plain", "foreign"])
+def test_a_series_of_lower_frequency_keeps_its_values(aggregation, block):
+    years = DATA["y3"].groupby(DATA.index.asfreq("Y")).agg(aggregation)
+    model = {"low_frequency": years, "aggregation": aggregation, **block}
+    results = fit(SteadyState({"y3": 3}, 1), data=DATA[["y1", "y2"]], model=model)
+    paths = results.missing_values().draws[:, :, -76:, -1].reshape(-1, 19, 4)
+    assert_allclose(getattr(paths, aggregation)(axis=2) - years.to_numpy()[1:], 0, atol=1e-9)
+
+
 def test_the_prior_can_be_copied():
     assert repr(pickle.loads(pickle.dumps(PRIOR))) == repr(PRIOR)
 
@@ -106,6 +124,7 @@ REFUSED = {
     "3 in all": lambda: fit(SteadyState([0, 0], 1)),
     "is a surprise": lambda: fit(model={"surprises": "y2"}),
     "steady-state prior": lambda: SignSVAR(DATA, 1).fit(PRIOR, SIGNS, "accept-reject"),
+    "scale for each shock": lambda: fit(model={"volatility": volatility.FatTails()}),
     "improper": lambda: fit(SteadyState(0, 1, base="flat"), prior_only=True),
     "df_adjust=True": lambda: fit(SteadyState(0, 1, base=priors.Flat()), model=STOCHASTIC),
 }
