@@ -41,7 +41,7 @@ class Wish(NamedTuple):
 class Svar:
     """Structural parameters with one leading axis, and what restrictions say of them.
 
-    `scales` is by draw and row of the sample, and `missing` by draw and gap.
+    `scales` is by draw, row of the sample and shock, and `missing` by draw and gap.
     """
 
     def __init__(self, params, impact, units, lags, scales=None, missing=None):
@@ -175,7 +175,7 @@ class World:
         return (values[:, self.shape.lags :] - x @ svar.params) @ svar.a0()
 
     def shocks(self, svar):
-        return self.impulses(svar) / (1 if svar.scales is None else svar.scales[..., None])
+        return self.impulses(svar) / (1 if svar.scales is None else svar.scales)
 
     def proxy(self, wish):
         """A noisy measure of a true shock, which may start late, and its correlation with draws."""
@@ -186,7 +186,7 @@ class World:
         series = pd.Series(values, self.dates[self.shape.lags :], name=f"m{wish.row}")
 
         def correlation(svar):
-            rows = covered if svar.scales is None else covered & np.isfinite(svar.scales[0])
+            rows = covered if svar.scales is None else covered & np.isfinite(svar.scales[0, :, 0])
             return np.corrcoef(values[rows], self.shocks(svar)[:, rows, column])[0, 1:]
 
         return series[covered], correlation
@@ -419,4 +419,7 @@ VOLATILITIES = {
     "excluded": lambda dates: volatility.Fixed.excluding(dates[0], dates[0]),
     "pandemic": lambda dates: volatility.Pandemic(dates[0]),
     "stochastic": lambda dates: volatility.Stochastic(),
+    "regimes": lambda dates: volatility.Regimes(dates[:1]),
+    "fat tails": lambda dates: volatility.FatTails(),
+    "own paths": lambda dates: volatility.Stochastic(common=False),
 }

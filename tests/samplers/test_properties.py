@@ -126,7 +126,7 @@ def fit_and_check(world, prior, method, **options):
     drawn = {name: np.concatenate(values) for name, values in results._fit.unknowns.items()}
     assert results._fit.volatility.varies == bool(world.shape.volatility)
     if world.shape.volatility:
-        drawn[SCALES] = np.concatenate(results._fit.source.collect(lambda b: b.scales[..., 0]))
+        drawn[SCALES] = np.concatenate(results._fit.source.collect(lambda b: b.scales))
     assert (MISSING in drawn) == bool(world.gaps)
     svar = Svar(params, impact, world.units, world.shape.lags, *map(drawn.get, (SCALES, MISSING)))
     assert not svar.irf(3)[:, :, world.domestic :, : min(world.domestic, world.k)].any()
@@ -226,6 +226,9 @@ def test_each_kind_alone_is_met_in_extreme_units(kind, method):
     [
         ({"foreign": 1}, "minnesota"),
         ({"volatility": "excluded"}, "independent"),
+        ({"volatility": "regimes", "gaps": ((6, 0),)}, "sampled"),
+        ({"volatility": "fat tails"}, "flat"),
+        ({"volatility": "own paths"}, "minnesota"),
         ({"volatility": "pandemic", "gaps": ((6, 0), (-1, 2))}, "sampled"),
         ({"volatility": "stochastic", "gaps": ((5, 1),)}, "sampled asymmetric"),
     ],

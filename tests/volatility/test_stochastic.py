@@ -14,9 +14,13 @@ from signsvar.fitting.preparation import fit_prior
 from signsvar.posterior.latent.chain_state import SampledLatent
 from signsvar.posterior.latent.hyperparameters import Approximation
 from signsvar.posterior.latent.model import LatentModel
+from signsvar.samplers.sweep.plan import Sweeper, fine_plan
+from signsvar.volatility import stochastic
 from signsvar.volatility.base import Past
 from signsvar.volatility.stochastic import PRIOR
-from tests.volatility.importance import compare, stochastic_prior
+from tests.chains import chain_of
+from tests.oracle import haar
+from tests.volatility.importance import compare, draw, stochastic_prior
 
 
 def features(phi, variance, df, h, outliers):
@@ -129,3 +133,53 @@ def test_future_scales_follow_the_model(fat_tails):
     variance = 0.09 * np.cumsum(0.64 ** np.arange(3)) + fat_tails * outlier.var()
     np.testing.assert_allclose(logs.mean(axis=(0, 2)), mean, atol=4 * np.sqrt(0.41 / 40_000))
     np.testing.assert_allclose(logs.var(axis=(0, 2)), variance, rtol=4 * np.sqrt(2.5 / 40_000))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("uniform_rotation", [False, True])
+def test_the_sweep_for_own_paths_keeps_the_prior_when_the_data_are_redrawn(
+    uniform_rotation, monkeypatch
+):
+    """Many short chains from the prior. Drawing Q as if it were uniform must be found out."""
+    n, nobs, chains, rounds = 2, 12, 4000, 4
+    rng = np.random.default_rng(0)
+    monkeypatch.setattr(stochastic, "PRIOR", (*PRIOR[:3], 25 * PRIOR[3], *PRIOR[4:]))
+    model = SignSVAR(rng.standard_normal((nobs, n)), 0, volatility=volatility.Stochastic(common=False))
+    chain = chain_of(model, priors.NormalInverseWishart(6, 4.0, 0.0, 0.3), Restrictions(), 0)
+    sweeper, state = Sweeper(chain, fine_plan(chain)), chain.state
+
+    def from_prior(size):
+        phi, variance, df, h, outliers = stochastic_prior(rng, n * size, nobs)
+        level, h = 5 * h.mean(axis=1, keepdims=True), 5 * h
+        scales = np.exp((h - level + outliers) / 2)
+        own = np.column_stack([scales, df, 0 * df, phi, 25 * variance, h]).reshape(size, n, -1)
+        coefs, sigma = draw(rng, size, 6, 4 * np.eye(n), np.zeros((1, n)), np.eye(1) / 0.3)
+        impact = np.linalg.cholesky(sigma) @ haar(rng, size, n)
+        return coefs, impact * np.exp(level / 2).reshape(size, 1, n), own
+
+    def described(coefs, impact, own, y):
+        shocks = (y - coefs) @ np.linalg.inv(impact).swapaxes(1, 2) / own[..., :nobs].swapaxes(1, 2)
+        level, largest = own[..., -nobs:].mean(axis=2), np.abs(shocks).max(axis=1)
+        at_zero = impact * np.exp(-level / 2)[:, None]
+        return {"B": coefs, "L": at_zero, "own": own[..., ::3], "level": level, "shocks": largest}
+
+    def data(coefs, impact, own):
+        scales = own[..., :nobs].swapaxes(-1, -2)
+        return coefs + (rng.standard_normal(scales.shape) * scales) @ impact.swapaxes(-1, -2)
+
+    ends = []
+    for coefs, impact, own in zip(*from_prior(chains), strict=True):
+        chol = np.linalg.cholesky(impact @ impact.T)
+        chain.restore([coefs, chol, np.linalg.solve(chol, impact).T, own.ravel()])
+        for _ in range(rounds):
+            state.data[1][:] = data(coefs, impact, state.own_scales)
+            state.touch(data=True)
+            sweeper.run(1)
+            if uniform_rotation:
+                state.draw_rotation()
+            coefs, impact = state.arrays[0].copy(), state.arrays[1] @ state.arrays[2].T
+        ends.append((coefs, impact, state.own_scales.copy(), state.data[1].copy()))
+    exact = from_prior(30_000)
+    found, expected = described(*map(np.array, zip(*ends, strict=True))), described(*exact, data(*exact))
+    failures = compare(found, expected, np.ones(30_000)).failures()
+    assert bool(failures) == uniform_rotation, failures
