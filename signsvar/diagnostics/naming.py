@@ -11,6 +11,7 @@ from signsvar.exceptions import IdentificationWarning
 from signsvar.posterior.chain import Chain
 from signsvar.posterior.target import Target
 from signsvar.record import Fit
+from signsvar.restrictions.checks import check_pairs
 
 #: Two draws of a shock's history with this correlation are draws of the same shock.
 _SAME = 0.8
@@ -29,6 +30,8 @@ def check_names(fit: Fit, target: Target) -> None:
     if not (fit.volatility.by_shock and fit.shock_names and fit.neqs > 1):
         return
     scores = drawn_separations(fit)
+    apart = {(i, j) for i, j in np.argwhere(np.median(scores, axis=0) > APART)}
+    check_pairs(fit.constraints, fit.shock_names, fit.design, apart)
     moving = moving_shares(fit, scores) > _MOVING
     if moving.any():
         names = [repr(name) for name, moves in zip(fit.shock_names, moving, strict=True) if moves]

@@ -36,7 +36,7 @@ def specify(
         restrictions = restrictions._among(prior._shocks)
     constraints = restrictions._constraints(design)
     refuse_conflicts(Request(design, volatility, sampler.uses, prior, constraints, options))
-    check_scheme(constraints, restrictions.shocks, design, identified=bool(prior._shocks))
+    check_scheme(constraints, restrictions.shocks, design, bool(prior._shocks), volatility.by_shock)
     return meet_data(design, prior, volatility, restrictions, options)
 
 

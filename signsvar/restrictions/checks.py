@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import islice
 
 import numpy as np
@@ -26,18 +26,35 @@ def check_scheme(
     shocks: Sequence[Name],
     design: Design,
     identified: bool = False,
+    by_data: bool = False,
 ) -> None:
     """Refuse constraints that contradict each other, and warn where they identify too little.
 
-    They need not, if the shocks are `identified` already.
+    They need not, if the shocks are `identified` already. Where shocks may be told apart `by_data`,
+    `check_pairs` judges that after the fit.
     """
     point = check_zeros(constraints, shocks, design)
     messages = list(_long_run_doubts(constraints, design))
     # A custom function may restrict any shock in any way.
     if not (identified or any(item.opaque for item in constraints)):
-        messages += _identification_doubts(Identification(constraints, point), shocks)
+        scheme = Identification(constraints, point)
+        messages += _identification_doubts(scheme, shocks)
+        messages += [] if by_data else _confusions(scheme, shocks, ())
     for message in messages:
         _checks.warn(message, IdentificationWarning)
+
+
+def check_pairs(
+    constraints: Sequence[Constraint],
+    shocks: Sequence[Name],
+    design: Design,
+    apart: Container[tuple[int, int]],
+) -> None:
+    """Warn of pairs of shocks that neither the restrictions nor the data tell `apart`."""
+    if not any(item.opaque for item in constraints):
+        scheme = Identification(constraints, check_zeros(constraints, shocks, design))
+        for message in _confusions(scheme, shocks, apart):
+            _checks.warn(message, IdentificationWarning)
 
 
 def _long_run_doubts(constraints: Sequence[Constraint], design: Design) -> Iterator[str]:
@@ -80,9 +97,16 @@ def _identification_doubts(scheme: Identification, shocks: Sequence[Name]) -> It
             f"Nothing fixes the sign of {_named(unsigned)}: a draw and its mirror image can both "
             "be admissible, and their responses cancel. Restrict the sign of one response."
         )
+
+
+def _confusions(
+    scheme: Identification, shocks: Sequence[Name], apart: Container[tuple[int, int]]
+) -> Iterator[str]:
+    restricted = [shock for shock in range(len(shocks)) if scheme.is_restricted(shock)]
+    confused = (pair for pair in scheme.confused_pairs(restricted) if pair[:2] not in apart)
     pairs = [
         f"{shocks[first]!r} apart from {'the negative of ' * (sign < 0)}{shocks[second]!r}"
-        for first, second, sign in islice(scheme.confused_pairs(restricted), MAX_PAIRS_NAMED + 1)
+        for first, second, sign in islice(confused, MAX_PAIRS_NAMED + 1)
     ]
     if pairs:
         more = ", among other pairs" * (len(pairs) > MAX_PAIRS_NAMED)

@@ -9,6 +9,7 @@ from signsvar._typing import Array
 from signsvar.data.design import Design
 from signsvar.volatility.base import FittedVolatility, Past
 from signsvar.volatility.first_guess import FEWEST_DATES, FIRST_DF, first_guess
+from signsvar.volatility.standstill import warn_of_standstills
 
 #: The names under which draws are stored, with the axes (regime, shock) and (shock,).
 VARIANCES, DF = "regime_variances", "volatility_df"
@@ -41,6 +42,7 @@ class OwnScales(FittedVolatility):
     def of(
         design: Design, fat_tails: bool, regimes: np.ndarray, labels: list[str], spread: float
     ) -> "OwnScales":
+        warn_of_standstills(design, regimes, fat_tails)
         logs = np.zeros(len(regimes))
         if len(regimes) >= FEWEST_DATES:
             logs += np.add(*first_guess(design))

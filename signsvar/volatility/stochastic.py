@@ -17,6 +17,7 @@ from signsvar.volatility.base import FittedVolatility, Past, Proposal, Volatilit
 from signsvar.volatility.filtering import FILTERED_DATES, filtered_log_variance
 from signsvar.volatility.first_guess import FEWEST_DATES, FIRST_DF, first_guess
 from signsvar.volatility.own_scales import DF, DF_BOUNDS, OwnScales
+from signsvar.volatility.standstill import refuse_long_runs
 
 #: The mean and deviation of φ, the shape and scale of σ², and the bounds of d.
 PRIOR = (0.9, 0.2, 5.0, 0.04, *DF_BOUNDS)
@@ -66,6 +67,7 @@ class Stochastic(Volatility):
         path, outliers = first_guess(design)
         if self.common:
             return StochasticScales(self.fat_tails, path, outliers)
+        refuse_long_runs(design)
         guess = np.exp((path + outliers * self.fat_tails) / 2)
         regimes = np.zeros(len(path), dtype=np.int64)
         return OwnPaths(guess, self.fat_tails, regimes, ["all dates"], 1.0, path, outliers)

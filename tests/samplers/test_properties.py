@@ -232,7 +232,7 @@ def test_each_kind_alone_is_met_in_extreme_units(kind, method):
         ({"volatility": "pandemic", "gaps": ((6, 0), (-1, 2))}, "sampled"),
         ({"volatility": "stochastic", "gaps": ((5, 1),)}, "sampled asymmetric"),
     ],
-    ids=["foreign", "excluded", "pandemic", "stochastic"],
+    ids=["foreign", "excluded", "regimes", "fat tails", "own paths", "pandemic", "stochastic"],
 )
 @pytest.mark.parametrize(
     "kind", ["zero", "narrative_bound", "narrative_contribution", "instrument"]

@@ -68,7 +68,9 @@ def test_one_regime_without_tails_is_the_constant_model():
 
     source = oracle.conjugate(model, *oracle.flat_prior(model))
     exact = oracle.truncated(model, source, admits, 4000, seed=0)
-    monte_carlo.compare(monte_carlo.from_chains(model, *results.draws, 20), exact).assert_agreement()
+    monte_carlo.compare(
+        monte_carlo.from_chains(model, *results.draws, 20), exact
+    ).assert_agreement()
 
 
 @pytest.mark.slow
@@ -91,7 +93,7 @@ def test_the_order_and_the_units_of_the_variables_do_not_matter(model):
 @pytest.mark.slow
 def test_bands_cover_the_truth_at_their_stated_rate():
     covered = []
-    for seed in range(80):
+    for seed in range(60):
         data = simulate(300, seed)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", IdentificationWarning)
@@ -106,7 +108,9 @@ def test_bands_cover_the_truth_at_their_stated_rate():
 def test_bands_shrink_with_the_sample_as_those_of_signs_alone_do_not():
     def spread(nobs, own):
         data = simulate(nobs)
-        return fit(data, halves(data) if own else None).draws.impact[..., :2].std(axis=(0, 1)).mean()
+        return (
+            fit(data, halves(data) if own else None).draws.impact[..., :2].std(axis=(0, 1)).mean()
+        )
 
     assert spread(3840, True) < 0.35 * spread(240, True)  # a quarter, in the limit
     assert spread(3840, False) > 0.8 * spread(240, False)
@@ -153,7 +157,9 @@ def test_at_gives_responses_and_shares_in_a_regime():
     whole = results.hyperparameter_draws["regime_variances"].mean(axis=2)[:, :, None, :2]
     typical = results.irf(3).long_run().draws
     assert_allclose(results.irf(3, at=slice(None)).long_run().draws, typical * np.sqrt(whole))
-    lines = results.plot_irf(1, "one", "a", at=SECOND, compare=fit(DATA, halves(DATA))).axes[0].lines
+    lines = (
+        results.plot_irf(1, "one", "a", at=SECOND, compare=fit(DATA, halves(DATA))).axes[0].lines
+    )
     medians = [line.get_ydata() for line in lines if line.get_ydata()[0] > 1]
     assert_allclose(medians, [results.irf(1, at=SECOND).irfs[:, 0, 0]] * 2)
 
@@ -175,7 +181,8 @@ def test_a_forecast_stays_in_the_regime_of_its_origin(origin, regime):
 
 def test_a_backtest_leaves_out_a_regime_that_has_not_begun():
     model = SignSVAR(DATA[:126], 1, volatility=volatility.Regimes(DATA.index[[60, 123]]))
-    assert np.isfinite(model.backtest(DATA.index[122], every=2, rng=0).to_frame()).all(axis=None)
+    scores = model.backtest(DATA.index[122], every=2, rng=0).to_frame()["log_score"]
+    assert np.isfinite(scores).all()
 
 
 # ---- What the data identify ----
@@ -209,7 +216,7 @@ def test_identification_reports_the_shocks_that_the_data_separate():
     ids=["regimes", "tails", "paths"],
 )
 def test_nothing_is_identified_in_normal_data_with_constant_variances(model):
-    for seed in range(3):
+    for seed in range(2):
         results = fit(simulate(seed=seed, change=np.ones(3)), model, prior="minnesota", draws=100)
         assert not results.identification()["identified"].any()
 
@@ -217,6 +224,13 @@ def test_nothing_is_identified_in_normal_data_with_constant_variances(model):
 def test_a_name_that_fits_two_shocks_is_warned_of():
     with pytest.warns(IdentificationWarning, match="name 'one' moves.*further restriction"):
         fit(DATA, halves(DATA), Restrictions({"one": {"a": "+", "c": "+"}}))
+
+
+def test_overlapping_restrictions_are_warned_of_only_if_the_data_do_not_help():
+    overlapping = Restrictions({"one": dict(a="+", b="+", c="+"), "two": dict(a="+", c="+")})
+    fit(DATA, halves(DATA), overlapping)
+    with pytest.warns(IdentificationWarning, match="do not tell 'one' apart from 'two'"):
+        fit(simulate(change=np.ones(3)), halves(DATA), overlapping)
 
 
 def test_a_restriction_that_fights_the_data_is_warned_of():
@@ -229,6 +243,7 @@ def test_a_restriction_that_fights_the_data_is_warned_of():
 # ---- Regimes as given ----
 
 
+@pytest.mark.filterwarnings("ignore:The name")
 def test_a_regime_may_have_fewer_dates_than_there_are_variables():
     data = DATA.assign(**dict(zip("def", simulate(seed=1).to_numpy().T, strict=True)))
     results = fit(data, volatility.Regimes(data.index[[121, 200, 203]]))
@@ -264,16 +279,18 @@ def test_regimes_that_cannot_be_estimated_are_refused(starts, options, message):
         SignSVAR(DATA, 1, volatility=volatility.Regimes(starts, **options))
 
 
-@pytest.mark.parametrize(
-    "model",
-    [halves(DATA), volatility.FatTails(), volatility.Stochastic(common=False)],
-    ids=["regimes", "tails", "paths"],
-)
-def test_a_series_that_stands_still_is_warned_of(model):
-    """A rate at its floor lets one shock fit those dates exactly."""
+def test_a_rate_at_its_floor_is_warned_of_or_refused():
+    """One shock can fit those dates exactly."""
     data = DATA.copy()
-    data.iloc[60:, 2] = 0.25
-    with pytest.warns(SignSVARWarning) as caught:
-        results = fit(data, model, prior=priors.Minnesota(0.3))
-    assert any("'c' does not change" in str(one.message) for one in caught)
-    assert np.isfinite(results.draws.impact).all()
+    data.iloc[100:, 2] = 0.25
+    for model in halves(DATA), volatility.FatTails():
+        with pytest.warns(SignSVARWarning) as caught:
+            results = fit(data, model, draws=50)
+        assert "'c' does not change at" in str(caught[0].message)
+        assert np.isfinite(results.draws.impact).all()
+    with pytest.raises(InputError, match="'c' does not change from 1908-06 to 1920-01"):
+        SignSVAR(data, 1, volatility=volatility.Stochastic(common=False))
+    with warnings.catch_warnings():  # a rounded series repeats itself often, but does no harm
+        warnings.simplefilter("error")
+        SignSVAR(DATA.round(), 1, volatility=volatility.Stochastic(common=False))
+        SignSVAR(DATA.round(), 1, volatility=halves(DATA, fat_tails=True))

@@ -143,16 +143,18 @@ def test_the_sweep_for_own_paths_keeps_the_prior_when_the_data_are_redrawn(
     """Many short chains from the prior. Drawing Q as if it were uniform must be found out."""
     n, nobs, chains, rounds = 2, 12, 4000, 4
     rng = np.random.default_rng(0)
-    monkeypatch.setattr(stochastic, "PRIOR", (*PRIOR[:3], 25 * PRIOR[3], *PRIOR[4:]))
-    model = SignSVAR(rng.standard_normal((nobs, n)), 0, volatility=volatility.Stochastic(common=False))
+    monkeypatch.setattr(stochastic, "PRIOR", (*PRIOR[:3], 9 * PRIOR[3], *PRIOR[4:]))
+    model = SignSVAR(
+        rng.standard_normal((nobs, n)), 0, volatility=volatility.Stochastic(common=False)
+    )
     chain = chain_of(model, priors.NormalInverseWishart(6, 4.0, 0.0, 0.3), Restrictions(), 0)
     sweeper, state = Sweeper(chain, fine_plan(chain)), chain.state
 
     def from_prior(size):
         phi, variance, df, h, outliers = stochastic_prior(rng, n * size, nobs)
-        level, h = 5 * h.mean(axis=1, keepdims=True), 5 * h
+        level, h = 3 * h.mean(axis=1, keepdims=True), 3 * h
         scales = np.exp((h - level + outliers) / 2)
-        own = np.column_stack([scales, df, 0 * df, phi, 25 * variance, h]).reshape(size, n, -1)
+        own = np.column_stack([scales, df, 0 * df, phi, 9 * variance, h]).reshape(size, n, -1)
         coefs, sigma = draw(rng, size, 6, 4 * np.eye(n), np.zeros((1, n)), np.eye(1) / 0.3)
         impact = np.linalg.cholesky(sigma) @ haar(rng, size, n)
         return coefs, impact * np.exp(level / 2).reshape(size, 1, n), own
@@ -169,8 +171,9 @@ def test_the_sweep_for_own_paths_keeps_the_prior_when_the_data_are_redrawn(
 
     ends = []
     for coefs, impact, own in zip(*from_prior(chains), strict=True):
-        chol = np.linalg.cholesky(impact @ impact.T)
-        chain.restore([coefs, chol, np.linalg.solve(chol, impact).T, own.ravel()])
+        rotation, upper = np.linalg.qr(impact.T)
+        signs = np.sign(upper.diagonal())
+        chain.restore([coefs, upper.T * signs, rotation * signs, own.ravel()])
         for _ in range(rounds):
             state.data[1][:] = data(coefs, impact, state.own_scales)
             state.touch(data=True)
@@ -180,6 +183,9 @@ def test_the_sweep_for_own_paths_keeps_the_prior_when_the_data_are_redrawn(
             coefs, impact = state.arrays[0].copy(), state.arrays[1] @ state.arrays[2].T
         ends.append((coefs, impact, state.own_scales.copy(), state.data[1].copy()))
     exact = from_prior(30_000)
-    found, expected = described(*map(np.array, zip(*ends, strict=True))), described(*exact, data(*exact))
+    found, expected = (
+        described(*map(np.array, zip(*ends, strict=True))),
+        described(*exact, data(*exact)),
+    )
     failures = compare(found, expected, np.ones(30_000)).failures()
     assert bool(failures) == uniform_rotation, failures
