@@ -13,6 +13,8 @@ from signsvar.posterior.target import Target
 from signsvar.record import Fit
 from signsvar.restrictions.checks import check_pairs
 
+#: Two shocks that both have names need only this score, the 5% level, to count as different ones.
+_NAMES_APART = 1.64
 #: Two draws of a shock's history with this correlation are draws of the same shock.
 _SAME = 0.8
 #: A name moves if it is on different shocks in this share of pairs of draws, as when the second of
@@ -30,7 +32,7 @@ def check_names(fit: Fit, target: Target) -> None:
     if not (fit.volatility.by_shock and fit.shock_names and fit.neqs > 1):
         return
     scores = drawn_separations(fit)
-    apart = {(i, j) for i, j in np.argwhere(np.median(scores, axis=0) > APART)}
+    apart = {(i, j) for i, j in np.argwhere(_names_apart(scores))}
     check_pairs(fit.constraints, fit.shock_names, fit.design, apart)
     moving = moving_shares(fit, scores) > _MOVING
     if moving.any():
@@ -53,17 +55,25 @@ def check_names(fit: Fit, target: Target) -> None:
         )
 
 
+def _names_apart(scores: Array) -> np.ndarray:
+    medians = np.median(scores[..., : scores.shape[1]], axis=0)
+    return (medians > _NAMES_APART) & (medians < np.inf)
+
+
 def moving_shares(fit: Fit, scores: Array) -> Array:
     """Return how often, in two draws, each name is on two shocks that the data tell apart."""
     shocks = fit.source.thinned(EXAMINED).collect(lambda b: b.shocks(), fit.design.x.size)
     shocks = shocks.reshape(-1, fit.nobs, fit.neqs)
     shocks /= np.linalg.norm(shocks, axis=1, keepdims=True)
     named, shares = len(fit.shock_names), []
-    for one, own in zip(shocks, scores, strict=True):
+    apart = (scores > APART) & (scores < np.inf)
+    apart[..., :named] |= _names_apart(scores)
+    for one, others in zip(shocks, apart, strict=True):
         # Which of this draw's shocks is the one that has each name in each other draw?
         likeness = np.abs(shocks[..., :named].swapaxes(1, 2) @ one)
-        apart = own[range(named), likeness.argmax(axis=2)]
-        shares.append((likeness.max(axis=2) > _SAME) & (apart > APART) & np.isfinite(apart))
+        shares.append(
+            (likeness.max(axis=2) > _SAME) & others[range(named), likeness.argmax(axis=2)]
+        )
     return np.mean(shares, axis=(0, 1))
 
 

@@ -3,8 +3,8 @@
 The likelihood is silent about the rotation of two shocks if their joint distribution looks the same
 in every direction at every date. The angle φ of the pair of errors is then uniform, whatever their
 size. So test that: differing variances show in exp(2iφ), between regimes or from date to date, and
-fat tails in exp(4iφ). The tests have weights that depend on sizes alone, and take no note of where
-in its plane the pair stands. They are chi-squared even though the draws have been fitted.
+fat tails in exp(4iφ). The tests take no note of where in its plane the pair stands, so that
+they are about chi-squared even though the draws have been fitted.
 """
 
 from __future__ import annotations
@@ -19,14 +19,15 @@ from signsvar.exceptions import InputError
 from signsvar.record import Batch, Fit
 from signsvar.volatility.own_scales import DF, VARIANCES, OwnScales
 
-#: Shocks are told apart if the test rejects at 1%, in the median draw.
-APART = 2.33
+#: Shocks are told apart if the median draw's score exceeds this.
+APART = 3.0
 #: So many draws are examined.
 EXAMINED = 100
 #: A size is judged against the mean of so many dates around it, and counts for at most `_CAP`.
 _WINDOW, _CAP = 25, 8.0
 #: The weight of each earlier date, relative to the next, in predicting exp(2iφ).
 _MEMORY = 0.9
+_CENTRING_STEPS = 10
 
 
 def separations(volatility: OwnScales, errors: Array, named: int) -> Array:
@@ -36,6 +37,31 @@ def separations(volatility: OwnScales, errors: Array, named: int) -> Array:
     """
     series = errors.swapaxes(1, 2)
     pairs = (series[:, :named, None] + 1j * series[:, None]) ** 2
+    normal = not (volatility.fat_tails or volatility.has_level)
+    total, df = (_likelihood_ratio if normal else _harmonics)(volatility, pairs)
+    variance = 2 / (9 * max(df, 1))  # of the cube root, which is all but normal
+    scores = (np.cbrt(total / max(df, 1)) - 1 + variance) / np.sqrt(variance)
+    return np.where(np.eye(named, errors.shape[2], dtype=bool), np.inf, scores)
+
+
+def _likelihood_ratio(volatility: OwnScales, pairs: np.ndarray) -> tuple[Array, int]:
+    """Test that a pair's covariance matrices in the regimes are proportional (Flury 1986).
+
+    The shape of such a matrix is a point of the unit disc: the sum of the squared complex errors
+    over the sum of their sizes. A change of basis is a Möbius map.
+    """
+    members = np.eye(len(volatility.labels))[volatility.regimes]
+    shapes = (1 - 1e-9) * (pairs @ members) / (np.abs(pairs) @ members + 1e-300)
+    points, counts = shapes / (1 + np.sqrt(1 - np.abs(shapes) ** 2)), members.sum(axis=0) - 1.5
+    for _ in range(_CENTRING_STEPS):
+        pull = (points / (1 + np.abs(points) ** 2) @ counts / counts.sum())[..., None]
+        points = (points - pull) / (1 - pull.conj() * points)
+    squares = np.abs(points) ** 2
+    return 2 * np.log((1 + squares) / (1 - squares)) @ counts, 2 * (len(counts) - 1)
+
+
+def _harmonics(volatility: OwnScales, pairs: np.ndarray) -> tuple[Array, int]:
+    """Test the angles alone, with weights that depend on the sizes and that outliers cannot sway."""
     sizes = np.abs(pairs) + 1e-300
     usual = np.maximum(uniform_filter1d(sizes, _WINDOW), sizes / _WINDOW)
     turns, weights = pairs / sizes, sizes / (usual + sizes / _CAP)
@@ -51,9 +77,7 @@ def separations(volatility: OwnScales, errors: Array, named: int) -> Array:
     if volatility.has_level:
         terms = (second * lfilter([0, 1], [1, -_MEMORY], second).conj()).real
         total, df = total + terms.sum(axis=3).clip(0) ** 2 / _squares(terms), df + 1
-    variance = 2 / (9 * max(df, 1))  # of the cube root, which is all but normal
-    scores = (np.cbrt(total / max(df, 1)) - 1 + variance) / np.sqrt(variance)
-    return np.where(np.eye(named, errors.shape[2], dtype=bool), np.inf, scores)
+    return total, df
 
 
 def _chi_square(terms: np.ndarray) -> Array:

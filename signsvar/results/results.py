@@ -255,7 +255,7 @@ class SignSVARResults(Analysis, Forecasting):
             A row for each named shock, with the posterior medians of its ``variance`` in each
             regime, of its volatility's ``persistence`` and of its degrees of freedom, ``df``.
             ``separation`` is a normal score that tests whether the data alone tell it from the
-            ``nearest`` other shock, and it is ``identified`` if that exceeds 2.33, the 1% level.
+            ``nearest`` other shock, and it is ``identified`` if that exceeds 3.
         """
         return identification_table(self._fit)
 

@@ -22,7 +22,7 @@ pytestmark = [
 
 IMPACT = np.array([[1.0, 0.8, -0.3], [0.6, -0.9, 0.4], [0.5, 0.3, 1.0]])
 #: These fit the first two shocks and no other.
-SIGNS = Restrictions({"one": dict(a="+", b="+", c="+"), "two": dict(a="+", b="-", c="+")})
+SIGNS = Restrictions({"one": {"a": "+", "b": "+", "c": "+"}, "two": {"a": "+", "b": "-", "c": "+"}})
 #: Each shock's standard deviation in the second half of the sample, over that in the first.
 CHANGE = np.array([3.0, 1.0, 0.4])
 QUICK = {"draws": 300, "chains": 2, "warmup": 150, "thin": 1, "rng": 0, "n_jobs": 1}
@@ -130,7 +130,7 @@ def test_the_example_of_svars():
     assert_allclose(ratios, expected, atol=0.005, rtol=0.03)
     impacts = [(0.56, 0.76, -0.02), (-0.57, 1.18, 0.15), (0.24, 0.12, 0.75)]
     assert_allclose(results.irf(0, at="1970Q1").irfs[0].T, impacts, atol=0.025)
-    with pytest.warns(IdentificationWarning, match="names '1', '3' move"):
+    with pytest.warns(IdentificationWarning, match="'3' moves? between"):
         model.fit("flat", Restrictions(signs), rng=0)
 
 
@@ -227,9 +227,9 @@ def test_a_name_that_fits_two_shocks_is_warned_of():
 
 
 def test_overlapping_restrictions_are_warned_of_only_if_the_data_do_not_help():
-    overlapping = Restrictions({"one": dict(a="+", b="+", c="+"), "two": dict(a="+", c="+")})
+    overlapping = Restrictions({"one": {"a": "+", "b": "+", "c": "+"}, "two": {"a": "+", "c": "+"}})
     fit(DATA, halves(DATA), overlapping)
-    with pytest.warns(IdentificationWarning, match="do not tell 'one' apart from 'two'"):
+    with pytest.warns(IdentificationWarning, match="results mix|bands therefore mix"):
         fit(simulate(change=np.ones(3)), halves(DATA), overlapping)
 
 
@@ -243,10 +243,11 @@ def test_a_restriction_that_fights_the_data_is_warned_of():
 # ---- Regimes as given ----
 
 
-@pytest.mark.filterwarnings("ignore:The name")
 def test_a_regime_may_have_fewer_dates_than_there_are_variables():
     data = DATA.assign(**dict(zip("def", simulate(seed=1).to_numpy().T, strict=True)))
-    results = fit(data, volatility.Regimes(data.index[[121, 200, 203]]))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", IdentificationWarning)
+        results = fit(data, volatility.Regimes(data.index[[121, 200, 203]]))
     assert results.identification().shape == (2, 7)
 
 
