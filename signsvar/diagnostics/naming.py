@@ -20,6 +20,8 @@ _SAME = 0.8
 #: A name moves if it is on different shocks in this share of pairs of draws, as when the second of
 #: two shocks has it in 8% of the draws.
 _MOVING = 0.15
+#: Restrictions that overlap do no harm if the names trade places in less than this share.
+_RARELY = 0.05
 #: A normal margin cut at 0 has a mean of 1.32 standard deviations if half of it is lost, and of
 #: this many if 98% is. The limit is 1, that of an exponential distribution.
 _PILED = 1.1
@@ -32,9 +34,11 @@ def check_names(fit: Fit, target: Target) -> None:
     if not (fit.volatility.by_shock and fit.shock_names and fit.neqs > 1):
         return
     scores = drawn_separations(fit)
-    apart = {(i, j) for i, j in np.argwhere(_names_apart(scores))}
-    check_pairs(fit.constraints, fit.shock_names, fit.design, apart)
-    moving = moving_shares(fit, scores) > _MOVING
+    shares = moving_shares(fit, scores)
+    moving = shares > _MOVING
+    doubtful = (shares > _RARELY) & ~moving
+    apart = np.argwhere(_names_apart(scores) & ~np.outer(doubtful, doubtful))
+    check_pairs(fit.constraints, fit.shock_names, fit.design, set(map(tuple, apart)))
     if moving.any():
         names = [repr(name) for name, moves in zip(fit.shock_names, moving, strict=True) if moves]
         subject = "name {} moves" if len(names) == 1 else "names {} move"

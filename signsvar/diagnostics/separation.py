@@ -61,7 +61,7 @@ def _likelihood_ratio(volatility: OwnScales, pairs: np.ndarray) -> tuple[Array, 
 
 
 def _harmonics(volatility: OwnScales, pairs: np.ndarray) -> tuple[Array, int]:
-    """Test the angles alone, with weights that depend on the sizes and that outliers cannot sway."""
+    """Test the angles alone, with weights that outliers cannot sway."""
     sizes = np.abs(pairs) + 1e-300
     usual = np.maximum(uniform_filter1d(sizes, _WINDOW), sizes / _WINDOW)
     turns, weights = pairs / sizes, sizes / (usual + sizes / _CAP)

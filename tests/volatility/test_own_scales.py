@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from signsvar import Restrictions, SignSVAR, priors, volatility
+from signsvar import Restrictions, SignSVAR, volatility
 from signsvar.exceptions import IdentificationWarning, InputError, SignSVARWarning
 from tests import monte_carlo, oracle
 from tests.volatility.importance import compare
@@ -229,8 +229,9 @@ def test_a_name_that_fits_two_shocks_is_warned_of():
 def test_overlapping_restrictions_are_warned_of_only_if_the_data_do_not_help():
     overlapping = Restrictions({"one": {"a": "+", "b": "+", "c": "+"}, "two": {"a": "+", "c": "+"}})
     fit(DATA, halves(DATA), overlapping)
-    with pytest.warns(IdentificationWarning, match="results mix|bands therefore mix"):
-        fit(simulate(change=np.ones(3)), halves(DATA), overlapping)
+    for seed in 1, 2:  # by chance, the first sample all but separates the two
+        with pytest.warns(IdentificationWarning, match="do not tell 'one' apart from 'two'"):
+            fit(simulate(seed=seed, change=np.ones(3)), halves(DATA), overlapping)
 
 
 def test_a_restriction_that_fights_the_data_is_warned_of():

@@ -83,6 +83,10 @@ SCHEMES = {
     "later zero": Scheme(
         lambda r: r.zero("two", "c", [1]), zeros=((1, lambda d: d.response(1)[:, 2]),)
     ),
+    "long-run zeros": Scheme(
+        lambda r: r.zero("one", "c", "long-run").zero("two", "a", "long-run"),
+        zeros=((0, lambda d: d.long_run[:, 2]), (1, lambda d: d.long_run[:, 0])),
+    ),
     "narrative": Scheme(
         lambda r: r.narrative_sign("one", DATES[ROW], "+").narrative_contribution(
             "one", "a", DATES[ROW]
@@ -169,6 +173,7 @@ def test_regimes_under_signs():
         ("paths", "zero"),
         ("both", "structural zeros"),
         ("regimes", "later zero"),
+        ("regimes", "long-run zeros"),
     ],
 )
 def test_each_kind_of_restriction(model, scheme):
