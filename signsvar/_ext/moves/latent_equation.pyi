@@ -9,7 +9,7 @@ class LatentEquation(Workspace):
     def __init__(
         self,
         state: State,
-        j: int,
+        carried: list[int],
         rows: np.ndarray,
         weights: Array,
         pairs: list[tuple[int, int]],

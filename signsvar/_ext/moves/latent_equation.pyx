@@ -8,7 +8,7 @@ from ..algebra.blas cimport (
     accumulate, add, add_outer, apply, cholesky, combine, dot, invert_lower, scale, solve_vector)
 from ..algebra.gaussian cimport normals
 from ..algebra.matrix cimport (
-    Matrix, T, band, block, copy, copy_column, copy_vector, entry, row, view)
+    Matrix, T, band, clear_vector, copy, copy_column, copy_vector, entry, row, view)
 from ..algebra.variates cimport pick, uniform
 from ..algebra.workspace cimport Workspace
 from ..constraints.constraints cimport Constraints
@@ -23,22 +23,25 @@ cdef class LatentEquation(Workspace):
     The path pins down its own roughness and how it goes with the other series, so given the path θ
     hardly moves. Here the path keeps its standardised distance from its mean instead, and θ has the
     density that the observed data give it. The other recursive equations and Q stay as they are.
+    The `carried` variables are j and any later ones that may change in the same ways. Their paths
+    go along as their errors do with shock j, or else each would hold the others back.
 
     Apart from the squared shocks, the log density of θ is `power` log θⱼ − ½|Rθ|² − ½|Sθ/θⱼ|², for
     the prior's rows R and S. Each of `pairs` is a direction, which adds 1 to one entry of θ and
-    takes 1 from another unless that is −1. They leave the variable's own weights alone, so along
-    them θ is normal. Slice steps of `width` then change log θⱼ, once by scaling θ and once along
-    one of `shapes`, which are directions in the own weights with a 1 at θⱼ.
+    takes 1 from another unless that is −1. They leave the carried variables' weights alone, so
+    along them θ is normal. Slice steps of `width` then change log θⱼ, once by scaling θ and once
+    along one of `shapes`, which are directions in the own weights with a 1 at θⱼ.
     """
 
     cdef State state
     cdef Constraints constraints
     cdef Gaps own, rest  # what the path does to shock j, and to the others
-    cdef int j, lead, dates, size, count
+    cdef int j, lead, dates, size, count, paths
     cdef bint reads_data
     cdef double power, width, density
     cdef int* pairs
-    cdef Matrix shapes, prior, coefs, inverse, errors, regressors, weighted, cross, precision
+    cdef int* carried
+    cdef Matrix shapes, prior, coefs, inverse, data, errors, regressors, weighted, cross, precision
     cdef int relative  # the first row of S in `prior`
     cdef double* theta
     cdef double* series  # the shocks at the first path, and then Rθ and Sθ
@@ -50,20 +53,21 @@ cdef class LatentEquation(Workspace):
     cdef double* noise
     cdef double* standard
     cdef double* change
-    cdef double* path
+    cdef double* shift
     cdef double* spill  # column j of P over its diagonal: what shock j does to the errors
     cdef double* moved
 
-    def __init__(self, State state, int j, rows, weights, pairs, shapes, int prior_rows,
+    def __init__(self, State state, carried, rows, weights, pairs, shapes, int prior_rows,
                  double width):
-        cdef int n = state.n, dates = state.y.rows, total = dates + prior_rows
+        cdef int j = carried[0], n = state.n, dates = state.y.rows, total = dates + prior_rows
         self.state, self.j, self.lead, self.width = state, j, state.m + j, width
         self.dates, self.size, self.count = dates, state.m + n, len(pairs)
         self.own = Gaps(dates, 1, state.lags, rows, 0 * rows, weights)
         self.rest = Gaps(dates, n, state.lags, rows, 0 * rows + j, weights)
         self.pairs, self.shapes = self.integers(np.ravel(pairs)), self.wrap(shapes)
+        self.carried, self.paths = self.integers(carried), len(carried)
         self.coefs, self.inverse = self.matrix(state.m, n), self.matrix(n, n)
-        self.errors = self.matrix(dates, n)
+        self.data, self.errors = self.matrix(dates, n), self.matrix(dates, n)
         self.regressors = self.matrix(total, self.count)
         self.weighted = self.matrix(total, self.count)
         self.cross = self.matrix(len(rows), self.count)
@@ -72,7 +76,7 @@ cdef class LatentEquation(Workspace):
         self.direction, self.moved = self.vector(self.size), self.vector(self.size)
         self.spill = self.vector(n)
         self.series, self.started = self.vector(total), self.vector(total)
-        self.directed, self.path = self.vector(total), self.vector(dates)
+        self.directed, self.shift = self.vector(total), self.vector(dates)
         self.excess, self.noise = self.vector(self.count), self.vector(self.count)
         self.standard, self.change = self.vector(len(rows)), self.vector(len(rows))
 
@@ -111,11 +115,15 @@ cdef class LatentEquation(Workspace):
         scale(m, -1, self.theta)
         copy_column(self.state.chol, self.j, self.spill)
         scale(n, 1 / self.spill[self.j], self.spill)
-        copy_column(self.state.y, self.j, self.path)
+        copy(self.state.y, self.data)
 
         copy(self.state.y, self.errors)
         accumulate(-1, self.state.x, self.coefs, 1, self.errors)
         self.rest.load(self.errors, self.state.lag_coefs, self.inverse)
+        for t in range(self.state.lags + 1):
+            for i in range(1, self.paths):
+                add(n, self.spill[self.carried[i]], row(self.rest.loadings, t * n + self.carried[i]),
+                    row(self.rest.loadings, t * n + self.j))
         for t in range(self.dates):
             precision = self.own.precisions.data[t] = 1 / self.state.scales[t] ** 2
             for i in range(n):
@@ -136,13 +144,17 @@ cdef class LatentEquation(Workspace):
 
     cdef double log_density(self) noexcept nogil:
         """That of `theta` and its `series`, with the path integrated out."""
-        cdef int lag, n = self.state.n, first = self.state.m - self.state.lags * n + self.j
-        cdef double lead = self.theta[self.lead]
+        cdef int lag, i, j, n = self.state.n, first = self.state.m - self.state.lags * n
+        cdef double weight, lead = self.theta[self.lead]
         cdef double* absolute = self.series + self.dates
         cdef double* relative = absolute + self.relative
         self.own.loadings.data[0] = lead
         for lag in range(self.state.lags):
-            self.own.loadings.data[lag + 1] = self.theta[first + lag * n]
+            weight = 0
+            for i in range(self.paths):
+                j = self.carried[i]
+                weight += self.spill[j] * self.theta[first + lag * n + j]
+            self.own.loadings.data[lag + 1] = weight
         copy_vector(self.dates, self.series, self.own.shocks.data)
         self.own.accumulate()
         add(self.own.count * self.own.factor.cols, 1, self.rest.factor.data, self.own.factor.data)
@@ -279,18 +291,22 @@ cdef class LatentEquation(Workspace):
             self.write_path(True)
 
     cdef void write_path(self, bint following) noexcept nogil:
-        """Give the state the first path, or that which follows the last `log_density`."""
-        cdef int a, i, t, n = self.state.n, first = self.state.m - self.state.lags * n + self.j
-        cdef Matrix y = block(self.state.y, 0, self.j, self.dates, 1)
-        copy(view(self.path, self.dates, 1), y)
+        """Give the state the first paths, or those which follow the last `log_density`."""
+        cdef int a, i, j, t, n = self.state.n, first = self.state.m - self.state.lags * n
+        cdef double value
+        clear_vector(self.dates, self.shift)
         if following:
             combine(self.own.count, 1, self.standard, -1, self.own.gradient, self.change)
             self.own.solve("T", self.change)
             for a in range(self.own.count):
-                for i in range(min(self.own.patterns.cols - 1, self.dates - self.own.rows[a])):
-                    row(y, self.own.rows[a] + i)[0] += (
-                        self.change[a] * entry(self.own.patterns, self.own.kinds[a], 1 + i))
+                t = self.own.rows[a]
+                add(min(self.own.patterns.cols - 1, self.dates - t), self.change[a],
+                    row(self.own.patterns, self.own.kinds[a]) + 1, self.shift + t)
         for t in range(self.dates):
-            for i in range(min(self.state.lags, t)):
-                row(self.state.x, t)[first + i * n] = entry(y, t - 1 - i, 0)
+            for a in range(self.paths):
+                j = self.carried[a]
+                value = entry(self.data, t, j) + self.spill[j] * self.shift[t]
+                row(self.state.y, t)[j] = value
+                for i in range(min(self.state.lags, self.dates - 1 - t)):
+                    row(self.state.x, t + 1 + i)[first + i * n + j] = value
         self.state.touch_data()

@@ -13,6 +13,7 @@ class Stack(Workspace):
         responses: int,
         steady: Array,
         dates: int,
+        settled: int,
         grams: Array,
         loose: Array,
     ) -> None: ...

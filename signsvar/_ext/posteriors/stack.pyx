@@ -19,23 +19,26 @@ cdef class Stack(Workspace):
     quicker.
 
     `steady` has the cross-products of the data that never change, and there are `dates` other
-    rows of data. Of the prior's rows, each large group with one weight is a row of `grams`, and
-    the rest are `loose`.
+    rows of data, of which the first `settled` always get the same weights. Of the prior's rows, each
+    large group with one weight is a row of `grams`, and the rest are `loose`.
 
     `corner` is the block of F without the regressors. Densities are NaN if F is singular.
     """
 
     cdef readonly object factor, corner
-    cdef int m, size, responses
+    cdef int m, size, responses, settled
+    cdef bint summed  # whether `partial` has the steady and the settled rows
     cdef Matrix reference, steady, grams, loose, dates
-    cdef Matrix observed, upper, tail, scaled, _factor
+    cdef Matrix partial, observed, upper, tail, scaled, _factor
 
-    def __init__(self, reference, int m, int responses, steady, int dates, grams, loose):
+    def __init__(self, reference, int m, int responses, steady, int dates, int settled, grams,
+                 loose):
         cdef int size = len(reference)
         self.m, self.size, self.responses = m, size, responses
         self.reference, self.steady = self.wrap(reference), self.wrap(steady)
         self.grams, self.loose = self.wrap(grams), self.wrap(loose)
-        self.dates = self.matrix(dates, size)
+        self.dates, self.settled = self.matrix(dates, size), settled
+        self.partial = self.matrix(size, size)
         self.observed, self.upper = self.matrix(size, size), self.matrix(size, size)
         self.corner = np.zeros((size - m, size - m))
         self.tail = self.wrap(self.corner)
@@ -46,6 +49,7 @@ cdef class Stack(Workspace):
     def observe(self, const double[:, ::1] rows, const Py_ssize_t[::1] places):
         """Replace the changing rows of data at `places` by the first columns of `rows`."""
         cdef int i, count = places.shape[0]
+        self.summed = False
         with nogil:
             for i in range(count):
                 copy_vector(self.size, &rows[i, 0], row(self.scaled, i))
@@ -56,8 +60,13 @@ cdef class Stack(Workspace):
     def weigh(self, const double[::1] weights):
         """Set the squared weights of the changing rows of data."""
         with nogil:
-            copy(self.steady, self.observed)
-            self.add_rows(self.dates, weights, 0, self.observed)
+            if not self.summed:
+                copy(self.steady, self.partial)
+                self.add_rows(band(self.dates, 0, self.settled), weights, 0, self.partial)
+                self.summed = True
+            copy(self.partial, self.observed)
+            self.add_rows(band(self.dates, self.settled, self.dates.rows), weights, self.settled,
+                          self.observed)
 
     def factorize(self, const double[::1] weights):
         """Set the squared weights of the prior's groups and then of its loose rows."""

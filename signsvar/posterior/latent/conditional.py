@@ -78,8 +78,9 @@ class Collapsed(Conditional):
     def __init__(self, model: LatentModel, state: State) -> None:
         super().__init__(model, state)
         dates, posterior = len(model.dates) + model.centred, model.prior.posterior
+        settled = int(np.searchsorted(model.dates, model.volatility.known_dates))
         self._stacks = [
-            Stack(b.reference, state.m, b.responses, b.steady, dates, b.grams, b.loose)
+            Stack(b.reference, state.m, b.responses, b.steady, dates, settled, b.grams, b.loose)
             for b in model.equations
         ]
         self._single = isinstance(posterior, ConjugatePosterior)

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 #: A series of which a smaller share is unobserved has a path that hardly holds its equation back.
 SELDOM = 0.25
+#: Paths move together if they have this share of their changes in common.
+SHARED = 0.9
 #: The width of a slice step, times the root of the number of observations.
 WIDTH = 8.0
 
@@ -35,14 +37,14 @@ class EquationStep:
     """One chain's move on recursive equation j, with the prior that it has given the others."""
 
     def __init__(self, latent: SampledLatent, changes: Changes, j: int) -> None:
-        model, own = latent.model, changes.of_variable(j)
+        model, (carried, rows, weights) = latent.model, _shared(changes, j)
         self._latent, self._j = latent, j
         self._varies = model.split or model.volatility.has_level or model.prior.rows is None
         self._prior = self._present_prior()
-        width = WIDTH / math.sqrt(max(len(model.design.y) - len(own.rows), WIDTH))
-        directions = _directions(model.design, j)
+        width = WIDTH / math.sqrt(max(len(model.design.y) - len(rows), WIDTH))
+        directions = _directions(model.design, carried)
         self._kernel = LatentEquation(
-            latent.state, j, own.rows, own.weights, *directions, len(self._prior[0]), width
+            latent.state, carried, rows, weights, *directions, len(self._prior[0]), width
         )
 
     def __call__(self, guard: Guard) -> None:
@@ -112,18 +114,29 @@ def _rows_on_coefs(prior: IndependentPosterior, state: State, j: int) -> Array:
     return np.linalg.cholesky(precision).T @ rows
 
 
-def _directions(design: Design, j: int) -> tuple[list[tuple[int, int]], Array]:
+def _shared(changes: Changes, j: int) -> tuple[list[int], np.ndarray, Array]:
+    """Return j and the later variables with nearly all its changes, and the changes they share."""
+    keys = np.unique(np.column_stack([changes.rows, changes.weights]), axis=0, return_inverse=True)
+    kinds, own = keys[1].ravel(), np.flatnonzero(changes.columns == j)
+    carried, least = [j], SHARED * len(own)
+    for i in np.unique(changes.columns[changes.columns > j]).tolist():
+        if len(common := own[np.isin(kinds[own], kinds[changes.columns == i])]) >= least:
+            carried, own = [*carried, i], common
+    return carried, changes.rows[own], changes.weights[own]
+
+
+def _directions(design: Design, carried: list[int]) -> tuple[list[tuple[int, int]], Array]:
     """Return the `pairs` and the `shapes` of equation j: those that longer periods hardly see.
 
     They are the latest changes of the other series with a constant, and its own differences.
     """
-    m, n, lags = design.x.shape[1], len(design.names), design.lags
+    m, n, lags, j = design.x.shape[1], len(design.names), design.lags, carried[0]
     columns = np.vstack([m + np.arange(n), np.arange(design.n_fixed, m).reshape(lags, n)])
     pairs = [(0, -1)] * (design.n_deterministic > 0) + [
         (columns[lag, i], columns[lag + 1, i])
         for lag in range(min(lags, 2))
         for i in range(n)
-        if i < j or (lag > 0 and i > j)
+        if i < j or (lag > 0 and i not in carried)
     ]
     shapes = np.zeros((min(lags, 2), m + n))
     for shape, weights in zip(shapes, [(1, -1), (1, -2, 1)], strict=False):
