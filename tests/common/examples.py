@@ -13,6 +13,7 @@ from tests.synthetic import synthetic_data
 
 DATA = synthetic_data(3, 60)
 PROXY = (DATA["y1"] - 0.6 * DATA["y1"].shift() + synthetic_data(1, 60, seed=1)["y1"]).rename("m")
+YEARLY = DATA["y2"].groupby(DATA.index.asfreq("Y")).mean().iloc[:-2]
 SIGNS = Restrictions({"s": {"y1": "+", "y2": "+"}, "t": {"y1": "+", "y2": "-"}})
 
 
@@ -62,6 +63,7 @@ EXAMPLES = {
     "gaps": Example(
         model={"endog": DATA.mask(DATA.iloc[[20, 59]].max() == DATA), "missing": "sample"}
     ),
+    "mixed frequencies": Example(model={"endog": DATA[["y1", "y3"]], "low_frequency": YEARLY}),
     "foreign": Example(
         restrictions=SIGNS.sign("w", {"y3": "+"}).foreign("w"), model={"foreign": ["y3"]}
     ),

@@ -52,6 +52,9 @@ EXAMPLES = {
     table.MISSING_VALUES: {
         "model": {"endog": DATA.mask(DATA.iloc[9, 0] == DATA), "missing": "sample"}
     },
+    table.MUCH_UNOBSERVED: {
+        "model": {"endog": DATA[["a"]], "low_frequency": DATA[["b", "c"]].groupby(DATES.year).sum()}
+    },
     table.FLAT: {"prior": priors.Flat(df_adjust=True)},
     table.UNADJUSTED_FLAT: {"prior": "flat"},
     table.SAMPLED_HYPERPARAMETERS: {"prior": priors.Minnesota(tightness="sample")},

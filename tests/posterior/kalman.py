@@ -135,7 +135,7 @@ def asymmetric(own, cross, lags):
 class Posterior:
     """Weighted draws of `params`, `sigma`, `data`, `impact`, `next` responses and `shocks`."""
 
-    def __init__(self, kalman, log_prior, size=40_000):
+    def __init__(self, kalman, log_prior, size):
         self.rng = rng = np.random.default_rng(0)
         n, m = kalman.n, 1 + kalman.n * kalman.lags
         lower = np.tril_indices(n)

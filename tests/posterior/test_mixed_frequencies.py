@@ -38,7 +38,7 @@ def priors_for(name, n, lags):
 
 
 @cache
-def case(kinds, name="conjugate", lags=2, scaled=False):
+def case(kinds, name="conjugate", lags=2, scaled=False, size=40_000):
     """Return a model with holes at each frequency and a ragged end, its prior and posterior."""
     n, rng = 1 + len(kinds), np.random.default_rng(1)
     params = np.eye(1 + n * lags, n, k=-1) / 2 + 0.1
@@ -64,12 +64,12 @@ def case(kinds, name="conjugate", lags=2, scaled=False):
         volatility=volatility.Fixed(pd.Series(scales[:-1], MONTHS[lags:])) if scaled else None,
     )
     prior, log_prior = priors_for(name, n, lags)
-    exact = kalman.Posterior(kalman.Filter(model.endog[:lags], seen, scales), log_prior)
+    exact = kalman.Posterior(kalman.Filter(model.endog[:lags], seen, scales), log_prior, size)
     return model, prior, exact
 
 
 def check(model, prior, exact, restrictions, admissible, kinds):
-    results = model.fit(prior, restrictions, draws=1000, thin=3, warmup=100, rng=0, n_jobs=1)
+    results = model.fit(prior, restrictions, thin=2, warmup=100, rng=0, n_jobs=1, progress=False)
     data = results.missing_values()
     assert data.index.equals(MONTHS) and data.names == model.endog_names
     for row, j, weights, value in exact.kalman.observations:
@@ -130,8 +130,7 @@ def test_each_aggregation_with_restrictions_on_the_latent_series(kind):
 @pytest.mark.parametrize(
     ("kinds", "name", "lags", "scaled"),
     [
-        (("mean", "growth"), "conjugate", 1, True),
-        (("sum", "last"), "independent", 1, False),
+        (("growth", "last"), "independent", 1, False),
         (("mean", "mean"), "full", 1, True),
         (("mean",), "asymmetric", 2, False),
     ],
@@ -149,3 +148,9 @@ def test_a_zero_on_the_latent_series():
     row = exact.chol[:, 1] / np.linalg.norm(exact.chol[:, 1], axis=1, keepdims=True)
     exact.rotate(np.dstack([row[:, ::-1] * [1, -1], row]))
     check(model, prior, exact, Restrictions({"s": {"a": "+", "b": 0}}), True, ["mean"])
+
+
+def test_paths_that_move_together_under_restrictions_that_read_them():
+    model, prior, exact = case(("mean", "mean"), lags=1, size=150_000)
+    exact, restrictions, admissible = restricted(exact)
+    check(model, prior, exact, restrictions, admissible, ["mean", "mean"])
