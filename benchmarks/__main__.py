@@ -9,6 +9,7 @@ PARTS = [
     "models",
     "identification",
     "moving",
+    "mixed",
     "large",
     "threads",
     "outputs",

@@ -106,7 +106,7 @@ cdef class LatentEquation(Workspace):
 
     cdef void open(self) noexcept nogil:
         """Read θ from the state, and what the other equations say of the path."""
-        cdef int t, i, n = self.state.n, m = self.state.m
+        cdef int t, i, later, n = self.state.n, m = self.state.m
         cdef double precision
         copy(self.state.coefs, self.coefs)
         invert_lower(self.state.chol, self.inverse)
@@ -122,7 +122,8 @@ cdef class LatentEquation(Workspace):
         self.rest.load(self.errors, self.state.lag_coefs, self.inverse)
         for t in range(self.state.lags + 1):
             for i in range(1, self.paths):
-                add(n, self.spill[self.carried[i]], row(self.rest.loadings, t * n + self.carried[i]),
+                later = self.carried[i]
+                add(n, self.spill[later], row(self.rest.loadings, t * n + later),
                     row(self.rest.loadings, t * n + self.j))
         for t in range(self.dates):
             precision = self.own.precisions.data[t] = 1 / self.state.scales[t] ** 2

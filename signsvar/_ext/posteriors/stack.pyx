@@ -19,8 +19,8 @@ cdef class Stack(Workspace):
     quicker.
 
     `steady` has the cross-products of the data that never change, and there are `dates` other
-    rows of data, of which the first `settled` always get the same weights. Of the prior's rows, each
-    large group with one weight is a row of `grams`, and the rest are `loose`.
+    rows of data, of which the first `settled` always get the same weights. Of the prior's rows,
+    each large group with one weight is a row of `grams`, and the rest are `loose`.
 
     `corner` is the block of F without the regressors. Densities are NaN if F is singular.
     """
