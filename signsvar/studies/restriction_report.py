@@ -75,9 +75,10 @@ def restriction_report(
 
 
 def _closeness(margins: Array) -> list[Array]:
-    median, spread = np.median(margins, axis=(0, 1)), margins.std(axis=(0, 1))
+    margins = np.concatenate(margins)
+    median, spread = np.median(margins, axis=0), margins.std(axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return [median, median / spread, (margins < NEAR * spread).mean(axis=(0, 1))]
+        return [median, median / spread, (margins < NEAR * spread).mean(axis=0)]
 
 
 def _margins(chain: Chain, params: Array, impact: Array, latent: dict[str, Array]) -> Array:

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
-from signsvar import SignSVAR
+from signsvar import Restrictions, SignSVAR
 from signsvar.exceptions import InputError
 from tests import oracle
 from tests.posterior_cases import CASES, PRIORS, A, B, C, fit
+from tests.synthetic import synthetic_data
 
 
 def test_margins_are_those_of_the_stored_draws():
@@ -43,3 +44,12 @@ def test_omitting_is_refused_for_the_conditionally_uniform_prior():
     results = SignSVAR(case.data, 1).fit("flat", case.restrictions, "conditionally-uniform", rng=0)
     with pytest.raises(InputError, match="method='gibbs'"):
         results.restriction_report(omit=True)
+
+
+@pytest.mark.filterwarnings("ignore::signsvar.exceptions.SignSVARWarning")
+@pytest.mark.parametrize("omit", [False, True])
+def test_a_scheme_without_inequalities_has_no_margins_to_report(omit):
+    scheme = Restrictions().zero("s", "y1")
+    results = SignSVAR(synthetic_data(3, 40), 1).fit("flat", scheme, draws=10, chains=1, rng=0)
+    report = results.restriction_report(omit=omit, rng=0)
+    assert len(report) == 1 and report.isna().all(axis=None)
