@@ -33,8 +33,8 @@ def _chart(results: SignSVARResults) -> Any:
     return history.decomp, history.baseline().conf_int(0.32)
 
 
-def _scenario(steps: int) -> Callable[[SignSVARResults], Any]:
-    return lambda results: results.forecast(steps=steps, conditions={VARIABLE: 2.0}, rng=0).median
+def _scenario(results: SignSVARResults) -> Any:
+    return results.forecast(steps=20, conditions={VARIABLE: 2.0}, rng=0).median
 
 
 TASKS: dict[str, Callable[[SignSVARResults], Any]] = {
@@ -50,8 +50,7 @@ TASKS: dict[str, Callable[[SignSVARResults], Any]] = {
     "Historical decomposition, means": lambda results: results.historical_decomposition().decomp,
     "`shocks()` with bands": lambda results: _with_bands(results.shocks()),
     "`forecast_interval`, 20 steps": lambda results: results.forecast_interval(steps=20, rng=0),
-    "A rate path over 20 steps": _scenario(20),
-    "A rate path over 80 steps": _scenario(80),
+    "A rate path over 20 steps": _scenario,
     "`fevd(40)` with bands": lambda results: _with_bands(results.fevd(40)),
     "Historical decomposition with bands": lambda results: _with_bands(
         results.historical_decomposition()

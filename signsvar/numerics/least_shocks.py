@@ -51,8 +51,9 @@ class Dynamics(NamedTuple):
         """
         on_values, on_shocks = np.split(weights, 2, axis=-1)
         backwards = self._replace(blocks=self.blocks.swapaxes(2, 3))
-        on_errors = backwards.run(on_values[:, ::-1])[:, :, ::-1]
-        return on_errors @ self.impact[:, None] * self.scales[:, None, dates] + on_shocks
+        effects = (backwards.run(on_values[:, ::-1]) @ self.impact[:, None])[:, :, ::-1]
+        effects = effects * self.scales[:, None, dates]
+        return np.add(effects, on_shocks, out=effects)
 
 
 class _Stretch(NamedTuple):
@@ -157,7 +158,11 @@ class LeastShocks:
             transfer = _transfer(dynamics, stretch)
             own = dynamics.effects(stretch.weights[:, functions.lags :], stretch.dates)
             inherited = handed @ transfer
-            driven = own[..., drivers].reshape(draws, columns, -1).swapaxes(1, 2)
+            driven = (
+                (own if drivers == [*range(functions.n)] else own[..., drivers])
+                .reshape(draws, columns, -1)
+                .swapaxes(1, 2)
+            )
             noises = (noise[:, None] * np.eye(count, columns))[noise > 0]
             # Rows of zeros make room for a pivot of 0 where there are too few shocks.
             noises = np.pad(noises, [(0, max(0, count - driven.shape[1] - len(noises))), (0, 0)])
@@ -166,7 +171,7 @@ class LeastShocks:
             self._factors.append(_Factor(transfer, basis, triangle[:, :count]))
             handed = triangle[:, count:, count:]
             self.pivots[:, stretch.closed] = np.abs(triangle[:, range(count), range(count)])
-            squares = np.square(own).sum(axis=(2, 3)) + np.square(inherited).sum(axis=1)
+            squares = np.einsum("dctn,dctn->dc", own, own) + np.square(inherited).sum(axis=1)
             sizes[:, stretch.closed] = np.sqrt(squares[:, :count])
         self.freedom = self.pivots / np.maximum(sizes, 1e-300)
 

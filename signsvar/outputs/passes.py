@@ -25,7 +25,7 @@ def progress_bar(draws: int | None) -> tqdm:
     """Return a bar that stays hidden for the first seconds, or without a number for good."""
     if draws is None:
         return tqdm(disable=True)
-    return tqdm(total=draws, unit=" draws", delay=QUIET_SECONDS, leave=False)
+    return tqdm(total=draws, unit=" draws", delay=QUIET_SECONDS, mininterval=0.5, leave=False)
 
 
 def in_pieces(

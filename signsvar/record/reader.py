@@ -202,6 +202,8 @@ class Source:
         else:
             places = self.picks[at]
             at = np.divmod(places, length)
+            if at[0][0] == at[0][-1] and (np.diff(places) == 1).all():  # a slice copies nothing
+                at = at[0][0], slice(at[1][0], at[1][-1] + 1)
         return Batch(self.fit, places, at if resampled is None else (at[0], resampled[at]))
 
     def _release(self) -> None:

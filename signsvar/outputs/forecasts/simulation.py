@@ -79,6 +79,12 @@ class Simulation:
             ([c for c in conditions if is_driven(c)], drivers, origin.start),
         ]
         self.stages = [Stage(*group, self.rows, lags, n) for group in groups if group[0]]
+        self._fixed_cells = [
+            (c.column // n, c.rows[0] - first, c.column % n, c.value)
+            for stage in self.stages
+            for c in stage.points
+            if c.sd == 0 and len(c.rows) == 1 and c.column is not None
+        ]
         self._published = Stage(ragged.published, everything, ragged.begin, self.rows, lags, n)
         self.values_per_draw = 4 * len(self.rows) * n + sum(s.values_per_draw for s in self.stages)
         require_memory(32.0 * self.values_per_draw, "This forecast", "Use fewer conditions.")
@@ -100,10 +106,8 @@ class Simulation:
             noises = random.normal(2 * at, len(draws), len(stage))
             stage.meet(dynamics, *paths, noises, random.stream(2 * at + 1))
         # They differ by rounding alone, which would blur ties and bands of zero width.
-        for condition in (c for stage in self.stages for c in stage.points if c.sd == 0):
-            if len(condition.rows) == 1 and condition.column is not None:
-                kind, column = divmod(condition.column, self._fit.neqs)
-                paths[kind][:, condition.rows[0] - self.rows.start, column] = condition.value
+        for kind, row, column, value in self._fixed_cells:
+            paths[kind][:, row, column] = value
         return paths
 
     def log_density(self, draws: Batch) -> Array:
