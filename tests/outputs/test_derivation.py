@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from signsvar import Restrictions, SignSVAR, SignSVARResults, volatility
 from signsvar.exceptions import InputError
-from signsvar.outputs import output
+from signsvar.outputs import summaries
 from signsvar.record import reader
 from tests.synthetic import synthetic_data, synthetic_results
 
@@ -192,7 +192,7 @@ def test_removed_dates_stay_undefined():
 
 @pytest.mark.parametrize("block_bytes", [1e9, 3_000])
 def test_sums_factors_and_functions_of_responses(results, monkeypatch, block_bytes):
-    monkeypatch.setattr(output, "BLOCK_BYTES", block_bytes)
+    monkeypatch.setattr(summaries, "BLOCK_BYTES", block_bytes)
     irf = results.irf(5)
     y1, y2, y3 = np.moveaxis(irf.draws, 3, 0)
     sums = irf.combine({"gap": "y1 - y3", "mix": {"y2": 2, "y3": 0.5}}).mul({"gap": 100})

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from signsvar import Restrictions, SignSVAR
 from signsvar.exceptions import InputError, SignSVARWarning
-from signsvar.outputs import output
+from signsvar.outputs import summaries
 from tests.outputs.test_outputs import all_responses, plain_responses, with_lags_times
 from tests.synthetic import results_from_draws, synthetic_data, synthetic_results
 
@@ -77,7 +77,7 @@ def test_each_exogenous_variable_has_its_own_part(results):
 
 @pytest.mark.parametrize("block_bytes", [1e9, 2_000])
 def test_variance_shares_of_cumulated_variables(results, plain, monkeypatch, block_bytes):
-    monkeypatch.setattr(output, "BLOCK_BYTES", block_bytes)
+    monkeypatch.setattr(summaries, "BLOCK_BYTES", block_bytes)
     paths = plain.copy()
     paths[:, :, :, 1] = paths[:, :, :, 1].cumsum(axis=2)
     variances = (paths**2).cumsum(axis=2).swapaxes(2, 3)
@@ -108,7 +108,7 @@ def test_unnamed_shocks_go_by_either_name(results):
 
 @pytest.mark.parametrize("standardize", [False, True])
 def test_joint_credible_set_against_all_pairs(results, monkeypatch, standardize):
-    monkeypatch.setattr(output, "BLOCK_BYTES", 4_000)
+    monkeypatch.setattr(summaries, "BLOCK_BYTES", 4_000)
     irf = results.irf(5)
     draws = irf.draws.reshape(40, 6, 3, 2)
     losses = np.abs(draws[:, None] - draws).mean(axis=1).sum(axis=1)

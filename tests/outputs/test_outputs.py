@@ -13,7 +13,7 @@ from signsvar import Restrictions, SignSVARResults
 from signsvar.exceptions import InputError, SignSVARWarning
 from signsvar.numerics import roots
 from signsvar.numerics.var_recursion import impulse_responses
-from signsvar.outputs import output
+from signsvar.outputs import summaries
 from signsvar.record import reader
 from tests.synthetic import results_from_draws, synthetic_data, synthetic_results
 
@@ -139,13 +139,13 @@ def test_parts_keep_clear_of_the_names_of_shocks():
 def test_summaries_are_exact_however_they_are_cut(results, monkeypatch, name, block_bytes):
     draws = OUTPUTS[name](results).draws
     simultaneous = OUTPUTS[name](results).conf_int(0.2, simultaneous=True)
-    monkeypatch.setattr(output, "BLOCK_BYTES", block_bytes)
+    monkeypatch.setattr(summaries, "BLOCK_BYTES", block_bytes)
     monkeypatch.setattr(reader, "BATCH_BYTES", 9_000)
     found = OUTPUTS[name](results)
     assert_allclose(found.draws, draws, atol=1e-12)
-    summaries = found.median, *found.conf_int(), found.quantile(0.123), found.quantile(1)
+    quantiles = found.median, *found.conf_int(), found.quantile(0.123), found.quantile(1)
     expected = np.quantile(draws, [0.5, 0.025, 0.975, 0.123, 1], axis=(0, 1))
-    assert_allclose(summaries, expected, atol=1e-12)
+    assert_allclose(quantiles, expected, atol=1e-12)
     assert_allclose(found.conf_int(0.2, simultaneous=True), simultaneous, atol=1e-12)
     assert_allclose(found.sign_probability("-"), (draws < 0).mean(axis=(0, 1)))
     assert_allclose(found.sign_probability(1), (draws > 0).mean(axis=(0, 1)))
@@ -155,7 +155,7 @@ def test_summaries_are_exact_however_they_are_cut(results, monkeypatch, name, bl
 
 @pytest.mark.slow
 def test_summaries_hold_one_block_of_draws(monkeypatch):
-    monkeypatch.setattr(output, "BLOCK_BYTES", 2e6)
+    monkeypatch.setattr(summaries, "BLOCK_BYTES", 2e6)
     history = synthetic_results(n=6, shocks=4, draws=600).historical_decomposition()
     tracemalloc.start()
     history.to_frame()

@@ -16,7 +16,7 @@ from numpy.testing import assert_array_equal
 
 from signsvar import Restrictions, SignSVAR, SignSVARResults, volatility
 from signsvar.exceptions import InputError, StorageError
-from signsvar.outputs import output
+from signsvar.outputs import summaries
 from signsvar.record import mapped, reader
 from tests.synthetic import synthetic_data, synthetic_results
 
@@ -63,7 +63,7 @@ def test_summaries_hold_a_few_numbers_of_each_mapped_draw(call, tmp_path, small_
 def test_the_bands_of_a_long_path_are_found_in_pieces(small_budgets, monkeypatch):
     results = synthetic_results(shocks=1, data=synthetic_data(rows=400), draws=1000)
     draws, shocks = results.shocks().draws, results.shocks()
-    monkeypatch.setattr(output, "BLOCK_BYTES", draws.nbytes / 10)
+    monkeypatch.setattr(summaries, "BLOCK_BYTES", draws.nbytes / 10)
     assert peak(shocks.conf_int) < draws.nbytes / 2
     np.testing.assert_allclose(shocks.median, np.median(draws, axis=(0, 1)), atol=1e-12)
 
