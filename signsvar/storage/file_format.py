@@ -21,9 +21,10 @@ from signsvar.record.sample import MISSING, SCALES, Draws, Probability, Sample
 from signsvar.restrictions import Restrictions
 from signsvar.storage import archive
 from signsvar.volatility.base import Constant
+from signsvar.volatility.fixed import FixedScales
 
 FORMAT = "signsvar-results"
-VERSION = 2
+VERSION = 3
 #: With mmap="auto", the draws of a larger file than this stay on disk.
 LARGE_FILE = 500_000_000
 
@@ -38,8 +39,17 @@ def _from_version_1(tree: Tree) -> Tree:
     }
 
 
+def _from_version_2(tree: Tree) -> Tree:
+    """Version 2 stored known scales with every draw. All else that it lacks is optional."""
+    sample = tree["sample"]
+    if (tree["volatility"] or {}).get("kind") != FixedScales.kind:
+        return tree
+    unknowns = {name: x for name, x in sample["unknowns"].items() if name != SCALES}
+    return tree | {"sample": sample | {"unknowns": unknowns}}
+
+
 #: Whoever raises VERSION adds here, under the old number, the step from that version to the next.
-MIGRATIONS: dict[int, Callable[[Tree], Tree]] = {1: _from_version_1}
+MIGRATIONS: dict[int, Callable[[Tree], Tree]] = {1: _from_version_1, 2: _from_version_2}
 
 
 def save(fit: Fit, path: str | os.PathLike[str]) -> None:
@@ -82,8 +92,6 @@ def load(path: str | os.PathLike[str], mmap: bool | str = "auto") -> Fit:
         _check_sample(sample, m, n)
         stored = tree["volatility"]
         model = Constant(len(design.y)) if stored is None else volatility.from_tree(stored)
-        if model.varies and model.known_dates == len(design.y):
-            sample.unknowns.pop(SCALES, None)  # older files repeat known scales for every draw
         fit = Fit(design, restrictions, prior, sample, model)
         _check_unknowns(fit)
     return fit

@@ -95,6 +95,21 @@ def test_a_released_file_of_version_2_opens_whole_and_continues(path):
     continued(results, path.stem.removeprefix("v2-"))
 
 
+@pytest.mark.parametrize("name", make_fixtures.CASES_3)
+def test_a_released_file_of_version_3_opens_whole_and_continues(name):
+    results = SignSVARResults.load(STORED / f"v3-{name}.signsvar")
+    expected = json.loads((STORED / "medians.json").read_text())[f"v3-{name}.signsvar"]
+    np.testing.assert_allclose(results.irf(2).irfs, expected, rtol=1e-10)
+    restrictions, longer = make_fixtures.CASES_3[name][0], results.extend(5)
+    if restrictions:
+        assert str(results.restrictions) == str(restrictions)
+        assert (longer.draws.impact[..., :2, 0] > 0).all()
+    np.testing.assert_array_equal(longer.draws.impact[:, :-5], results.draws.impact)
+    for key, earlier in results._fit.sample.unknowns.items():
+        np.testing.assert_array_equal(longer._fit.sample.unknowns[key][:, :-5], earlier)
+    assert "Impact responses" in str(longer.summary())
+
+
 @pytest.mark.parametrize("file", ["v1-gibbs.signsvar", "v1-smc.signsvar"])
 def test_chains_whose_moves_have_gone_are_tuned_afresh(file, monkeypatch):
     results = SignSVARResults.load(STORED / file)

@@ -187,7 +187,7 @@ def test_other_programs_can_read_the_file(results, path):
     with np.load(path, allow_pickle=False) as file:
         assert bits(file["sample/draws/impact"]) == bits(results._fit.sample.draws.impact)
         manifest = json.loads(file["results.json"], parse_constant=pytest.fail)
-    assert (manifest["format"], manifest["version"]) == ("signsvar-results", 2)
+    assert (manifest["format"], manifest["version"]) == ("signsvar-results", 3)
 
 
 def test_arrays_from_a_big_endian_computer(results, path):
@@ -281,8 +281,8 @@ def test_foreign_files(path, write):
 
 
 def test_newer_file_is_recognised_before_anything_else_is_read(path):
-    edit_manifest(path, lambda tree: tree.update(version=3, sample={"$new": 1}))
-    with pytest.raises(StorageError, match=r"version 3 .* up to version 2\. Upgrade"):
+    edit_manifest(path, lambda tree: tree.update(version=4, sample={"$new": 1}))
+    with pytest.raises(StorageError, match=r"version 4 .* up to version 3\. Upgrade"):
         load(path)
 
 
@@ -293,9 +293,9 @@ def test_older_files_pass_through_every_later_migration(path, monkeypatch):
     def notes(tree, note):
         return [*tree["sample"]["notes"], note]
 
-    monkeypatch.setattr(file_format, "VERSION", 4)
-    monkeypatch.setattr(file_format, "MIGRATIONS", {2: step("to 3"), 3: step("to 4")})
-    assert load(path)._fit.sample.notes == ["A note.", "to 3", "to 4"]
+    monkeypatch.setattr(file_format, "VERSION", 5)
+    monkeypatch.setattr(file_format, "MIGRATIONS", {3: step("to 4"), 4: step("to 5")})
+    assert load(path)._fit.sample.notes == ["A note.", "to 4", "to 5"]
 
 
 def test_every_old_version_has_a_migration():

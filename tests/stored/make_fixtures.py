@@ -1,4 +1,4 @@
-"""Write the files of version 2 that are not yet here: python -m tests.stored.make_fixtures
+"""Write the files that are not yet here: python -m tests.stored.make_fixtures
 
 A file that exists is never written again, since it stands for those that users have saved.
 """
@@ -9,9 +9,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from signsvar import Restrictions, SignSVAR, priors, volatility
-from signsvar.exceptions import ConvergenceWarning
+from signsvar.exceptions import SignSVARWarning
 from tests.synthetic import synthetic_data
 
 FOLDER = Path(__file__).parent
@@ -51,12 +52,36 @@ CASES = {
     "gaps": (SIGNS, {"endog": GAPS, "missing": "sample"}, {}),
     "hyperparameters": (SIGNS, {}, {"prior": priors.Minnesota(tightness="sample")}),
 }
+EQUATIONS = priors.Structural(
+    {"a": "y1 = s * y2", "b": "y2 = t * y1", "c": "y3 = s * t * y1"},
+    {"s": priors.StudentT(-0.5, 0.5, 3), "t": stats.gamma(2)},
+    bounds={"s": (None, 0)},
+)
+YEARLY = DATA["y3"].groupby(DATA.index.year).mean()
+YEARLY.index = pd.PeriodIndex(YEARLY.index.astype(str), freq="Y")
+#: What came with version 3.
+CASES_3 = {
+    "regimes": (SIGNS, {"volatility": volatility.Regimes([DATA.index[24]], fat_tails=True)}, {}),
+    "own-paths": (SIGNS, {"volatility": volatility.Stochastic(common=False)}, {}),
+    "fixed": CASES["fixed"],
+    "steady-state": (SIGNS, {}, {"prior": priors.SteadyState({"y1": 1}, 0.5)}),
+    "structural": (None, {}, {"prior": EQUATIONS}),
+    "surprises": (SIGNS, {"surprises": ["y3"]}, {}),
+    "low-frequency": (SIGNS, {"endog": DATA[["y1", "y2"]], "low_frequency": YEARLY}, {}),
+    "schemes": (
+        SIGNS.bound("a", "y3", belief=stats.logistic())
+        .elasticity("a", "y2", "y1", value=0.5)
+        .max_share("b", "y3", cycle=(6, 32)),
+        {},
+        {},
+    ),
+}
 
 
-def fit(name):
-    restrictions, model, options = CASES[name]
+def fit(name, cases=CASES):
+    restrictions, model, options = cases[name]
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
+        warnings.simplefilter("ignore", SignSVARWarning)
         return SignSVAR(**{"endog": DATA, "lags": 1} | model).fit(
             identification=restrictions,
             draws=DRAWS,
@@ -71,9 +96,9 @@ def fit(name):
 
 def main():
     medians = json.loads(MEDIANS.read_text())
-    for name in CASES:
-        if not (path := FOLDER / f"v2-{name}.signsvar").exists():
-            results = fit(name)
+    for name in CASES_3:
+        if not (path := FOLDER / f"v3-{name}.signsvar").exists():
+            results = fit(name, CASES_3)
             results.save(path)
             medians[path.name] = results.irf(2).irfs.tolist()
             lines = (
