@@ -203,8 +203,5 @@ def _pilot(
 ) -> tuple[Tree, Array]:
     walk = Walk(target, plan, position, watch)
     walk.sweep(length % stride)
-    trace = []
-    for _ in range(length // stride):
-        walk.sweep(stride)
-        trace.append(watched(walk.chain))
-    return walk.position(), np.array(trace)
+    trace = watched(walk.chain, map(walk.sweep, [stride] * (length // stride)))
+    return walk.position(), trace

@@ -112,8 +112,4 @@ class Particles:
 
     def snapshot(self) -> Array:
         """Return each particle's watched quantities."""
-        rows = []
-        for index in range(self.count):
-            self.visit(index)
-            rows.append(watched(self.chain))
-        return np.array(rows)
+        return watched(self.chain, map(self.visit, range(self.count)))

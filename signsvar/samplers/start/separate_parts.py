@@ -6,6 +6,7 @@ chains have covered are moved by the chains' own sweeps, and whichever never ent
 """
 
 from functools import partial
+from itertools import compress
 
 import numpy as np
 from scipy import linalg
@@ -108,28 +109,23 @@ class Scouts:
         chain = self._chain
         sweeper, pace = Sweeper(chain, plan), Pace(watch)
 
-        def within(point: Point) -> bool:
+        def walk(point: Point) -> None:
             chain.restore(point)
-            return bool(region.holds(watched(chain)))
+            pace.run(sweeper.run, stride)
+            point[:] = [array.copy() for array in chain.carried()]
 
-        def walk(point: Point, looks: int) -> list[tuple[Point, Array]]:
-            """Return where a scout ends and what is seen there; nothing if it enters the region."""
-            chain.restore(point)
-            for _ in range(looks):
-                pace.run(sweeper.run, stride)
-                if region.holds(seen := watched(chain)):
-                    return []
-            return [([array.copy() for array in chain.carried()], seen)]
-
-        strays = [point for point in self._points if not within(point)]
-        share, walked = len(strays) / len(self._points), 0
-        while share >= least and walked < longest:
-            looks = min(max(1, walked), longest - walked)
-            ends = [end for point in strays for end in walk(point, looks)]
-            share *= len(ends) / len(strays)
-            walked += looks
-            # Follow ever fewer, spread evenly from the nearest to the farthest.
-            ends.sort(key=lambda end: float(region.distance(end[1])))
-            count = min(len(ends), max(FEWEST_FOLLOWED, MOST_FOLLOWED // walked))
-            strays = [ends[(at + 1) * len(ends) // count - 1][0] for at in range(count)]
+        seen = watched(chain, map(chain.restore, self._points))
+        strays = [list(point) for point in compress(self._points, ~region.holds(seen))]
+        share = len(strays) / len(self._points)
+        for walked in range(1, longest + 1):
+            if share < least:
+                break
+            seen = watched(chain, map(walk, strays))
+            outside = np.flatnonzero(~region.holds(seen))
+            share *= len(outside) / len(strays)
+            if walked.bit_count() == 1:  # follow ever fewer, from the nearest to the farthest
+                outside = outside[np.argsort(region.distance(seen[outside]))]
+                count = min(len(outside), max(FEWEST_FOLLOWED, MOST_FOLLOWED // walked))
+                outside = outside[np.arange(1, count + 1) * len(outside) // max(count, 1) - 1]
+            strays = [strays[at] for at in outside]
         return share if share >= least else 0.0

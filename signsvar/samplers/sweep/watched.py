@@ -1,6 +1,9 @@
 """The quantities by which the mixing of a chain is judged while it runs."""
 
+from collections.abc import Iterable
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from signsvar._typing import Array
 from signsvar.posterior.chain import Chain
@@ -13,39 +16,54 @@ ROUNDING = 1e-9
 SHARES = (0.1, 0.25, 1.0)
 
 
-def watched(chain: Chain) -> Array:
-    """Return the quantities where the chain stands, one of the `groups` after another.
+def watched(chain: Chain, visits: Iterable[object]) -> Array:
+    """Return a row for each of some `visits`, whose iteration takes the chain from place to place.
 
-    Those that cannot vary are exactly constant.
+    It has one of the `groups` after another. Quantities that cannot vary are exactly constant.
     """
-    return np.concatenate(_quantities(chain))
+    return np.hstack(_quantities(chain, visits))
 
 
 def groups(chain: Chain, values: Array) -> list[Array]:
     """Split `watched` quantities, along the last axis, into the groups of `SHARES`."""
-    sizes = [len(group) for group in _quantities(chain)]
+    sizes = [group.shape[1] for group in _quantities(chain, [None])]
     return np.split(values, np.cumsum(sizes[:-1]), axis=-1)
 
 
-def _quantities(chain: Chain) -> tuple[Array, Array, Array]:
-    coefs, chol, rotation = chain.state.arrays
+def _quantities(chain: Chain, visits: Iterable[object]) -> tuple[Array, Array, Array]:
     target, constraints = chain.target, chain.constraints
-    overall = [np.log(chol.diagonal()).sum()]
-    if chain.carries_coefs and target.data.lags:
-        overall.append(coefs[-target.n * target.data.lags :].trace())
-    heights = [max(constraints.log_factor(), -1e100)] if constraints.any_factor else []
-    impact = rotation[: target.k] @ chol.T
-    impact[impact**2 < ROUNDING**2 * np.einsum("ij,ij->i", chol, chol)] = 0
-    parts = [impact.ravel(), chain.latent.watched()]
+    looks = (_look(chain) for _ in visits)
+    factor, trace, diagonal, variances, impact, latent, margins = map(
+        np.array, zip(*looks, strict=True)
+    )
+    impact[impact**2 < ROUNDING**2 * variances[:, None]] = 0
+    heights, parts = [np.maximum(factor, -1e100)], [impact.reshape(len(impact), -1), latent]
     if target.k == target.n:
-        parts.append(np.array([np.linalg.slogdet(rotation)[0]]))
+        parts.append(np.linalg.slogdet(impact)[0][:, None])
     if constraints.involve_coefs:
-        margins = np.clip(constraints.margins(), -1e100, 1e100)
         # A correlation is an instrument's strength over again.
         strength = np.array([isinstance(c, Correlation) for c in target.constraints], dtype=bool)
-        heights.extend(margins[strength])
-        parts.append(margins[~strength])
-    return np.array(heights), np.array(overall), np.concatenate(parts)
+        margins = np.clip(margins, -1e100, 1e100)
+        heights.append(margins[:, strength])
+        parts.append(margins[:, ~strength])
+    overall = np.column_stack([np.log(diagonal).sum(axis=1), trace])
+    return np.hstack(heights), overall, np.hstack(parts)
+
+
+def _look(chain: Chain) -> tuple[ArrayLike, ...]:
+    """Take no more than is needed from where the chain stands. The rest is done for all at once."""
+    coefs, chol, rotation = chain.state.arrays
+    target, constraints = chain.target, chain.constraints
+    lag_rows = target.n * target.data.lags * chain.carries_coefs
+    return (
+        [constraints.log_factor()] if constraints.any_factor else [],
+        [coefs[-lag_rows:].trace()] if lag_rows else [],
+        chol.diagonal().copy(),
+        np.square(chol).sum(axis=1),
+        rotation[: target.k].dot(chol.T),
+        chain.latent.watched(),
+        constraints.margins() if constraints.involve_coefs else [],
+    )
 
 
 def varies(values: Array) -> np.ndarray:
