@@ -1,6 +1,7 @@
 """Restrictions on shocks' contributions to history, and the weights that they call for."""
 
-from libc.math cimport INFINITY, exp, expm1, fabs, floor, log, log1p, sqrt
+from libc.math cimport INFINITY, exp, expm1, fabs, log, log1p, sqrt
+from libc.stdint cimport int64_t
 from libc.string cimport memcmp
 from numpy.random cimport bitgen_t
 
@@ -18,7 +19,8 @@ cdef double NEGLIGIBLE = 1e-8
 cdef class Contribution(ForecastError):
     """The gap between one shock's absolute contribution and the others', over the total."""
 
-    cdef Matrix innovations, shocks, responses
+    cdef Matrix errors, innovations, shocks, responses
+    cdef int64_t errors_seen
     cdef double* sizes
     cdef int first
     cdef bint dominant, against_sum
@@ -31,6 +33,7 @@ cdef class Contribution(ForecastError):
         self.involves_free = self.involves_data = True
         self.dominant = kind in ("largest", "overwhelming")
         self.against_sum = kind in ("overwhelming", "negligible")
+        self.errors, self.errors_seen = self.matrix(periods, state.n), -1
         self.innovations = self.matrix(periods, state.n)
         self.shocks = self.matrix(periods, state.n)
         self.responses = self.matrix(periods, state.n)
@@ -38,10 +41,12 @@ cdef class Contribution(ForecastError):
 
     cdef double margin(self) noexcept nogil:
         cdef int stop = self.first + self.shocks.rows
+        if self.errors_seen != self.state.stamp.coefs:
+            self.errors_seen = self.state.stamp.coefs
+            copy(band(self.state.y, self.first, stop), self.errors)
+            accumulate(-1, band(self.state.x, self.first, stop), self.state.coefs, 1, self.errors)
         if self.refresh():
-            copy(band(self.state.y, self.first, stop), self.innovations)
-            accumulate(-1, band(self.state.x, self.first, stop), self.state.coefs, 1,
-                       self.innovations)
+            copy(self.errors, self.innovations)
             solve_right(self.innovations, T(lower(self.state.chol)))
         multiply(self.innovations, T(self.state.rotation), self.shocks)
         multiply(self.loadings, T(self.state.rotation), self.responses)
@@ -88,6 +93,7 @@ cdef class RankWeight(Contribution):
     cdef Matrix density, passing
     cdef double step, reach
     cdef int nodes, repeats, start
+    cdef int certain  # the column from which a rival is passed but for a negligible chance
     cdef double* terms
     cdef double* weighed  # the `sizes` that have the last `weight`
     cdef double weight
@@ -100,6 +106,8 @@ cdef class RankWeight(Contribution):
         self.density = self.wrap(grid.density)
         self.passing = self.wrap(grid.below if self.dominant else grid.above)
         self.step, self.reach, self.nodes, self.repeats = grid.step, grid.reach, grid.nodes, repeats
+        sure = grid.below[0] > 1 - NEGLIGIBLE
+        self.certain = sure.argmax() if self.dominant else len(sure)
         self.terms, self.weighed = self.vector(self.nodes), self.numbers([-1] * state.n)
 
     cdef double margin(self) noexcept nogil:
@@ -119,13 +127,13 @@ cdef class RankWeight(Contribution):
         for j in range(self.nodes):
             self.terms[j] = self.step
         self.start = 0
-        self.multiply_by(self.density, log(unit / self.sizes[self.shock]) / 2)
+        self.multiply_by(self.density, self.density.cols, log(unit / self.sizes[self.shock]) / 2)
         peak = self.nodes - 1
         while peak and self.terms[peak - 1] >= self.terms[peak]:
             peak -= 1
         for j in range(n):
             if j != self.shock:
-                self.multiply_by(self.passing, log(unit / self.sizes[j]) / 2)
+                self.multiply_by(self.passing, self.certain, log(unit / self.sizes[j]) / 2)
             # Passing a rival is likelier at a later node, so these can only fall further behind.
             while self.dominant and self.terms[self.start] < NEGLIGIBLE * self.terms[peak]:
                 self.start += 1
@@ -133,17 +141,20 @@ cdef class RankWeight(Contribution):
             total += self.terms[j]
         return total
 
-    cdef void multiply_by(self, Matrix table, double shift) noexcept nogil:
-        """Row p of a table holds the function at every step, p / (rows - 1) of a step along."""
+    cdef void multiply_by(self, Matrix table, int last, double shift) noexcept nogil:
+        """Row p of a table holds the function at every step, p / (rows - 1) of a step along.
+
+        From column `last` on it is 1.
+        """
         cdef int i
         if not fabs(shift) < self.reach:
             shift = -self.reach if shift < 0 else self.reach
         cdef double steps = (shift + self.reach) / self.step
-        cdef double phase = (steps - floor(steps)) * (table.rows - 1), part = phase - floor(phase)
+        cdef double phase = (steps - <int>steps) * (table.rows - 1), part = phase - <int>phase
         cdef double* before = row(table, <int>phase) + <int>steps
         cdef double* after = before + table.stride
         cdef double* terms = self.terms
-        for i in range(self.start, self.nodes):
+        for i in range(self.start, min(self.nodes, last - <int>steps)):
             terms[i] *= before[i] + part * (after[i] - before[i])
 
 
