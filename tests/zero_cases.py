@@ -63,6 +63,21 @@ ZERO_CASES = {
         lambda d: [d.impact[:, A, 0], d.impact[:, A, 1], d.impact[:, B, 1]],
         zeros=[(1, lambda d: d.long_run[:, A])],
     ),
+    #: Of two lags, and with three forms of which one follows from the others.
+    "long runs": ZeroCase(
+        Restrictions({"s": {"a": "+"}, "t": {"b": "+"}, "u": {"c": "+"}})
+        .zero("s", ["a", "b"], "long-run")
+        .zero("t", {"a": 1, "b": 1}, "long-run")
+        .sign("u", {"c": "+"}, [1]),
+        lambda d: [*(d.impact[:, j, j] for j in range(3)), d.response(1)[:, C, 2]],
+        data=LONGER,
+        lags=2,
+        zeros=[
+            (0, lambda d: d.long_run[:, A]),
+            (0, lambda d: d.long_run[:, B]),
+            (1, lambda d: d.long_run[:, A] + d.long_run[:, B]),
+        ],
+    ),
     "every horizon": ZeroCase(
         Restrictions({"s": {"b": "+"}, "t": {"a": 0, "c": "+"}, "u": {"a": "+"}})
         .zero("t", "b", "long-run")

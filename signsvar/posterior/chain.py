@@ -50,6 +50,7 @@ class Chain:
 
     def _facts(self) -> dict[Trait, bool]:
         constraints, zeros = self.constraints, self.constraints.zeros
+        table = self.target.scheme.zeros
         return {
             Trait.FREE_IMPACT: self.target.specification.prior.system is None,
             Trait.SYSTEM: self.target.specification.prior.system is not None,
@@ -62,6 +63,7 @@ class Chain:
             Trait.NO_ZEROS: zeros is None,
             Trait.NO_OPTIMA: not isinstance(zeros, Optima),
             Trait.ZEROS_FREE_OF_COEFS: zeros is None or not zeros.involve_coefs,
+            Trait.LONG_RUN_ZEROS: bool(self.state.lags and table and table.long_run_forms),
             Trait.NAMED_RESPONSES: constraints.on_named_responses,
             Trait.COEFS_UNRESTRICTED: not constraints.involve_coefs,
         }

@@ -28,6 +28,8 @@ class Trait(Flag):
     NO_OPTIMA = auto()
     #: Any zeros hold or fail whatever B is.
     ZEROS_FREE_OF_COEFS = auto()
+    #: Some zeros involve B, and all of those are on long-run responses.
+    LONG_RUN_ZEROS = auto()
     #: Every restriction is linear in the responses to named shocks.
     NAMED_RESPONSES = auto()
     COEFS_UNRESTRICTED = auto()

@@ -76,6 +76,7 @@ QUICK = [
     ("restarts", "dynamic", "flat"),
     ("restarts", "impact", "asymmetric"),
     ("free_columns", "largest", "flat"),
+    ("free_pairs", "largest", "flat"),
     ("rows", "impact", "flat"),
     ("rows", "wide", "flat"),
     ("rows", "linear mix", "asymmetric"),

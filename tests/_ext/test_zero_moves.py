@@ -21,8 +21,11 @@ QUICK = [
     ("carried_columns", "apart", "flat"),
     ("carried_rows", "apart", "flat"),
     ("restarts", "apart", "flat"),
+    ("long_run_coefs", "long run", "flat"),
 ]
 LONG = [
+    *(("planes", name, "flat") for name in ["wide", "wide mixture"]),
+    *(("long_run_coefs", "long runs", prior) for prior in ["flat", "minnesota"]),
     *((move, "wide", "flat") for move in ["columns", "pairs", "rotation", "rows"]),
     *((move, "wide", "flat") for move in ["impact_columns", "carried_columns", "carried_rows"]),
     *(("impact_columns", name, "flat") for name in ["structural", "wide mixture", "every horizon"]),
@@ -48,7 +51,8 @@ def test_a_move_keeps_the_posterior(move, name, prior):
     recorder = Recorder(chain, after, coefs=move in ON_SIGMA, free_columns=move in ON_SIGMA)
     for params, impact in zip(before.draws.params[:DRAWS], before.draws.impact, strict=False):
         # The oracle's pinned coefficients are small, where the package's are next to nothing.
-        chain.margins_of(np.where(abs(params) < monte_carlo.ROUNDING, 0, params), impact)
+        pinned = bool(case.blocks) & (abs(params) < monte_carlo.ROUNDING)
+        chain.margins_of(np.where(pinned, 0, params), impact)
         sweeper.run(STEPS)
         recorder.store()
 

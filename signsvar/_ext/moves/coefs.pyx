@@ -1,10 +1,15 @@
 """Moves on all of B, given Σ and Q."""
 
-from libc.math cimport cos, sin
+import numpy as np
+
+from libc.math cimport cos, fabs, log, sin
 from libc.stdint cimport int64_t
 
-from ..algebra.blas cimport apply, dot, multiply
-from ..algebra.matrix cimport Matrix, T, band, copy, row
+from ..algebra.blas cimport (
+    add_outer, apply, combine, dot, multiply, orthonormalize, solve_right, solve_vector,
+)
+from ..algebra.matrix cimport Matrix, T, band, copy, copy_vector, entry, lower, row
+from ..algebra.variates cimport uniform
 from ..constraints.constraints cimport Constraints
 from ..constraints.linear cimport Linear
 from ..posteriors.posterior cimport Posterior
@@ -53,6 +58,9 @@ cdef class CoefSlice(Move):
             self.posterior.coef_mean(self.mean)
         self.posterior.coef_noise(self.velocity)
         self.constraints.anchor_coefs()
+        self.slide()
+
+    cdef void slide(self) noexcept nogil:
         copy(self.state.coefs, self.saved)
         multiply(band(self.state.rotation, 0, self.state.k), T(self.state.chol),
                  at_horizon(self.paths, self.state.n, 0))
@@ -107,3 +115,75 @@ cdef class CoefSlice(Move):
         for h in range(0 if self.linear.cumulative[r] else last, last + 1):
             total += dot(n, probe, impact - h * n)
         return total
+
+
+cdef class LongRunSlice(CoefSlice):
+    """A step on all of B that long-run zeros do not feel, so that Q need not follow it.
+
+    They see B only through F = (I - ΣBₗ)⁻¹W, with a column for each of the zeros' independent
+    `forms`. To hold F is to hold (ΣBₗ)F, which is linear in B. Under a conjugate posterior the rest
+    of B is normal, times the Jacobian |det(I - ΣBₗ)| for each form.
+    """
+
+    cdef int* forms
+    cdef Matrix sums, basis, root, columns, equations, offset
+    cdef double* held
+    cdef double* whitened
+    cdef double level
+
+    def __init__(self, Constraints constraints, Posterior posterior, forms):
+        super().__init__(constraints, posterior)
+        cdef int m = self.state.m, n = self.state.n, lags = self.state.lags
+        self.forms = self.integers(forms)
+        self.sums = self.wrap(np.hstack([np.zeros((n, m - n * lags)), *[np.eye(n)] * lags]))
+        self.basis, self.offset = self.matrix(n, m), self.matrix(m, n)
+        self.columns, self.equations = self.matrix(len(forms), n), self.matrix(len(forms), n)
+        self.held, self.whitened = self.vector(m), self.vector(m)
+
+    cdef void step(self) noexcept nogil:
+        self.find_held_part()
+        self.posterior.coef_mean(self.mean)
+        self.posterior.coef_noise(self.velocity)
+        combine(self.state.m * self.state.n, 1, self.state.coefs.data, -1, self.mean.data,
+                self.offset.data)
+        self.add_held_part(1, self.offset, self.mean)
+        self.add_held_part(-1, self.velocity, self.velocity)
+        self.constraints.draw_level()
+        self.level = self.log_jacobian() + log(uniform(self.rng))
+        self.slide()
+
+    cdef void find_held_part(self) noexcept nogil:
+        """Find orthonormal bases of the sums of lags and of F, as they act on the whitened B."""
+        cdef int i
+        self.constraints.zeros.refresh()
+        for i in range(self.equations.rows):
+            copy_vector(self.state.n, row(self.constraints.zeros.normals, self.forms[i]),
+                        row(self.equations, i))
+        orthonormalize(self.equations, 0, self.equations.rows)
+        multiply(self.equations, T(self.state.chol), self.columns)
+        solve_right(self.equations, lower(self.state.chol))
+        self.root = self.posterior.direction(0, self.columns.data, self.equations.data, self.held)
+        self.posterior.whiten(self.root, self.sums, self.basis)
+        for _ in range(2):  # the lags of series in levels are all but collinear
+            orthonormalize(self.basis, 0, self.basis.rows)
+
+    cdef void add_held_part(self, double sign, Matrix source, Matrix out) noexcept nogil:
+        cdef int i
+        for i in range(self.equations.rows):
+            apply(source, row(self.equations, i), self.held)
+            apply(self.root, self.held, self.whitened)
+            apply(self.basis, self.whitened, self.held)
+            apply(T(self.basis), self.held, self.whitened)
+            solve_vector(self.root, self.whitened)
+            add_outer(out, sign, self.whitened, row(self.columns, i))
+
+    cdef double log_jacobian(self) noexcept nogil:
+        cdef int i
+        cdef double total = 0
+        self.constraints.zeros.forms.refresh()  # which leaves the LU factors of I - ΣBₗ
+        for i in range(self.state.n):
+            total += log(fabs(entry(self.constraints.zeros.forms._long_run, i, i)))
+        return self.equations.rows * total
+
+    cdef bint admits(self, double point) noexcept nogil:
+        return CoefSlice.admits(self, point) and self.log_jacobian() > self.level

@@ -1,10 +1,14 @@
 """Each pair of columns of Q, rotated in its plane."""
 
+import numpy as np
+
 from libc.math cimport INFINITY, M_PI, atan, copysign, cos, sin, sqrt
 
-from ..algebra.blas cimport rotate
-from ..algebra.matrix cimport Matrix, copy, row
+from ..algebra.blas cimport add_outer, apply, dot, rotate, scale
+from ..algebra.gaussian cimport normals
+from ..algebra.matrix cimport Matrix, T, band, copy, row
 from ..algebra.variates cimport pick
+from ..constraints.zeros cimport strip
 from .frame cimport Frame, RotationMove
 from .shrink cimport Bracket, on_circle
 
@@ -39,23 +43,23 @@ cdef class Pairs(RotationMove):
                 self.turn(i, j)
             if free:
                 self.turn(i, k + pick(self.rng, free))
-        if self.constraints.involve_free and free > 1:
-            for i in range(free):
-                self.turn(k + i, k + (i + 1 + pick(self.rng, free - 1)) % free)
 
     cdef void turn(self, int i, int j) noexcept nogil:
-        cdef int gap
-        cdef bint moved
-        cdef Bracket bracket
         if self.constraints.kin[i] != self.constraints.kin[j]:
             return
-        self.constraints.redraw_level()
         self.first, self.second, self.gaps = i, j, 0
         self.ahead = self.behind = -INFINITY
         self.forbid_all(i, j, 1)
         self.forbid_all(j, i, -1)
         if self.ahead > -INFINITY:
             self.insert(-half_angle_cot(self.ahead), half_angle_cot(self.behind))
+        self.draw_angle()
+
+    cdef void draw_angle(self) noexcept nogil:
+        cdef int gap
+        cdef bint moved
+        cdef Bracket bracket
+        self.constraints.redraw_level()
         self.length = 2 * M_PI
         for gap in range(self.gaps):
             self.lows[gap] = M_PI + 2 * atan(self.lows[gap])
@@ -154,6 +158,95 @@ cdef class Spokes(Pairs):
             for j in range(self.state.n):
                 if j != self.hubs[i]:
                     self.turn(self.hubs[i], j)
+
+
+cdef class FreePairs(Pairs):
+    """Turn each free column with another, for when a restriction involves them."""
+
+    cdef void step(self) noexcept nogil:
+        cdef int i, k = self.state.k, free = self.state.n - k
+        self.begin()
+        for i in range(free if free > 1 else 0):
+            self.turn(k + i, k + (i + 1 + pick(self.rng, free - 1)) % free)
+
+
+cdef class Planes(Pairs):
+    """Turn columns whose zeros differ, in a random plane that is orthogonal to all those zeros.
+
+    Each group is some columns, and the forms of their zeros. A turn within the span of the first
+    and orthogonal to the second keeps every zero, the Haar measure and the choice of planes.
+    """
+
+    cdef Matrix columns, forms  # for each group, 1 for its members
+    cdef Matrix basis  # of the forms and then of the `plane`, as combinations of the columns
+    cdef Matrix plane, along
+    cdef double* work
+
+    def __init__(self, Frame frame, groups):
+        super().__init__(frame)
+        cdef int n = self.state.n, count = frame.table.cols
+        forms = range(self.constraints.zeros.forms.count)
+        self.columns = self.wrap([np.isin(range(n), group[0]) for group in groups])
+        self.forms = self.wrap([np.isin(forms, group[1]) for group in groups])
+        self.basis, self.along = self.matrix(n, n), self.matrix(2, max(n, count))
+        self.lows, self.highs, self.work = self.vector(count), self.vector(count), self.vector(2 * n)
+
+    cdef void step(self) noexcept nogil:
+        cdef int group
+        self.begin()
+        self.constraints.zeros.refresh()
+        for group in range(self.columns.rows):
+            self.draw_plane(group)
+            self.forbid_arcs()
+            self.draw_angle()
+
+    cdef void draw_plane(self, int group) noexcept nogil:
+        cdef int form, size = 0
+        for form in range(self.forms.cols):
+            if row(self.forms, group)[form]:
+                apply(self.state.rotation, row(self.constraints.zeros.normals, form),
+                      row(self.basis, size))
+                size += self.extends(group, size)
+        for form in range(size, size + 2):
+            normals(self.rng, self.state.n, row(self.basis, form))
+            self.extends(group, form)
+        self.plane = band(self.basis, size, size + 2)
+
+    cdef bint extends(self, int group, int size) noexcept nogil:
+        """Make the next row of the basis fit the group and the rows before, unless none is left."""
+        cdef int j, n = self.state.n
+        cdef double* vector = row(self.basis, size)
+        cdef double length, whole = sqrt(dot(n, vector, vector))
+        for j in range(n):
+            vector[j] *= row(self.columns, group)[j]
+        length = strip(band(self.basis, 0, size), vector, self.work)
+        scale(n, 1 / length, vector)
+        return length > 1e-12 * whole
+
+    cdef void forbid_arcs(self) noexcept nogil:
+        cdef int r, shock, rival
+        cdef double u, v
+        cdef double* first = row(self.along, 0)
+        cdef double* second = row(self.along, 1)
+        self.project(self.frame.table)
+        self.gaps = 0
+        for r in range(self.frame.table.cols):
+            shock, rival = self.frame.linear.shocks[r], self.frame.linear.rivals[r]
+            u, v = row(self.plane, 0)[shock], row(self.plane, 1)[shock]
+            if rival >= 0:
+                u, v = u - row(self.plane, 0)[rival], v - row(self.plane, 1)[rival]
+            self.forbid(max(self.frame.margin(r), 1e-300), u * first[r] + v * second[r],
+                        u * second[r] - v * first[r])
+
+    cdef void project(self, Matrix rows) noexcept nogil:
+        apply(T(rows), row(self.plane, 0), row(self.along, 0))
+        apply(T(rows), row(self.plane, 1), row(self.along, 1))
+
+    cdef void transform(self, Matrix rows) noexcept nogil:
+        self.project(rows)
+        rotate(rows.cols, self.cosine - 1, self.sine, row(self.along, 0), row(self.along, 1))
+        add_outer(rows, 1, row(self.plane, 0), row(self.along, 0))
+        add_outer(rows, 1, row(self.plane, 1), row(self.along, 1))
 
 
 cdef class PairRuns(Pairs):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -43,6 +44,29 @@ class ZeroTable:
     def counts(self) -> np.ndarray:
         """The number of zeros on each column."""
         return np.diff(self.starts)
+
+    @cached_property
+    def long_run_forms(self) -> list[int]:
+        """A basis of the forms on long-run responses, unless the zeros involve B otherwise too."""
+        count = self.forms.ends[Kind.LONG_RUN]
+        if self.optima or self.forms.ends[Kind.DYNAMIC] > count:
+            return []
+        rows = [row / np.linalg.norm(row) for row in self.forms.weights[:count]]
+        ranks = [0, *(np.linalg.matrix_rank(rows[: form + 1]) for form in range(count))]
+        return np.flatnonzero(np.diff(ranks)).tolist()
+
+    @cached_property
+    def planes(self) -> list[tuple[list[int], list[int]]]:
+        """The columns that can turn together within the zeros of two of them, and those zeros."""
+        own = [frozenset(self.members[start:stop]) for start, stop in pairwise(self.starts)]
+        movable = np.flatnonzero(self.kin >= 0).tolist()
+        kinds = dict.fromkeys((self.lows[j], own[j]) for j in movable if own[j])
+        unions = dict.fromkeys((low, a | b) for low, a in kinds for at, b in kinds if at == low)
+        groups = [
+            ([j for j in movable if self.lows[j] == low and own[j] <= forms], sorted(forms))
+            for low, forms in unions
+        ]
+        return [(columns, forms) for columns, forms in groups if len(columns) >= len(forms) + 2]
 
 
 def zero_table(

@@ -9,7 +9,7 @@ from typing import NamedTuple, cast
 
 from signsvar._ext.moves.carried import CarriedColumns, CarriedRestart, CarriedRows
 from signsvar._ext.moves.coef_blocks import CoefBlocks
-from signsvar._ext.moves.coefs import CoefDraw, CoefSlice
+from signsvar._ext.moves.coefs import CoefDraw, CoefSlice, LongRunSlice
 from signsvar._ext.moves.columns import Columns
 from signsvar._ext.moves.directions import Directions
 from signsvar._ext.moves.frame import Frame
@@ -18,7 +18,7 @@ from signsvar._ext.moves.joint import EquationSlice, VarianceSlice, WishartSlice
 from signsvar._ext.moves.jumps import Mirrors, Swaps
 from signsvar._ext.moves.move import Move
 from signsvar._ext.moves.named_columns import NamedColumns
-from signsvar._ext.moves.pairs import PairRuns, Pairs, Spokes
+from signsvar._ext.moves.pairs import FreePairs, PairRuns, Pairs, Planes, Spokes
 from signsvar._ext.moves.rescale import Rescale
 from signsvar._ext.moves.restart import Restart
 from signsvar._ext.moves.rotation import FreeColumns, RotationSlice
@@ -26,6 +26,7 @@ from signsvar._ext.moves.rows import Rows
 from signsvar._ext.posteriors.posterior import Wishart
 from signsvar.posterior.chain import Chain
 from signsvar.posterior.latent.chain_state import SampledLatent
+from signsvar.posterior.restricted.zero_table import ZeroTable
 from signsvar.posterior.traits import Trait
 from signsvar.restrictions.constraints import Kind
 from signsvar.samplers.sweep import structural_moves as own
@@ -81,6 +82,15 @@ def _spokes(chain: Chain, frame: Frame) -> Move:
     return Spokes(frame, chain.target.scheme.pinned_shocks)
 
 
+def _planes(chain: Chain, frame: Frame) -> Move:
+    return Planes(frame, cast(ZeroTable, chain.target.scheme.zeros).planes)
+
+
+def _long_run_coefs(chain: Chain, frame: Frame) -> Move:
+    forms = cast(ZeroTable, chain.target.scheme.zeros).long_run_forms
+    return LongRunSlice(chain.constraints, chain.posterior, forms)
+
+
 def _named_columns(chain: Chain, frame: Frame) -> Move:
     return NamedColumns(frame, cast(Wishart, chain.posterior), chain.carries_coefs)
 
@@ -123,6 +133,7 @@ WISHART, RECURSIVE = UNIFORM | Trait.WISHART, UNIFORM | Trait.RECURSIVE
 MARGINAL = UNIFORM | Trait.MARGINAL
 COMMON = Trait.COMMON_SCALE
 BY_SHOCK = COMMON | Trait.CONJUGATE | Trait.ZEROS_FREE_OF_COEFS
+LONG_RUN = UNIFORM | Trait.CONJUGATE | Trait.LONG_RUN_ZEROS
 FREE_COEFS = UNIFORM | Trait.COEFS_UNRESTRICTED
 OWN, OWN_ZEROS = Trait.OWN_SCALES, Trait.OWN_SCALES | Trait.ZEROS
 
@@ -134,6 +145,8 @@ MOVES = [
     # The rotation
     Entry("columns", UNIFORM, Rates.columns, lambda _, frame: Columns(frame)),
     Entry("pairs", UNIFORM, Rates.pairs, _pairs),
+    Entry("free_pairs", UNIFORM, Rates.free_pairs, lambda _, frame: FreePairs(frame)),
+    Entry("planes", ZEROS, Rates.planes, _planes),
     Entry("pair_runs", UNIFORM, Rates.pair_runs, lambda _, frame: PairRuns(frame, RUN_PASSES)),
     Entry("spokes", UNIFORM, Rates.spokes, _spokes),
     Entry("swaps", UNIFORM, Rates.swaps, lambda _, frame: Swaps(frame)),
@@ -151,6 +164,7 @@ MOVES = [
     # The coefficients
     Entry("equations", RECURSIVE, Rates.never, _given_prior(EquationSlice)),
     Entry("exact_coefs", FREE_COEFS, Rates.exact_coefs, _given_prior(CoefDraw)),
+    Entry("long_run_coefs", LONG_RUN, Rates.once, _long_run_coefs),
     Entry("coefs", COMMON, Rates.coefs, _given_prior(CoefSlice)),
     Entry(
         "directions",

@@ -37,8 +37,12 @@ class Rates:
         self._nonlinear, self._moves_coefs = constraints.any_nonlinear, constraints.involve_coefs
         self._zeros, self._possible = target.scheme.zeros, possible
         pinned = bool(target.scheme.pinned_shocks)
-        #: The chain on the named columns takes the place of the moves on Σ and Q.
-        self._turning = not ("named_columns" in possible and self._free >= MANY_FREE)
+        #: The chain on the named columns takes the place of the moves on Σ and Q. Given B, the
+        #: restrictions leave a lone column a convex set, which needs no jumps either.
+        self._lone = "named_columns" in possible and target.k == 1 < self._free
+        self._turning = not (
+            self._lone or ("named_columns" in possible and self._free >= MANY_FREE)
+        )
         #: Pairs cost little in a small model, and there short arcs are what slows the chain.
         self._passes = _clip(0.2 / max(gains.get("pairs", 1), 1e-3), 1, max(2, 32 / self._n))
         #: Such restrictions refuse most reflections of their own columns, and few of the others.
@@ -48,6 +52,9 @@ class Rates:
         #: A reflection on a whole sphere seldom lands where a sharp factor allows.
         stuck = self._free > 1 and gains.get("columns", 1) < STUCK
         self._sharp = bool(target.scheme.factors) or (pinned and stuck)
+        #: The spokes then take every turn that the pairs would.
+        self._all_hubs = self._sharp and len(target.scheme.pinned_shocks) == target.k
+        self._stuck_hubs = self._all_hubs and stuck and self._zeros is None
         self._short_coef_steps = gains.get("coefs", 1) < SMALL_COEF_GAIN
 
     def restarts_alone(self) -> float:
@@ -75,13 +82,16 @@ class Rates:
     def restarts(self) -> float:
         """Aim at one in every fourth sweep. Where none succeeds, keep trying now and then."""
         first = 20.0 if self._small else 1.0
+        if self._lone and self._small:
+            return 1
         if not self._gains:
             return first
         gain = self._gains["restarts"]
-        return self._spared(min(0.25 / gain, 2 * first) if gain else first / 20, gain, 1.0)
+        return self._spared(min(0.25 / gain, 2 * first) if gain else first / 20, gain, 0.5)
 
     def columns(self) -> float:
-        if not self._turning or self._free < 2:  # the pairs cover a lone free column's circle
+        # The pairs cover a lone free column's circle.
+        if not self._turning or self._free < 2 or self._stuck_hubs:
             return 0
         return 4 if self._slow_rotation and not self._sharp and self._gains["columns"] < 0.9 else 1
 
@@ -89,7 +99,15 @@ class Rates:
         rate = (
             3 if self._slow_rotation and self._n >= 10 else 1 if self._nonlinear else self._passes
         )
-        return self._turning * (min(rate, 2) if self._sharp else rate)
+        return (self._turning and not self._all_hubs) * (min(rate, 2) if self._sharp else rate)
+
+    def free_pairs(self) -> float:
+        """They serve where the free columns can seldom be drawn all at once."""
+        return self.free_columns() and self._gains.get("free_columns", 0) < STUCK
+
+    def planes(self) -> float:
+        assert self._zeros is not None
+        return 3 * bool(self._small and not self._roomy() and self._zeros.planes)
 
     def pair_runs(self) -> float:
         needed = self._slow_rotation and not self._sharp and self._passes > 2
@@ -126,7 +144,7 @@ class Rates:
 
     def rows(self) -> float:
         none_steady = self._zeros is not None and not self._zeros.steady_rows.any()
-        return self._turning and not (none_steady or self._columns_for_rows())
+        return self._turning and not (none_steady or self._by_columns())
 
     def named_columns(self) -> float:
         return not self._turning
@@ -143,7 +161,8 @@ class Rates:
         if self._short_coef_steps:
             return 0.25
         # Σ follows B, so beside moves as dear as the spokes it pays to renew B thoroughly.
-        return _clip((2 if self._few_pinned else 0.5) / gain, 1, 4) if self._gains else 1
+        aim = 2 if self._few_pinned else 0.9 if self._small else 0.5
+        return _clip(aim / gain, 1, 4) if self._gains else 1
 
     def directions(self) -> float:
         ends = self._scheme.table.ends
@@ -155,12 +174,14 @@ class Rates:
         return bool(self._gains) and self._moves_coefs and not self._small
 
     def carried_columns(self) -> float:
-        """A column that the free ones give room turns among them, which is far cheaper."""
+        return self._rarely() if self._roomy() or self.planes() else 3 if self._small else 1
+
+    def _roomy(self) -> bool:
+        """Whether each column with zeros can turn among the free ones, which is far cheaper."""
         zeros, k = self._zeros, self._chain.target.k
         assert zeros is not None
         room = np.array([np.sum(zeros.lows[k:] == low) for low in zeros.lows])
-        roomy = np.all(room >= 2 * zeros.counts + (zeros.counts > 0))
-        return self._rarely() if roomy else 3 if self._small else 1
+        return bool(np.all(room >= 2 * zeros.counts + (zeros.counts > 0)))
 
     def impact_columns(self) -> float:
         """They cross a thin set another way than the pairs do."""
@@ -224,6 +245,9 @@ class Rates:
 
     def _zeros_hold_rows(self) -> bool:
         return self._zeros is not None and not self._zeros.steady_rows.all()
+
+    def _by_columns(self) -> bool:
+        return "impact_columns" in self._possible and bool(self.impact_columns())
 
     def _columns_for_rows(self) -> bool:
         """The move on impact columns weighs every shock's zeros at each of its steps."""
