@@ -189,7 +189,8 @@ cdef class Planes(Pairs):
         self.columns = self.wrap([np.isin(range(n), group[0]) for group in groups])
         self.forms = self.wrap([np.isin(forms, group[1]) for group in groups])
         self.basis, self.along = self.matrix(n, n), self.matrix(2, max(n, count))
-        self.lows, self.highs, self.work = self.vector(count), self.vector(count), self.vector(2 * n)
+        self.lows, self.highs = self.vector(count), self.vector(count)
+        self.work = self.vector(2 * n)
 
     cdef void step(self) noexcept nogil:
         cdef int group
