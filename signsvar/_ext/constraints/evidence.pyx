@@ -7,7 +7,7 @@ from libc.stdint cimport int64_t
 from scipy.linalg.cython_lapack cimport dsyev
 
 from ..algebra.blas cimport accumulate, add, apply, cholesky, dot, multiply, solve_right
-from ..algebra.matrix cimport Matrix, T, band, copy_vector, entry, lower, row
+from ..algebra.matrix cimport Matrix, T, band, block, copy_vector, entry, lower, row
 from ..state cimport State
 from .nonlinear cimport Nonlinear
 
@@ -18,6 +18,9 @@ cdef class Moments(Nonlinear):
     Both are demeaned, and the rows of `series` are an orthonormal basis of M. `measure` leaves E'E
     in `gram` and M'E in `cross`. While B stands still, the same products of the residuals give
     those without a pass over the data, unless each shock has scales of its own.
+
+    Until the data change, a few `condensed` rows with the same cross-products stand for a long
+    sample, and `condensed_series` for the series.
     """
 
     cdef int* shocks
@@ -26,6 +29,8 @@ cdef class Moments(Nonlinear):
     cdef int64_t seen
     cdef Matrix series, equations, gram, cross
     cdef Matrix identity, all_gram, all_cross, slopes, errors, gathered, halfway
+    cdef Matrix condensed_x, condensed_y, condensed_series
+    cdef int64_t condensed
     cdef double* fitted
     cdef double* shares
 
@@ -43,7 +48,14 @@ cdef class Moments(Nonlinear):
         self.errors, self.gathered = self.matrix(n, self.span), self.matrix(n, len(rows))
         self.fitted = self.vector(self.span)
         self.shares = self.numbers(np.full(len(rows), 1.0 / len(rows)))
-        self.seen = -1
+        self.seen = self.condensed = -1
+        if len(rows) > 2 * (n + state.m) and not state.own.rows:
+            x, y, scales = state.data
+            data = np.hstack([y[rows], x[rows]]) / scales[rows, None]
+            basis, triangle = np.linalg.qr(data - data.mean(axis=0))
+            self.condensed_y = self.wrap(triangle[:, :n])
+            self.condensed_x = self.wrap(triangle[:, n:])
+            self.condensed_series, self.condensed = self.wrap(series @ basis), state.stamp.data
 
     cdef void measure(self) noexcept nogil:
         cdef int i, patience = 2 + self.state.n // 4
@@ -64,25 +76,39 @@ cdef class Moments(Nonlinear):
         multiply(self.all_cross, T(self.equations), self.cross)
 
     cdef void from_data(self, Matrix equations, Matrix gram, Matrix cross) noexcept nogil:
-        cdef int i, t, count = equations.rows, length = self.gathered.cols
-        cdef Matrix slopes = band(self.slopes, 0, count), errors = band(self.errors, 0, count)
-        cdef Matrix gathered = band(self.gathered, 0, count)
-        cdef Matrix x = band(self.state.x, self.first, self.first + self.span)
-        cdef Matrix y = band(self.state.y, self.first, self.first + self.span)
-        cdef double* scales = self.state.scales + self.first
-        cdef double* shock
-        cdef double mean
-        if count == 1:  # products with a vector need no packing
+        cdef Matrix shocks, series = self.series
+        if self.condensed == self.state.stamp.data:
+            shocks = self.errors_of(equations, self.condensed_x, self.condensed_y)
+            series = self.condensed_series
+        else:
+            shocks = self.gather(self.errors_of(
+                equations, band(self.state.x, self.first, self.first + self.span),
+                band(self.state.y, self.first, self.first + self.span)))
+        multiply(shocks, T(shocks), gram)
+        multiply(series, T(shocks), cross)
+
+    cdef Matrix errors_of(self, Matrix equations, Matrix x, Matrix y) noexcept nogil:
+        cdef Matrix slopes = band(self.slopes, 0, equations.rows)
+        cdef Matrix errors = block(self.errors, 0, 0, equations.rows, y.rows)
+        if equations.rows == 1:  # products with a vector need no packing
             apply(self.state.coefs, equations.data, slopes.data)
             apply(y, equations.data, errors.data)
             apply(x, slopes.data, self.fitted)
-            add(self.span, -1, self.fitted, errors.data)
+            add(y.rows, -1, self.fitted, errors.data)
         else:
             multiply(equations, T(self.state.coefs), slopes)
             multiply(equations, T(y), errors)
             accumulate(-1, slopes, T(x), 1, errors)
-        for i in range(count):
-            shock = row(gathered, i)
+        return errors
+
+    cdef Matrix gather(self, Matrix errors) noexcept nogil:
+        """Return the errors at the dates of the series, scaled and demeaned."""
+        cdef int i, t, length = self.gathered.cols
+        cdef double* scales = self.state.scales + self.first
+        cdef double* shock
+        cdef double mean
+        for i in range(errors.rows):
+            shock = row(self.gathered, i)
             if self.state.own.rows:
                 scales = row(self.state.own, self.shocks[i]) + self.first
             for t in range(length):
@@ -90,8 +116,7 @@ cdef class Moments(Nonlinear):
             mean = dot(length, self.shares, shock)
             for t in range(length):
                 shock[t] -= mean
-        multiply(gathered, T(gathered), gram)
-        multiply(self.series, T(gathered), cross)
+        return band(self.gathered, 0, errors.rows)
 
 
 cdef class Correlation(Moments):
