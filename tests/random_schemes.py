@@ -23,6 +23,7 @@ class Shape(NamedTuple):
     foreign: int = 0  # this many of the last variables, and of the last of all n shocks
     volatility: str | None = None
     gaps: tuple = ()  # pairs of a row and a variable, which wrap around
+    yearly: str | None = None  # the last variable is seen only as a yearly "mean", "sum" or "last"
 
 
 class Wish(NamedTuple):
@@ -96,6 +97,7 @@ class World:
         self.domestic = self.n - min(shape.foreign, self.n - 1)
         places = {(1 + row % (shape.nobs - 1), column % self.n) for row, column in shape.gaps}
         self.gaps = [(shape.lags + row, column) for row, column in sorted(places)]
+        self.yearly = shape.yearly if self.n > 1 else None
         self._simulate(np.random.default_rng(shape.seed))
         self.wishes = wishes
 
@@ -132,16 +134,37 @@ class World:
         endog = self.endog.copy()
         for place in self.gaps:
             endog.iloc[place] = np.nan
+        mixed = {}
+        if self.yearly:
+            mixed = {
+                "low_frequency": self.by_year(self.endog.to_numpy()),
+                "aggregation": self.yearly,
+            }
         return SignSVAR(
-            endog,
+            endog.iloc[:, :-1] if mixed else endog,
             shape.lags,
             exog=exog,
             trend=shape.trend,
             seasonal=shape.seasonal,
             missing="sample" if self.gaps else "raise",
+            **mixed,
             foreign=self.names[self.domestic :] or None,
             volatility=VOLATILITIES[shape.volatility](self.dates[-1 - shape.nobs // 8 :]),
         )
+
+    def by_year(self, values):
+        """The last variable in each whole year."""
+        years = pd.Series(values[:, -1], name=self.names[-1]).groupby(self.dates.asfreq("Y"))
+        return years.agg(self.yearly)[years.size() == 4]
+
+    def completed(self, missing):
+        """The data, by draw. A yearly variable's first rows are those that the model holds."""
+        values, gaps = self.endog.to_numpy(), self.gaps
+        if self.yearly:
+            values, gaps = self.model().endog, self.model()._design.gaps
+        values = np.tile(values, (len(missing), 1, 1))
+        values[(slice(None), *np.transpose(gaps))] = missing
+        return values
 
     def scheme(self):
         """Return the restrictions, and for each wish a function from an `Svar` to its margins."""
@@ -168,9 +191,9 @@ class World:
 
     def impulses(self, svar):
         """The shocks times their scales, by draw, row of the sample and shock."""
-        values = np.tile(self.endog.to_numpy(), (len(svar.params), 1, 1))
-        if svar.missing is not None:
-            values[(slice(None), *np.transpose(self.gaps))] = svar.missing
+        values = (
+            self.endog.to_numpy()[None] if svar.missing is None else self.completed(svar.missing)
+        )
         x = np.array([self._regressors(completed) for completed in values])
         return (values[:, self.shape.lags :] - x @ svar.params) @ svar.a0()
 

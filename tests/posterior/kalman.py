@@ -140,8 +140,8 @@ class Posterior:
         n, m = kalman.n, 1 + kalman.n * kalman.lags
         lower = np.tril_indices(n)
         mean, cov = np.zeros(m * n + len(lower[0])), 0.03 * np.eye(m * n + len(lower[0]))
-        for count in [3000] * 8 + [size]:
-            proposal = stats.multivariate_t(mean, cov, df=7)
+        for count in [3000] * 5 + [12_000] * 2 + [size]:
+            proposal = stats.multivariate_t(mean, cov, df=9)
             points = proposal.rvs(count, rng)
             params, chol = points[:, : m * n].reshape(-1, m, n), np.zeros((count, n, n))
             chol[:, lower[0], lower[1]] = points[:, m * n :]
@@ -151,7 +151,7 @@ class Posterior:
                 density = kalman.log_likelihood(params, chol) + log_prior(params, chol)
             density += logs @ (n + 1 - np.arange(n)) - proposal.logpdf(points)
             self.weights = np.exp(np.nan_to_num(density - np.nanmax(density), nan=-np.inf))
-            capped = np.minimum(self.weights, np.sort(self.weights)[-60])
+            capped = np.minimum(self.weights, np.sort(self.weights)[-count // 60])
             mean, cov = np.average(points, 0, capped), np.cov(points.T, aweights=capped)
         kept = self.weights > 1e-9 * self.weights.sum()
         self.weights, self.params, self.chol = self.weights[kept], params[kept], chol[kept]

@@ -104,12 +104,12 @@ def rising(exact):
     return Restrictions({"s": {"a": "+"}}), exact
 
 
-def restricted(exact):
+def restricted(exact, sign=1):
     restrictions, exact = rising(exact)
     restrictions = restrictions.sign("s", {"b": "+"}, horizons=[0, 1]).bound("s", "b", lower=0.5)
     admissible = (exact.impact[:, 1, 0] > 0.5) & (exact.next[:, 1, 0] > 0)
-    admissible &= exact.shocks[:, 9 - exact.kalman.lags, 0] > 0
-    return exact, restrictions.narrative_sign("s", MONTHS[9], "+"), admissible
+    admissible &= sign * exact.shocks[:, 9 - exact.kalman.lags, 0] > 0
+    return exact, restrictions.narrative_sign("s", MONTHS[9], "+" if sign > 0 else "-"), admissible
 
 
 @pytest.mark.parametrize("kind", kalman.WEIGHTS)
@@ -151,6 +151,6 @@ def test_a_zero_on_the_latent_series():
 
 
 def test_paths_that_move_together_under_restrictions_that_read_them():
-    model, prior, exact = case(("mean", "mean"), lags=1, size=150_000)
-    exact, restrictions, admissible = restricted(exact)
+    model, prior, exact = case(("mean", "mean"), lags=1, size=80_000)
+    exact, restrictions, admissible = restricted(exact, sign=-1)
     check(model, prior, exact, restrictions, admissible, ["mean", "mean"])

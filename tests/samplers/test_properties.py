@@ -67,11 +67,16 @@ shapes = st.builds(
     foreign=st.just(0),
     volatility=st.none(),
     gaps=st.just(()),
+    yearly=st.none(),
 )
 gaps = st.lists(st.tuples(st.integers(-1, 150), st.integers(0, 5)), min_size=1, max_size=3)
 unknowns = st.fixed_dictionaries(
     {},
-    optional={"volatility": st.sampled_from(list(VOLATILITIES)), "gaps": gaps.map(tuple)},
+    optional={
+        "volatility": st.sampled_from(list(VOLATILITIES)),
+        "gaps": gaps.map(tuple),
+        "yearly": st.sampled_from(["mean", "sum", "last"]),
+    },
 )
 foreign = st.fixed_dictionaries(
     {"foreign": st.integers(1, 2), "volatility": st.sampled_from([None, "fixed"])}
@@ -127,7 +132,10 @@ def fit_and_check(world, prior, method, **options):
     assert results._fit.volatility.varies == bool(world.shape.volatility)
     if world.shape.volatility:
         drawn[SCALES] = np.concatenate(results._fit.source.collect(lambda b: b.scales))
-    assert (MISSING in drawn) == bool(world.gaps)
+    assert (MISSING in drawn) == bool(world.gaps or world.yearly)
+    for values in world.completed(drawn[MISSING]) if world.yearly else []:
+        published = world.by_year(world.endog.to_numpy())
+        assert_allclose(world.by_year(values), published, atol=1e-9 * world.units[-1])
     svar = Svar(params, impact, world.units, world.shape.lags, *map(drawn.get, (SCALES, MISSING)))
     assert not svar.irf(3)[:, :, world.domestic :, : min(world.domestic, world.k)].any()
     for wish, margin in zip(world.wishes, margins, strict=True):
@@ -231,8 +239,18 @@ def test_each_kind_alone_is_met_in_extreme_units(kind, method):
         ({"volatility": "own paths"}, "minnesota"),
         ({"volatility": "pandemic", "gaps": ((6, 0), (-1, 2))}, "sampled"),
         ({"volatility": "stochastic", "gaps": ((5, 1),)}, "sampled asymmetric"),
+        ({"yearly": "mean", "gaps": ((5, 1),)}, "minnesota"),
     ],
-    ids=["foreign", "excluded", "regimes", "fat tails", "own paths", "pandemic", "stochastic"],
+    ids=[
+        "foreign",
+        "excluded",
+        "regimes",
+        "fat tails",
+        "own paths",
+        "pandemic",
+        "stochastic",
+        "yearly",
+    ],
 )
 @pytest.mark.parametrize(
     "kind", ["zero", "narrative_bound", "narrative_contribution", "instrument"]
