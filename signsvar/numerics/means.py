@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from signsvar._ext.algebra.deviations import add_gaps, add_squares
 from signsvar._typing import Array
 
 # A mean fails if its Monte Carlo error exceeds this share of the paths' median distance from their
@@ -59,7 +60,7 @@ def judge_means(
     them, so that they still add up. The Monte Carlo error is that of batch means, which allows
     for autocorrelation.
     """
-    median, typical = reference.median, reference.typical
+    median, typical = np.ascontiguousarray(reference.median), reference.typical
     units = np.where(typical > 0, typical, np.inf)
 
     def overall(distances: Array) -> Array:
@@ -71,11 +72,12 @@ def judge_means(
     squares, weight = np.zeros((2, *typical.shape))
     length = math.isqrt(count)
     for batch, ends_run in _in_runs(batches, length):
-        gaps = batch - median
-        distances = lengths(gaps)
-        weights = np.broadcast_to(limit / np.maximum(overall(distances), limit), distances.shape)
-        add_draws(run, gaps)
-        weighted += np.einsum("dgtm,dgm->gtm", gaps, weights)
+        batch, distances = np.ascontiguousarray(batch), np.zeros((len(batch), *typical.shape))
+        add_squares(batch, median, distances)
+        np.sqrt(distances, out=distances)
+        weights = np.empty_like(distances)
+        weights[:] = limit / np.maximum(overall(distances), limit)
+        add_gaps(batch, median, weights, run, weighted)
         weight += weights.sum(axis=0)
         squares += np.square(distances).sum(axis=0)
         if ends_run:

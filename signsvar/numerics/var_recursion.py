@@ -53,15 +53,15 @@ def moving_average_rows(blocks: Array, variables: np.ndarray, periods: int) -> A
     return propagate(blocks.swapaxes(-1, -2), np.eye(blocks.shape[-1])[variables], periods)
 
 
-def filtered(rows: Array, impulses: Array, loadings: Array) -> Array:
-    """Return the paths, (draw, variable, date), that the errors ``impulses @ loadings`` cause.
+def filtered(rows: Array, impulses: Array, loadings: Array, apart: bool = False) -> Array:
+    """Return the paths that the errors ``impulses @ loadings`` cause: (draw, 1, variable, date).
 
     `rows` come from `moving_average_rows`. `impulses` are shaped ([draw,] date, k), and `loadings`
-    (draw, k, error).
+    (draw, k, error). With `apart`, each k has its own place on the second axis.
     """
-    out = np.empty(rows.shape[:3])
-    impulses = np.broadcast_to(impulses, (len(out), *impulses.shape[-2:]))
-    convolve(np.ascontiguousarray(loadings[:, None] @ rows.swapaxes(2, 3)), impulses, out)
+    out = np.zeros((len(rows), loadings.shape[1] if apart else 1, *rows.shape[1:3]))
+    responses = np.ascontiguousarray(loadings[:, None] @ rows.swapaxes(2, 3))
+    convolve(responses, impulses if impulses.ndim == 3 else impulses[None], out)
     return out
 
 

@@ -56,12 +56,10 @@ class Parts:
         rows = moving_average_rows(self._blocks, variables, self._dates - 1)
         values = np.zeros((len(self._draws), needed[-1] + 1, len(variables), self._dates))
         if len(named := needed[needed < self._named]):
-            shocks, loadings = self._shocks(named)
-            for at, part in enumerate(named):
-                values[:, part] = filtered(rows, shocks[..., [at]], loadings[:, [at]])
+            values[:, named] = filtered(rows, *self._shocks(named), apart=True)
         for part in needed[len(named) :]:
             if part != rest:
-                values[:, part] = filtered(rows, *self._inputs(sources[part]))
+                values[:, part] = filtered(rows, *self._inputs(sources[part]))[:, 0]
         if rest is not None:
             data = self._draws.y[..., self._rows, variables].swapaxes(-1, -2)
             values[:, rest] = data - values.sum(axis=1)

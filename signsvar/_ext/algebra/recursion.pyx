@@ -69,25 +69,23 @@ cdef void stride(Matrix stacked, double* values, Matrix windows, double* changes
 
 
 def convolve(const double[:, :, :, ::1] responses, const double[:, :, :] impulses,
-             double[:, :, :] out):
-    """Write Σₖ Σₛ responses[k, t − s]·impulses[s, k] to out[t].
+             double[:, :, :, ::1] out):
+    """Add Σₛ responses[k, t − s]·impulses[s, k] to out[k, t], or for all k to its only row.
 
-    The axes are (draw, variable, k, horizon), (draw, date, k) and (draw, variable, date), and the
-    dates of `out` are contiguous.
+    The axes are (draw, variable, k, horizon), (draw or 1, date, k) and (draw, k or 1, variable,
+    date).
     """
     cdef Py_ssize_t draw, variable, k
-    cdef int date, dates = out.shape[2]
+    cdef int date, dates = out.shape[3]
     cdef double size
     cdef double* path
     with nogil:
         for draw in range(out.shape[0]):
-            for variable in range(out.shape[1]):
-                path = &out[draw, variable, 0]
-                for date in range(dates):
-                    path[date] = 0
+            for variable in range(out.shape[2]):
                 for k in range(impulses.shape[2]):
+                    path = &out[draw, min(k, out.shape[1] - 1), variable, 0]
                     for date in range(dates):
-                        size = impulses[draw, date, k]
+                        size = impulses[min(draw, impulses.shape[0] - 1), date, k]
                         if size != 0:
                             add(dates - date, size, &responses[draw, variable, k, 0], path + date)
 

@@ -1,0 +1,6 @@
+from signsvar._typing import Array
+
+def add_squares(draws: Array, median: Array, squares: Array) -> None: ...
+def add_gaps(
+    draws: Array, median: Array, weights: Array, plain: Array, weighted: Array
+) -> None: ...
