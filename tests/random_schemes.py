@@ -97,7 +97,9 @@ class World:
         self.domestic = self.n - min(shape.foreign, self.n - 1)
         places = {(1 + row % (shape.nobs - 1), column % self.n) for row, column in shape.gaps}
         self.gaps = [(shape.lags + row, column) for row, column in sorted(places)]
-        self.yearly = shape.yearly if self.n > 1 else None
+        # An empty last row would be trimmed.
+        others = {(len(self.dates) - 1, column) for column in range(self.n - 1)}
+        self.yearly = shape.yearly if others - set(self.gaps) else None
         self._simulate(np.random.default_rng(shape.seed))
         self.wishes = wishes
 

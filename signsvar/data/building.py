@@ -66,6 +66,8 @@ def build_design(
         variables, exogenous, index = variables.rows(kept), exogenous.rows(kept), index[kept]
         early = early[kept]
         kept = kept_rows(variables, exogenous, index, lags, missing)
+    if series and missing == "sample":
+        kept = mixed.through_last_period(series, kept, index, exogenous)
     variables, exogenous = variables.rows(kept), exogenous.rows(kept)
     given, index = index[kept], read_index(index[kept], "endog")
     check_order(index, given)

@@ -170,6 +170,16 @@ def first_row(series: Sequence[LowFrequency], index: pd.Index, missing: str) -> 
     return row
 
 
+def through_last_period(
+    series: Sequence[LowFrequency], kept: slice, index: pd.Index, exog: Table
+) -> slice:
+    """Also keep the empty rows at the end of `endog` for which a period is published."""
+    usable = index.to_frame().notna().all(axis=1).to_numpy() & ~np.isnan(exog.values).any(axis=1)
+    stop = kept.stop + int(np.cumprod(usable[kept.stop :]).sum())
+    aggregates = _placed(series, read_index(index[kept.start : stop], "endog"))
+    return slice(kept.start, max(kept.stop, *(kept.start + one.ends[-1] + 1 for one in aggregates)))
+
+
 def joined(endog: Table, series: Sequence[LowFrequency], index: pd.Index) -> Table:
     """Return `endog` with an interpolation of each series after its own columns."""
     paths = [one.interpolated(len(index)) for one in _placed(series, index)]

@@ -108,6 +108,14 @@ def test_several_series_with_gaps_at_both_frequencies_are_stored():
             design_from_tree(tree | {"low_frequency": [tree["low_frequency"][0] | damage]})
 
 
+def test_a_quarter_that_is_published_before_its_months_counts():
+    endog = MONTHLY.copy()
+    endog.loc["2007-08":] = np.nan
+    design = build_design(endog, 2, missing="sample", low_frequency=GDP)
+    assert str(design.index[-1]) == "2007-09" and design.aggregates[0].values[-1] == GDP["2007Q3"]
+    assert str(build_design(endog, 2, missing="drop", low_frequency=GDP).index[-1]) == "2007-07"
+
+
 def test_a_late_start_moves_that_of_the_sample():
     with pytest.warns(SignSVARWarning, match="used from 2002-01, not from 2000-02, since 'gdp'"):
         design = build_design(MONTHLY, 2, low_frequency=GDP["2002":])
