@@ -1,7 +1,7 @@
 # Each target makes the virtual environment that it needs. PYTHON chooses the interpreter.
 PYTHON ?= python3
 RUN := .venv/bin/python
-KERNELS := $(shell find signsvar/_ext -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi')
+KERNELS := $(shell find signsvar/_ext tests/_ext -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi')
 HEADERS := $(shell find signsvar/_ext -name '*.h')
 # The tests run side by side, so each gets one BLAS thread.
 PYTEST := -m pytest -q -n auto --dist worksteal
@@ -62,7 +62,7 @@ bench-others: .venv/built .venv-others/ready
 
 clean:
 	rm -rf .venv .venv-* build dist output docs/_build wheelhouse *.egg-info
-	find signsvar -name '*.so' -delete
+	find signsvar tests -name '*.so' -delete
 
 %/pyvenv.cfg:
 	$(PYTHON) -m venv $*

@@ -1,8 +1,10 @@
 """Build the compiled kernels. The metadata is in pyproject.toml."""
 
+import gc
 import os
 import re
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,9 +18,11 @@ WINDOWS = sys.platform == "win32"
 NUMPY = Path(np.get_include())
 HEADERS = sorted(Path("signsvar/_ext").rglob("*.h"))
 
-kernels = Extension(
-    "*",
-    ["signsvar/_ext/**/*.pyx"],
+#: What Cython would otherwise compile into every module that takes an array.
+SHARED = "signsvar._ext._shared"
+
+compiled = partial(
+    Extension,
     include_dirs=[str(NUMPY), *sorted({header.parent.as_posix() for header in HEADERS})],
     depends=[header.as_posix() for header in HEADERS],
     library_dirs=[str(NUMPY.parents[1] / "random" / "lib"), str(NUMPY.parent / "lib")],
@@ -30,6 +34,7 @@ kernels = Extension(
     # Never -ffast-math, which breaks the checks for NaN, nor -march=native.
     extra_compile_args=[] if WINDOWS or CHECKED else ["-O3", "-g0", "-fno-math-errno"],
 )
+kernels = compiled("*", ["signsvar/_ext/**/*.pyx"])
 
 DIRECTIVES = {
     "language_level": 3,
@@ -69,11 +74,16 @@ if __name__ == "__main__":  # Cython's worker processes may import this file
     if {"sdist", "egg_info", "dist_info"} & set(sys.argv):
         modules = []
     else:
+        gc.set_threshold(500_000)  # collecting garbage would take a third of Cython's time
+        # The tests' own kernels are built only where they stand, and never into a wheel.
+        in_place = {"editable_wheel", "--inplace"} & set(sys.argv)
+        for_tests = [compiled("*", ["tests/_ext/*.pyx"])] if in_place else []
         modules = cythonize(
-            [kernels],
+            [kernels, *for_tests, compiled(SHARED, [])],
             build_dir=folder,
             include_path=[".", declarations(folder)],
             compiler_directives=DIRECTIVES,
+            shared_utility_qualified_name=SHARED,
             nthreads=cores,
         )
     setup(ext_modules=modules, options={"build_ext": {"parallel": cores}})

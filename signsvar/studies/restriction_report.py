@@ -57,7 +57,7 @@ def restriction_report(
         median, distance, near = Columns(fit.source, margins, count).apply(_closeness)
         columns: Tree = {"median_margin": median, "distance": distance, "near_boundary": near}
         if omit:
-            workers = execution.workers(target, count)
+            workers = execution.workers(target, max(count, 1))
             thin = fit.sample.info.get("thin", 2)
             # A stored draw does not hold all of a point that has latent quantities.
             last = (

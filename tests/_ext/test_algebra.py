@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from signsvar._ext.algebra import on_arrays
+from tests._ext import on_arrays
 
 pytestmark = pytest.mark.usefixtures("each_width")
 

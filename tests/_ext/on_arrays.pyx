@@ -3,8 +3,8 @@
 Each matrix comes with its marks: "T" for transposed and "L" for lower.
 """
 
-from . cimport blas
-from .matrix cimport Matrix
+from signsvar._ext.algebra cimport blas
+from signsvar._ext.algebra.matrix cimport Matrix
 
 
 cdef Matrix marked(double[:, :] array, str marks=""):
