@@ -73,6 +73,9 @@ CONDITIONALLY_UNIFORM = _use("method='conditionally-uniform'", "method='gibbs'")
 JOINT_BLOCKS = _use("blocks='joint'", "blocks='fine'")
 SELECT_ORDER = _use("select_order", "a lag length of your own")
 BAYES_FACTOR = _use("bayes_factor", "a backtest")
+MARGINAL_LIKELIHOOD = _use(
+    "bayes_factor between different priors, lags or volatility models", "a backtest of each"
+)
 IDENTIFIED_SET = _use("identified_set", "irf()")
 OMISSION = _use("restriction_report(omit=True)", "omit=False")
 
@@ -95,6 +98,11 @@ MUCH_UNOBSERVED = Feature(
     "fewer such series and lags",
     lambda r: r.design.aggregates and _fits_exactly(r.design),
 )
+MANY_GAPS = Feature(
+    "more than 100 unobserved values",
+    "data with fewer gaps",
+    lambda r: len(free_changes(r.design).rows) > 100,
+)
 
 FLAT = Feature(
     "the flat prior", "a proper prior such as 'minnesota'", lambda r: isinstance(r.base, Flat)
@@ -111,6 +119,13 @@ STRUCTURAL = Feature(
     "a structural prior",
     "a prior on the reduced form",
     lambda r: isinstance(r.prior, Structural) or (r.fitted and r.fitted.system),
+)
+LARGE_INDEPENDENT = Feature(
+    "the independent prior on more than 400 coefficients",
+    "prior='asymmetric'",
+    lambda r: (
+        r.fitted and r.fitted.rows is None and r.design.x.shape[1] * r.design.y.shape[1] > 400
+    ),
 )
 SAMPLED_HYPERPARAMETERS = Feature(
     "sampled hyperparameters",
@@ -178,10 +193,10 @@ ZEROS = _restriction(
 )
 MAX_SHARE = _restriction("max_share", "signs in its place", lambda c: c.role is Role.OPTIMUM)
 
-OWN_SCALES_UNDER_ZEROS = Feature(
-    "zeros where each shock has its own scale",
-    "a scheme without zeros",
-    lambda r: OWN_SCALES.found(r) and any(c.role is Role.ZERO for c in r.constraints),
+OWN_PATHS_UNDER_ZEROS = Feature(
+    "zeros under Stochastic(common=False)",
+    "Regimes or FatTails",
+    lambda r: all(one.found(r) for one in (OWN_SCALES, STOCHASTIC_VOLATILITY, ZEROS)),
 )
 
 LATENT = [SAMPLED_HYPERPARAMETERS, SAMPLED_VOLATILITY, MISSING_VALUES, STEADY_STATE, STRUCTURAL]
@@ -229,9 +244,9 @@ CONFLICTS = [
         "the data or the prior then weigh the rotations, so that no set of them is equally likely",
     ),
     Conflict(
-        BAYES_FACTOR,
-        [OWN_SCALES_UNDER_ZEROS],
-        "the zeros then change the fit, which the particles do not measure",
+        MARGINAL_LIKELIHOOD,
+        [MANY_GAPS, LARGE_INDEPENDENT],
+        "the integral over them is too large to simulate",
     ),
     Conflict(ACCEPT_REJECT, LATENT, _NO_LATENT_STEP),
     Conflict(JOINT_BLOCKS, LATENT, _NO_LATENT_STEP),
@@ -249,7 +264,7 @@ CONFLICTS = [
     ),
     Conflict(
         BAYES_FACTOR,
-        [LEVEL_MATTERS],
+        [LEVEL_MATTERS, OWN_PATHS_UNDER_ZEROS],
         "their prior probability depends on the sample's typical volatility",
     ),
     Conflict(

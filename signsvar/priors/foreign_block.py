@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from signsvar._typing import Array
 from signsvar.data.design import Design
 from signsvar.exceptions import InputError
 from signsvar.priors import arguments, factors, shrinkage
@@ -126,7 +125,7 @@ def _independent(posterior: IndependentPosterior, blocks: Blocks) -> Posterior:
         )
     entries = (n * blocks.regressors[:, None] + blocks.variables).ravel()
     dropped = blocks.excluded.ravel()
-    full = _precision(posterior)[np.ix_(entries, entries)]
+    full = posterior.full_precision[np.ix_(entries, entries)]
     kept = np.ix_(~dropped, ~dropped)
     precision = PINNED**2 * np.eye(m * n)
     precision[kept] = full[kept]
@@ -142,13 +141,6 @@ def _independent(posterior: IndependentPosterior, blocks: Blocks) -> Posterior:
         precision=precision,
         scale=posterior.scale[np.ix_(blocks.variables, blocks.variables)],
     )
-
-
-def _precision(posterior: IndependentPosterior) -> Array:
-    if posterior.precision is not None:
-        return posterior.precision
-    assert posterior.variances is not None
-    return np.diag(1 / posterior.variances.ravel())
 
 
 _FAMILIES: dict[type, Callable[[Any, Blocks], Posterior]] = {

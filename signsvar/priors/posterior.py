@@ -3,6 +3,8 @@
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from signsvar._typing import Array, Tree
 from signsvar.data.design import Design
 from signsvar.numerics.bounded import Bounded
@@ -51,6 +53,13 @@ class IndependentPosterior:
     precision: Array | None
     df: float
     scale: Array
+
+    @property
+    def full_precision(self) -> Array:
+        if self.precision is not None:
+            return self.precision
+        assert self.variances is not None
+        return np.diag(1 / self.variances.ravel())
 
 
 Posterior: TypeAlias = ConjugatePosterior | RecursivePosterior | IndependentPosterior

@@ -18,6 +18,13 @@ DATES = pd.period_range("2008Q1", periods=56, freq="Q")
 NOISE = pd.DataFrame(np.random.default_rng(0).standard_normal((56, 4)), DATES, list("abcz"))
 DATA = NOISE[["a", "b", "c"]]
 SIGNS = Restrictions({"s": {"a": "+"}})
+LONG = pd.DataFrame(np.random.default_rng(2).standard_normal((240, 3)), columns=list("abc"))
+
+
+def against_another_prior(model, fit):
+    other = model.fit(priors.Minnesota(0.1), draws=4, chains=1, warmup=2, thin=1, rng=0)
+    return fit().bayes_factor(other, rng=0)
+
 
 #: What gives a request each feature: arguments of the model, arguments of `fit`, or a `call`.
 EXAMPLES = {
@@ -29,6 +36,12 @@ EXAMPLES = {
     table.BAYES_FACTOR: {
         "identification": Restrictions.recursive(list("abc")),
         "call": lambda model, fit: fit().bayes_factor(rng=0),
+    },
+    table.MARGINAL_LIKELIHOOD: {"identification": None, "call": against_another_prior},
+    table.MANY_GAPS: {"model": {"endog": LONG.mask(LONG.abs() < 0.25), "missing": "sample"}},
+    table.LARGE_INDEPENDENT: {
+        "model": {"endog": LONG, "lags": 45},
+        "prior": priors.IndependentNormalInverseWishart.minnesota(),
     },
     table.UNWEIGHTED_NARRATIVES: {
         "identification": SIGNS.narrative_sign("s", "2010Q1", "+"),
@@ -63,8 +76,8 @@ EXAMPLES = {
     table.STOCHASTIC_VOLATILITY: {"model": {"volatility": volatility.Stochastic()}},
     table.MAX_SHARE: {"identification": Restrictions().max_share("s", "a", 4)},
     table.OWN_SCALES: {"model": {"volatility": volatility.Regimes(["2015Q1"])}},
-    table.OWN_SCALES_UNDER_ZEROS: {
-        "model": {"volatility": volatility.Regimes(["2015Q1"])},
+    table.OWN_PATHS_UNDER_ZEROS: {
+        "model": {"volatility": volatility.Stochastic(common=False)},
         "identification": SIGNS.zero("s", "b"),
     },
     table.FAT_TAILS_OVERFIT: {"model": {"volatility": volatility.FatTails(), "lags": 8}},

@@ -9,7 +9,8 @@ cdef enum Step:
 cdef class LogVariance(Workspace):
     cdef object bit_generator
     cdef bitgen_t* rng
-    cdef int n, count
+    cdef public double n
+    cdef int count
     cdef bint fat_tails
     cdef double phi_mean, phi_deviation, shape, scale, least_df, most_df
     cdef double* parameters

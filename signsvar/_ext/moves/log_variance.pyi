@@ -6,6 +6,7 @@ from signsvar._ext.algebra.workspace import Workspace
 from signsvar._typing import Array
 
 class LogVariance(Workspace):
+    n: float
     def __init__(
         self,
         bit_generator: np.random.BitGenerator,

@@ -20,7 +20,7 @@ cdef class LogVariance(Workspace):
 
     `latent` holds φ, σ² and d, then h, then log λ, and `squares` holds uₜ'Σ⁻¹uₜ. The caller writes
     both before a move. `prior` has the mean and deviation of φ, the shape and scale of σ², and
-    the bounds of d.
+    the bounds of d. To raise the likelihood to a power, multiply `n` and `squares` by it.
 
     Each public move is reversible, so that it can serve as a proposal which the restrictions
     accept or refuse. Moves on h have λ integrated out, and end by drawing it afresh.

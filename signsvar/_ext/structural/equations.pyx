@@ -97,12 +97,14 @@ cdef class Equations(Workspace):
     cdef void factorize(self, int j) noexcept nogil:
         """Set U and z for shock j."""
         cdef int r, t, m = self.state.m, dates = self.scales.dates
+        cdef double temper = self.scales.temper
         cdef double* prior = row(self.grams, self.grams.rows - 1)
         self.weigh(j)
         combine(m * m, exp(self.scales.level(j)), prior, 0, prior, self.upper.data)
         if self.by_regime:
             for r in range(self.scales.regimes):
-                add(m * m, exp(-self.scales.logs(j)[r]), row(self.grams, r), self.upper.data)
+                add(m * m, temper * exp(-self.scales.logs(j)[r]) + (1 - temper),
+                    row(self.grams, r), self.upper.data)
         else:
             for t in range(dates):
                 combine(m, sqrt(self.weights[t]), row(self.regressors, t), 0,

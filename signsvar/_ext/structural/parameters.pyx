@@ -66,7 +66,7 @@ cdef class ScaleParameters(Move):
 
     cdef void move_regime(self, int regime) noexcept nogil:
         cdef double count = self.scales.counts[regime]
-        cdef double information = count * (1 - count / self.scales.dates) / 2
+        cdef double information = self.scales.temper * count * (1 - count / self.scales.dates) / 2
         self.regime = regime
         copy_vector(self.scales.regimes, self.scales.logs(self.j), self.logs)
         self.slice_step(REGIME, 8 / sqrt(information + 1 / self.scales.spread ** 2))
@@ -138,7 +138,7 @@ cdef class ScaleParameters(Move):
         if not self.least < df < self.most:
             return -INFINITY
         self.scales.df(self.j)[0] = df
-        total = (self.power * log(df) + dates * (lgamma(half) - lgamma(df / 2) - log(df) / 2)
+        total = (self.power * log(df) + self.scales.log_tails(self.j)
                  + self.scales.log_density(self.j, self.errors, self.squares))
         if not self.scales.read[self.j]:
             return total

@@ -69,17 +69,21 @@ cdef class Paths(Move):
     cdef void move_level(self) noexcept nogil:
         cdef int t, dates = self.scales.dates
         cdef double* h = self.scales.path(self.j)
-        cdef double* imagined = row(self.scales.errors.values, self.j) + dates
+        cdef double* errors = row(self.scales.errors.values, self.j)
+        cdef double* imagined = errors + dates
+        cdef double rest = 1 - self.scales.temper, df = self.prior_df + rest * dates
         cdef double phi = self.scales.process(self.j)[0], variance = self.scales.process(self.j)[1]
         cdef Bracket bracket
         self.curvature = (1 - phi * phi + (dates - 1) * (1 - phi) ** 2) / variance
-        self.slope = self.prior_df / 2 - (1 - phi * phi) * h[0] / variance
+        self.slope = df / 2 - (1 - phi * phi) * h[0] / variance
         for t in range(1, dates):
             self.slope -= (1 - phi) * (h[t] - phi * h[t - 1]) / variance
-        self.prior_square = exp(self.scales.level(self.j)) * dot(
-            self.scales.width - dates, imagined, imagined)
+        self.prior_square = dot(self.scales.width - dates, imagined, imagined)
+        if rest:
+            self.prior_square += rest * dot(dates, errors, errors)
+        self.prior_square *= exp(self.scales.level(self.j))
         self.level = log(uniform(self.rng)) - self.prior_square / 2
-        bracket = on_line(self.rng, 6 / sqrt(self.curvature + max(self.prior_df, 0.0) / 2))
+        bracket = on_line(self.rng, 6 / sqrt(self.curvature + max(df, 0.0) / 2))
         if self.shrink(&bracket):
             for t in range(dates):
                 h[t] += bracket.point
@@ -91,10 +95,10 @@ cdef class Paths(Move):
     cdef void load(self) noexcept nogil:
         """Hand shock j to the kernel."""
         cdef int t, j = self.j
-        cdef double level = self.scales.level(j), weight = exp(level)
+        cdef double level = self.scales.level(j), weight = self.scales.temper * exp(level)
         cdef double* errors = row(self.scales.errors.values, j)
         copy_vector(2, self.scales.process(j), self.kernel.parameters)
-        self.kernel.parameters[2] = self.scales.df(j)[0]
+        self.kernel.parameters[2], self.kernel.n = self.scales.df(j)[0], self.scales.temper
         copy_vector(self.scales.dates, self.scales.path(j), self.kernel.h)
         for t in range(self.scales.dates):
             self.kernel.squares[t] = weight * errors[t] * errors[t]

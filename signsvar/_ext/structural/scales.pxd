@@ -9,7 +9,7 @@ cdef class Scales(Workspace):
     cdef Errors errors
     cdef int dates, regimes, width
     cdef bint fat_tails, has_path
-    cdef double spread
+    cdef double spread, temper
     cdef double* counts
     cdef int* read
     cdef int runs
@@ -41,5 +41,7 @@ cdef class Scales(Workspace):
     cdef void tie(self, int j, const double* squares) noexcept nogil
     cdef void follow(self, int j, const double* squares) noexcept nogil
     cdef double log_density(self, int j, const double* errors, const double* squares) noexcept nogil
+    cdef double log_tails(self, int j) noexcept nogil
+    cdef double log_whole(self, double* squares) noexcept nogil
     cdef void write(self, int j, const double* errors) noexcept nogil
     cdef void close(self, int j) noexcept nogil

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.math cimport INFINITY, exp, log, sqrt
+from libc.math cimport INFINITY, exp, lgamma, log, sqrt
 
 from ..algebra.blas cimport dot
 from ..algebra.matrix cimport clear_vector
@@ -26,6 +26,9 @@ cdef class Scales(Workspace):
 
     The dates fall into `runs`, each with one of the regimes' `labels`. `squares` are the sums of
     squared errors in each regime and then in the prior's rows, and `precisions` go with them.
+
+    The likelihood has the power `temper`, and that of constant scales with h = 0 has the rest.
+    Only a marginal likelihood sets it below 1, and then no scales may be `read`.
     """
 
     def __init__(self, Errors errors, regimes, double spread, bint fat_tails, bint has_path, read):
@@ -45,6 +48,36 @@ cdef class Scales(Workspace):
         self._by_date = self.wrap(np.ones((n, self.dates)))
         self._anchors = self.matrix(n, self.regimes)
         self._shares = self.numbers(counts / (counts + 2 / spread**2))
+        self.temper = 1
+
+    def anneal(self, double temper):
+        """Go to another `temper`, and draw λ afresh. Return the change in the log density."""
+        cdef int j, r
+        cdef double change
+        cdef double[::1] squares = np.empty(self.regimes + 1)
+        with nogil:
+            self.errors.refresh()
+            change = -self.log_whole(&squares[0])
+            self.temper = temper
+            change += self.log_whole(&squares[0])
+            for j in range(self.state.n):
+                self.close(j)
+            for r in range(self.regimes):
+                self._shares[r] = self.counts[r] / (self.counts[r] + 2 / self.spread**2 / temper)
+        return change
+
+    cdef double log_whole(self, double* squares) noexcept nogil:
+        """Open all shocks, and return all terms of their log density that the `temper` enters."""
+        cdef int j
+        cdef double total = 0
+        cdef double* errors
+        for j in range(self.state.n):
+            errors = row(self.errors.values, j)
+            self.open(j)
+            self.add_up(errors, errors, squares)
+            total += self.log_density(j, errors, squares) + self.fat_tails * self.log_tails(j)
+            total -= self.temper * self.dates * (self.level(j) - self.fat_tails * log(2)) / 2
+        return total
 
     cdef double level(self, int j) noexcept nogil:
         cdef int t
@@ -59,7 +92,7 @@ cdef class Scales(Workspace):
         cdef double weight = exp(self.level(j))
         cdef double* scales = row(self.state.own, j)
         for t in range(self.dates):
-            out[t] = 1 / (scales[t] * scales[t])
+            out[t] = self.temper / (scales[t] * scales[t]) + (1 - self.temper) * weight
         for t in range(self.dates, self.errors.values.cols):
             out[t] = weight
 
@@ -116,7 +149,7 @@ cdef class Scales(Workspace):
     ) noexcept nogil:
         """Return that of the errors and the `logs`, less terms in d, φ, σ² and h alone."""
         cdef int r, t, start
-        cdef double df = self.df(j)[0], total = 0, mean = 0
+        cdef double df = self.df(j)[0], temper = self.temper, total = 0, mean = 0
         cdef double* logs = self.logs(j)
         cdef double* precisions = row(self.precisions, j)
         cdef double* by_date = row(self._by_date, j)
@@ -125,17 +158,26 @@ cdef class Scales(Workspace):
             mean += logs[r] / self.regimes
         total = (total - self.regimes * mean * mean) / (self.spread * self.spread)
         total += precisions[self.regimes] * squares[self.regimes]
+        for r in range(self.regimes if temper < 1 else 0):
+            total += (1 - temper) * precisions[self.regimes] * squares[r]
         if self.fat_tails:
             for r in range(self.runs):
                 start = self.starts[r]
-                total += (df + 1) * log_product(self.starts[r + 1] - start, errors + start,
-                                                by_date + start, precisions[self.labels[r]] / df)
+                total += (df + temper) * log_product(
+                    self.starts[r + 1] - start, errors + start, by_date + start,
+                    temper * precisions[self.labels[r]] / df)
         elif self.has_path:
             for t in range(self.dates):
-                total += errors[t] * errors[t] * by_date[t]
+                total += temper * errors[t] * errors[t] * by_date[t]
         else:
-            total += dot(self.regimes, precisions, squares)
+            total += temper * dot(self.regimes, precisions, squares)
         return -total / 2
+
+    cdef double log_tails(self, int j) noexcept nogil:
+        """Return the terms of the Student-t densities that are in d alone."""
+        cdef double df = self.df(j)[0]
+        return self.dates * (
+            lgamma((df + self.temper) / 2) - lgamma(df / 2) - self.temper * log(df) / 2)
 
     cdef void write(self, int j, const double* errors) noexcept nogil:
         """Put shock j's scales into the state."""
@@ -149,7 +191,7 @@ cdef class Scales(Workspace):
             for t in range(self.starts[run], self.starts[run + 1]):
                 scales[t] = variance / by_date[t]
         for t in range(self.dates if self.fat_tails else 0):
-            scales[t] = (df * scales[t] + errors[t] * errors[t]) / chi_squares[t]
+            scales[t] = (df * scales[t] + self.temper * errors[t] * errors[t]) / chi_squares[t]
         for t in range(self.dates):
             scales[t] = sqrt(scales[t])
         self.state.touch_data()
@@ -157,7 +199,7 @@ cdef class Scales(Workspace):
     cdef void close(self, int j) noexcept nogil:
         cdef int t
         for t in range(self.dates if self.fat_tails and not self.read[j] else 0):
-            row(self.chi_squares, j)[t] = chi_square(self.state.rng, self.df(j)[0] + 1)
+            row(self.chi_squares, j)[t] = chi_square(self.state.rng, self.df(j)[0] + self.temper)
         self.write(j, row(self.errors.values, j))
 
 

@@ -20,7 +20,7 @@ from signsvar.record import Fit
 from signsvar.record.specification import Specification
 from signsvar.studies.bayes_factor.comparable import check_alone, check_pair, check_prior
 from signsvar.studies.bayes_factor.estimate import BayesFactor, ratio
-from signsvar.studies.bayes_factor.marginal_likelihood import log_ratio_of_models
+from signsvar.studies.bayes_factor.marginal_likelihood import log_ratio_of_models, unrestricted
 from signsvar.studies.bayes_factor.restricted_mass import restricted_mass
 
 
@@ -33,12 +33,11 @@ def bayes_factor(
         above, below = [first, *map(without_data, second)], [without_data(first), *second]
         if second:
             check_pair(first, *second)
-            models = [log_ratio_of_models(first, second[0], random, execution)]
         else:
             check_alone(first)
-            models = []
+        models = log_ratio_of_models(first, (second or [unrestricted(first)])[0], random, execution)
         masses = [[restricted_mass(s, random, execution) for s in side] for side in (above, below)]
-    return ratio(models + masses[0], masses[1])
+    return ratio([models, *masses[0]], masses[1])
 
 
 def _checked(fit: Fit, functions: Functions | None) -> Specification:

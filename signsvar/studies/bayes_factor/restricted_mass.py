@@ -92,5 +92,6 @@ def _log_constant(chain: Chain) -> float:
     table = chain.target.table
     # Under zeros, a fresh column is flipped to meet its first sign, which half would have failed.
     signs = table.shocks[(table.rivals < 0) & (table.offsets <= 0)]
-    flipped = 0 if chain.constraints.zeros is None else len(set(signs.tolist()))
+    fresh = chain.constraints.zeros is not None and not chain.target.common
+    flipped = fresh * len(set(signs.tolist()))
     return -flipped * math.log(2) - narrative_weights.log_chance(chain.target.constraints)
