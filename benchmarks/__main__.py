@@ -9,6 +9,7 @@ PARTS = [
     "models",
     "identification",
     "moving",
+    "own_scales",
     "mixed",
     "large",
     "threads",

@@ -63,7 +63,7 @@ class SignSVAR:
         Foreign variables whose equations have no regressors at all, as in Jarociński and Karadi
         (2020). They may start late, and their earlier values are then drawn.
     volatility : Volatility, optional
-        A model from `signsvar.volatility` of a scale that is common to all errors at a date.
+        A model from `signsvar.volatility` of the errors' scales, common to all shocks or not.
 
     Examples
     --------

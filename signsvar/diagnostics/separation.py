@@ -45,7 +45,7 @@ def separations(volatility: OwnScales, errors: Array, named: int) -> Array:
 
 
 def _likelihood_ratio(volatility: OwnScales, pairs: np.ndarray) -> tuple[Array, int]:
-    """Test that a pair's covariance matrices in the regimes are proportional (Flury 1986).
+    """Test that a pair's covariance matrices in the regimes are proportional.
 
     The shape of such a matrix is a point of the unit disc: the sum of the squared complex errors
     over the sum of their sizes. A change of basis is a Möbius map.
