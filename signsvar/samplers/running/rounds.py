@@ -72,7 +72,7 @@ class Run:
             mapped.release(*self.out)
             bar.update((stop - start) * chains)
             seconds = min(ROUND_SECONDS, (workers.watch.max_time - workers.watch.elapsed()) / 2)
-            size = max(1, int(size * min(30, seconds / (time.perf_counter() - begun))))
+            size = max(1, int(size * min(100, seconds / (time.perf_counter() - begun))))
             size = min(size, largest)
 
 

@@ -197,7 +197,7 @@ class Rates:
 
     def own_blocks(self) -> float:
         """The strength of an instrument is what moves slowest, and it goes with these."""
-        return 2 * self._small * self.shock_blocks()
+        return 4 * self._small * self.shock_blocks()
 
     def equation_blocks(self) -> float:
         needed = Trait.ZEROS_FREE_OF_COEFS not in self._chain.traits

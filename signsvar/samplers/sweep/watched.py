@@ -1,6 +1,7 @@
 """The quantities by which the mixing of a chain is judged while it runs."""
 
 from collections.abc import Iterable
+from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,10 @@ ROUNDING = 1e-9
 #: The share of its autocorrelation time with which each group counts for the thinning. The height
 #: of the smooth factors and the aggregates must mix, but need fewer effective draws than responses.
 SHARES = (0.1, 0.25, 1.0)
+#: Looks are worked out together until their covariances have this many numbers.
+BLOCK_SIZE = 2**18
+
+Look = tuple[ArrayLike, ...]
 
 
 def watched(chain: Chain, visits: Iterable[object]) -> Array:
@@ -21,22 +26,23 @@ def watched(chain: Chain, visits: Iterable[object]) -> Array:
 
     It has one of the `groups` after another. Quantities that cannot vary are exactly constant.
     """
-    return np.hstack(_quantities(chain, visits))
+    looks = (_look(chain) for _ in visits)
+    size = 1 + BLOCK_SIZE // chain.target.n**2
+    blocks = iter(lambda: list(islice(looks, size)), [])
+    return np.vstack([np.hstack(_quantities(chain, block)) for block in blocks])
 
 
 def groups(chain: Chain, values: Array) -> list[Array]:
     """Split `watched` quantities, along the last axis, into the groups of `SHARES`."""
-    sizes = [group.shape[1] for group in _quantities(chain, [None])]
+    sizes = [group.shape[1] for group in _quantities(chain, [_look(chain)])]
     return np.split(values, np.cumsum(sizes[:-1]), axis=-1)
 
 
-def _quantities(chain: Chain, visits: Iterable[object]) -> tuple[Array, Array, Array]:
+def _quantities(chain: Chain, looks: list[Look]) -> tuple[Array, Array, Array]:
     target, constraints = chain.target, chain.constraints
-    looks = (_look(chain) for _ in visits)
-    factor, trace, diagonal, variances, impact, latent, margins = map(
-        np.array, zip(*looks, strict=True)
-    )
-    impact[impact**2 < ROUNDING**2 * variances[:, None]] = 0
+    factor, trace, chol, named, latent, margins = map(np.array, zip(*looks, strict=True))
+    impact = named @ chol.swapaxes(1, 2)
+    impact[impact**2 < ROUNDING**2 * np.einsum("lij,lij->li", chol, chol)[:, None]] = 0
     heights, parts = [np.maximum(factor, -1e100)], [impact.reshape(len(impact), -1), latent]
     if target.k == target.n:
         parts.append(np.linalg.slogdet(impact)[0][:, None])
@@ -46,11 +52,11 @@ def _quantities(chain: Chain, visits: Iterable[object]) -> tuple[Array, Array, A
         margins = np.clip(margins, -1e100, 1e100)
         heights.append(margins[:, strength])
         parts.append(margins[:, ~strength])
-    overall = np.column_stack([np.log(diagonal).sum(axis=1), trace])
+    overall = np.column_stack([np.log(chol.diagonal(0, 1, 2)).sum(axis=1), trace])
     return np.hstack(heights), overall, np.hstack(parts)
 
 
-def _look(chain: Chain) -> tuple[ArrayLike, ...]:
+def _look(chain: Chain) -> Look:
     """Take no more than is needed from where the chain stands. The rest is done for all at once."""
     coefs, chol, rotation = chain.state.arrays
     target, constraints = chain.target, chain.constraints
@@ -58,9 +64,8 @@ def _look(chain: Chain) -> tuple[ArrayLike, ...]:
     return (
         [constraints.log_factor()] if constraints.any_factor else [],
         [coefs[-lag_rows:].trace()] if lag_rows else [],
-        chol.diagonal().copy(),
-        np.square(chol).sum(axis=1),
-        rotation[: target.k].dot(chol.T),
+        chol.copy(),
+        rotation[: target.k].copy(),
         chain.latent.watched(),
         constraints.margins() if constraints.involve_coefs else [],
     )
