@@ -25,7 +25,7 @@ class Responses(Output):
     """The draws behind `ImpulseResponses`. An impulse is a named shock or an exogenous variable."""
 
     _order = 1, 2, 0
-    _separable = True
+    _separable = _means_in_passing = True
     _headings = "Responses to {}", "Responses of {}"
     _remedy = "Ask for fewer periods, or choose shocks and variables with impulse= and response=."
 

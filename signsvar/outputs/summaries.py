@@ -43,6 +43,8 @@ class Summaries(Derivable):
     _remedy: str
     # Whether the groups are parts that add up.
     _additive = False
+    # Whether each path's mean is its own affair, and so can be judged as its quantiles are found.
+    _means_in_passing = False
     # What gives this output heavy tails, and what to do about it besides reading the median.
     _heavy_tails = "Explosive draws are the usual cause. Fewer periods help."
 
@@ -146,9 +148,19 @@ class Summaries(Derivable):
             found = self._allocate(len(wanted))
             # With very many draws, even one path has to be taken in pieces.
             longest = max(1 + self._shape[1] // _MOST_PIECES, int(BLOCK_BYTES / 8 / self._count))
+            passing = self._means_in_passing and self._judged is None and longest >= self._shape[1]
+            means = Means(
+                np.empty(self._shape), np.empty(self._shape), np.empty(self._shape[::2], bool)
+            )
             for times in _even_slices(self._shape[1], longest):
                 for groups, members, block in self._blocks(times):
                     found[:, groups, times, members] = quantiles(block, np.array(wanted))
+                    for whole, part in zip(
+                        means, _means_of(block) if passing else (), strict=False
+                    ):
+                        whole[groups, ..., members] = part
+            if passing:
+                self._judged = means
             self._quantiles.update(zip(wanted, found, strict=True))
         return np.array([self._quantiles[key] for key in keys])
 
@@ -189,6 +201,18 @@ class Summaries(Derivable):
             "of a negative number would. Check the function and the units, choose its variables "
             "with combine() first, or use fewer periods."
         )
+
+
+def _means_of(draws: Array) -> Means:
+    """Judge the means of draws that are all at hand, against the pilot that `_reference` takes."""
+    count = len(draws)
+    pilot = (
+        draws[np.arange(_PILOT_DRAWS) * count // _PILOT_DRAWS] if count > _PILOT_DRAWS else draws
+    )
+    median = quantiles(pilot, np.array([0.5]))[0]
+    with np.errstate(over="ignore", invalid="ignore"):
+        reference = Reference(median, lengths(pilot - median))
+        return judge_means([draws], count, reference, reference.typical, False)
 
 
 def _even_slices(length: int, most: int) -> list[slice]:

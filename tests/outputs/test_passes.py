@@ -12,7 +12,8 @@ from signsvar import Restrictions, SignSVAR, volatility
 from signsvar.exceptions import InputError
 from signsvar.numerics import quantiles
 from signsvar.numerics.var_recursion import simulate
-from signsvar.outputs import passes
+from signsvar.outputs import passes, summaries
+from signsvar.record import reader
 from tests.synthetic import synthetic_data, synthetic_results
 
 pytestmark = pytest.mark.filterwarnings("ignore::signsvar.exceptions.ConvergenceWarning")
@@ -85,6 +86,18 @@ def test_the_cores_change_no_number(results, monkeypatch, name):
     for plain, alone, shared in zip(whole, numbers(1), numbers(3), strict=True):
         assert_array_equal(alone, shared)
         assert_allclose(alone, plain, atol=1e-11)
+
+
+def test_means_found_with_the_quantiles_are_those_found_alone(monkeypatch):
+    monkeypatch.setattr(summaries, "BLOCK_BYTES", 15_000)
+    results = synthetic_results(draws=150)
+    first, second = (results.irf(4).ratio("y1", "y3") for _ in range(2))
+    alone = first._means()
+    second.conf_int()
+    monkeypatch.delattr(reader.Source, "batches")
+    assert alone.failed.any()
+    for expected, found in zip(alone, second._means(), strict=True):
+        assert_allclose(found, expected, rtol=1e-9)
 
 
 def test_long_work_is_shared_shows_progress_and_passes_errors_on(results, monkeypatch, capsys):
