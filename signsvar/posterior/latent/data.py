@@ -60,7 +60,7 @@ class MissingData(Block):
         design = self.model.design
         # Those moves need all regressors in the equation, and a posterior that is free of Q.
         moved = [j for j in seldom_observed(design, self.changes) if j >= len(design.foreign)]
-        moved *= latent.state.own_scales is None and self.model.prior.system is None
+        moved *= not self.model.volatility.by_shock and self.model.prior.system is None
         equations: list[Step] = [EquationStep(latent, self.changes, j) for j in moved]
         return partial(self._step, latent, equations, self.kernel())
 
