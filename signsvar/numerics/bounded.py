@@ -1,13 +1,12 @@
 """Positive parameters between bounds, and their prior densities."""
 
-import math
 from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import logit
 
+from signsvar._ext.latent.slices import bounded_log_density, bounded_values
 from signsvar._typing import Array, Tree
 
 
@@ -53,33 +52,16 @@ class Bounded:
             np.vstack([self.densities, other.densities]),
         )
 
-    @cached_property
-    def _range(self) -> tuple[Array, Array]:
-        lower, upper = np.log(self.densities[:, :2].T)
-        return lower, upper - lower
-
-    @cached_property
-    def _rows(self) -> list[list[float]]:
-        """The densities as plain numbers, on which a few parameters are quicker than on arrays."""
-        return self.densities.tolist()
-
     def coordinates(self, values: Array) -> Array:
-        lower, span = self._range
-        return logit(np.clip((np.log(values) - lower) / span, 1e-9, 1 - 1e-9))
+        lower, upper = np.log(self.densities[:, :2].T)
+        return logit(np.clip((np.log(values) - lower) / (upper - lower), 1e-9, 1 - 1e-9))
 
     def values(self, coordinates: Array) -> Array:
-        lower, span = self._range
-        return np.exp(lower + span * expit(coordinates))
+        return bounded_values(self.densities, coordinates.ravel()).reshape(coordinates.shape)
 
     def log_density(self, coordinates: Array, values: Array) -> float:
         """Return the log density of the coordinates, less a constant, given their `values`."""
-        total = 0.0
-        for x, v, density in zip(coordinates.tolist(), values.tolist(), self._rows, strict=True):
-            _, _, power, rate, inverse_rate, complement_power = density
-            total += (power + 1) * math.log(v) - rate * v - inverse_rate / v
-            total += complement_power and complement_power * math.log1p(-v)
-            total -= abs(x) + 2 * math.log1p(math.exp(-abs(x)))
-        return total
+        return bounded_log_density(self.densities, coordinates, values)
 
     def to_tree(self) -> Tree:
         return {field.name: getattr(self, field.name) for field in fields(self)}

@@ -1,14 +1,23 @@
 """A conjugate prior under a foreign block, for chains that have to redo its posterior."""
 
+from functools import cached_property
+
 import numpy as np
 
 from signsvar._typing import Array
-from signsvar.priors.families import Block, ConjugateFamily, Family, prior_factors
+from signsvar.priors.families import (
+    Block,
+    ConjugateFamily,
+    Family,
+    Reweighted,
+    RowWeights,
+    prior_factors,
+)
 from signsvar.priors.foreign_block import PINNED, Blocks, in_blocks
 from signsvar.priors.posterior import ConjugatePosterior, RecursivePosterior
 
 
-class BlockedFamily:
+class BlockedFamily(Reweighted):
     """The `base` family as one block for each recursive equation, with these degrees of freedom.
 
     An excluded regressor never sees the data, and its row of the prior pins it at zero. Whatever
@@ -35,10 +44,10 @@ class BlockedFamily:
     def blocks(self) -> list[Block]:
         return self._blocks
 
-    def squared_weights(self, values: Array) -> list[Array]:
-        """Return those of each block's rows."""
-        weights = [np.append(own, 1) for own in self._base.squared_weights(values)]
-        return [weights[i % len(weights)][picks] for i, picks in enumerate(self._picks)]
+    @cached_property
+    def weights(self) -> list[RowWeights]:
+        base = self._base.weights
+        return [base[i % len(base)].picked(picks) for i, picks in enumerate(self._picks)]
 
 
 def _equations(base: Family, order: Blocks) -> list[tuple[Array, np.ndarray]]:

@@ -4,7 +4,9 @@ A family is what a chain needs of a prior in order to redo the posterior, as the
 the scales or the data change. `sampled` are the hyperparameters that are left to the chain.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -31,8 +33,39 @@ class Block(NamedTuple):
         return data if self.kept is None else data * self.kept
 
 
+class RowWeights(NamedTuple):
+    """How the squared weights of a block's rows depend on the hyperparameters."""
+
+    powers: Array
+    slopes: Array
+    intercepts: Array
+
+    def at(self, values: Array) -> Array:
+        return np.exp(self.powers @ (2 * np.log(values))) / (self.slopes @ values + self.intercepts)
+
+    def picked(self, rows: np.ndarray) -> "RowWeights":
+        """Return those of some rows, where −1 stands for one that always has the weight 1."""
+        powers, slopes = (np.pad(part, [(0, 1), (0, 0)])[rows] for part in self[:2])
+        return RowWeights(powers, slopes, np.append(self.intercepts, 1)[rows])
+
+
+class Reweighted(ABC):
+    sampled: Bounded
+
+    @abstractmethod
+    def blocks(self) -> list[Block]: ...
+
+    @property
+    @abstractmethod
+    def weights(self) -> list[RowWeights]:
+        """Those of each block's rows."""
+
+    def squared_weights(self, values: Array) -> list[Array]:
+        return [weights.at(values) for weights in self.weights]
+
+
 @dataclass(frozen=True, eq=False)
-class ConjugateFamily:
+class ConjugateFamily(Reweighted):
     """One block for all n equations. The log weights of `rows` are `powers` @ log(values)."""
 
     sampled: Bounded
@@ -48,13 +81,13 @@ class ConjugateFamily:
     def blocks(self) -> list[Block]:
         return [Block(self.rows, self.n, self.df)]
 
-    def squared_weights(self, values: Array) -> list[Array]:
-        """Return those of each block's rows."""
-        return [np.exp(self.powers @ (2 * np.log(values)))]
+    @cached_property
+    def weights(self) -> list[RowWeights]:
+        return [RowWeights(self.powers, np.zeros_like(self.powers), np.ones(len(self.powers)))]
 
 
 @dataclass(frozen=True, eq=False)
-class RecursiveFamily:
+class RecursiveFamily(Reweighted):
     """One block for each equation, in which β has the variances values @ `shrunk` + `rest`."""
 
     sampled: Bounded
@@ -70,12 +103,17 @@ class RecursiveFamily:
             for i, mean in enumerate(self.mean.T)
         ]
 
-    def squared_weights(self, values: Array) -> list[Array]:
-        """Return those of each block's rows."""
+    @cached_property
+    def weights(self) -> list[RowWeights]:
         m, n = self.rest.shape
-        weights = np.ones((n, m + n))
-        weights[:, :m] = 1 / (np.tensordot(values, self.shrunk, 1) + self.rest).T
-        return [weights[i, : m + i + 1] for i in range(n)]
+        powers, shrunk = (
+            np.zeros((m, len(self.sampled))),
+            self.shrunk.reshape(len(self.sampled), m, n),
+        )
+        return [
+            RowWeights(powers, shrunk[..., i].T, self.rest[:, i]).picked(np.r_[:m, [-1] * (i + 1)])
+            for i in range(n)
+        ]
 
 
 Family: TypeAlias = ConjugateFamily | RecursiveFamily

@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
+from signsvar._ext.latent.laws import Law
 from signsvar._typing import Array, Tree
 from signsvar.data.design import Design
 from signsvar.numerics.bounded import Bounded
@@ -102,9 +103,9 @@ class FittedVolatility(ABC):
         """Return the Σ of the chain over the Σ to which the prior applies."""
         return 1.0
 
-    def log_latent_density(self, values: Array, latent: Array) -> float:
-        """Return the log prior density of `latent`, as far as it depends on `values`."""
-        return 0.0
+    def law(self) -> Law:
+        """Return the kernel that gives the `scales`, if they depend on `parameters`."""
+        return Law(0)
 
     def proposals(self, rng: np.random.Generator, n: int) -> list[Proposal]:
         """Return one chain's moves on `latent`."""

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from signsvar._ext.latent.laws import Burst, Law
 from signsvar._typing import Array
 from signsvar.data.dates import show
 from signsvar.data.design import Design
@@ -71,12 +72,11 @@ class PandemicScales(FittedVolatility):
     def parameters(self) -> Bounded:
         return Bounded.of(*[("pandemic_scales", 10.0, _SCALE)] * 3, ("pandemic_decay", 0.7, _DECAY))
 
+    def law(self) -> Law:
+        return Burst(self.nobs, self.first)
+
     def scales(self, values: Array, latent: Array) -> Array:
-        scales = np.ones(self.nobs + 2)
-        fading = scales[self.first + 2 :]
-        scales[self.first : self.first + 2] = values[:2]
-        fading += (values[2] - 1) * values[3] ** np.arange(len(fading))
-        return scales[: self.nobs]
+        return self.law().scales(values, latent)
 
     def calm_scales(self) -> Array:
         return np.where(np.arange(self.nobs) < self.first, 1.0, np.inf)

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from signsvar._checks import flag
+from signsvar._ext.latent.laws import Autoregressive, Law
 from signsvar._ext.moves.log_variance import LogVariance
 from signsvar._typing import Array
 from signsvar.data.design import Design
@@ -102,20 +103,17 @@ class StochasticScales(FittedVolatility):
     def first_latent(self) -> Array:
         return np.concatenate([_START, self.path, self.outliers * self.fat_tails])
 
+    def law(self) -> Law:
+        return Autoregressive(len(self.path))
+
     def scales(self, values: Array, latent: Array) -> Array:
-        return np.exp((_path(latent) + latent[-len(self.path) :]) / 2)
+        return self.law().scales(values, latent)
 
     def calm_scales(self) -> Array:
         return np.exp((self.path + self.outliers) / 2)
 
     def prior_weight(self, values: Array) -> float:
         return float(values[0])
-
-    def log_latent_density(self, values: Array, latent: Array) -> float:
-        phi, variance = latent[:2]
-        h = _path(latent) + math.log(values[0])
-        innovations = h[1:] - phi * h[:-1]
-        return -float((1 - phi**2) * h[0] ** 2 + innovations @ innovations) / (2 * variance)
 
     def proposals(self, rng: np.random.Generator, n: int) -> list[Proposal]:
         nobs = len(self.path)

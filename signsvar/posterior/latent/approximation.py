@@ -9,7 +9,7 @@ from signsvar._ext.state import State
 from signsvar._typing import Array
 from signsvar.posterior.latent.chain_state import SampledLatent
 from signsvar.posterior.latent.conditional import Collapsed
-from signsvar.posterior.latent.hyperparameters import COORDINATES, Approximation, SliceSteps
+from signsvar.posterior.latent.hyperparameters import COORDINATES, Approximation
 from signsvar.posterior.latent.model import LatentModel
 from signsvar.posterior.latent.peaks import Peaks, find_peaks
 
@@ -68,13 +68,13 @@ def lone_chain(
 
 
 def _maximize(latent: SampledLatent) -> tuple[Array, Callable[[Array], float]]:
-    conditional, steps = latent.conditional, SliceSteps(latent)
+    conditional, try_out = latent.conditional, latent.parameters.try_out
     assert isinstance(conditional, Collapsed)
     start = np.clip(latent.parts[COORDINATES], -5, 5)
-    level = steps.try_out(start)[0] + conditional.log_marginal()
+    level = try_out(start) + conditional.log_marginal()
 
     def loss(coordinates: Array) -> float:
-        density = steps.try_out(coordinates)[0] + conditional.log_marginal()
+        density = try_out(coordinates) + conditional.log_marginal()
         return float(np.fmin(level - density, 1e100))
 
     options = {"eps": 1e-5, "ftol": 1e-7, "gtol": 1e-2, "maxiter": 100}

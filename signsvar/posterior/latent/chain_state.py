@@ -5,11 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from signsvar._ext.constraints.constraints import Constraints
+from signsvar._ext.latent.conditional import Conditional
+from signsvar._ext.latent.slices import Parameters
 from signsvar._ext.posteriors.posterior import Posterior
 from signsvar._ext.state import State
 from signsvar._typing import Array, Tree
 from signsvar.posterior.latent.block import Guard, Step, Stored
-from signsvar.posterior.latent.conditional import Conditional, conditional_for
+from signsvar.posterior.latent.conditional import conditional_for
 from signsvar.posterior.latent.hyperparameters import COORDINATES, PATH, Approximation
 from signsvar.posterior.latent.model import LatentModel
 from signsvar.record.sample import MISSING
@@ -68,6 +70,14 @@ class SampledLatent(Latent):
         self.conditional = self._conditional()
         self.posterior, self.point = self.conditional.posterior, model.start.copy()
         self.parts = model.parts(self.point)
+        self.parameters = Parameters(
+            self.conditional,
+            model.parameters.densities,
+            model.split,
+            model.volatility.law(),
+            self.parts[PATH],
+            model.first_scales,
+        )
         self.steps = list(filter(None, (block.step_for(self) for block in model.sampled)))
         self._given_coefs = any(block.given_coefs for block in model.sampled)
         self.go_to(self.point)
@@ -88,8 +98,7 @@ class SampledLatent(Latent):
         if not self.chosen:
             if len(self.model.reached) or self.model.centred:
                 self.conditional.observe()
-            values = self.model.parameters.values(self.parts[COORDINATES])
-            self.conditional.choose(*self.model.settings(values, self.parts[PATH]))
+            self.parameters.try_out(self.parts[COORDINATES])
             self.chosen = True
 
     def refresh(self) -> None:

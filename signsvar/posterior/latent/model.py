@@ -81,11 +81,6 @@ class LatentModel:
         ends = np.cumsum([len(block.start) for block in self.blocks])
         return dict(zip((b.name for b in self.blocks), np.split(point, ends), strict=False))
 
-    def settings(self, values: Array, path: Array) -> tuple[Array, float, Array]:
-        """Return the arguments of `Conditional.choose` at these values of the `parameters`."""
-        own, volatility = values[self.split :], self.volatility
-        return values[: self.split], volatility.prior_weight(own), volatility.scales(own, path)
-
     def stored(self, point: Point) -> Stored:
         stored = self._held(point)
         if self.centred and MISSING in stored:
@@ -154,7 +149,8 @@ class LatentModel:
     @cached_property
     def equations(self) -> list[WhitenedBlock]:
         """The blocks of equations of a conjugate prior, with the data that never change."""
-        return whitened_prior(self.family, self.prior.posterior, self.steady_rows())
+        m, steady, level = self.design.x.shape[1], self.steady_rows(), self.volatility.has_level
+        return whitened_prior(self.family, self.prior.posterior, steady, m, level)
 
     def steady_rows(self) -> Array:
         """Return the weighted rows [x y] that never change."""

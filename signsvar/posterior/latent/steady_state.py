@@ -110,7 +110,7 @@ class SteadyState(Block):
         """Move μ given Σ alone. If the restrictions read B, it follows and they may refuse."""
         state, z = latent.state, latent.parts[STEADY_STATE].copy()
         latent.choose()
-        conditional.condition(named_only=False)
+        conditional.condition()
         row, slopes = self._mean_row(state)
         forms, responses = conditional.predictive(row, np.vstack([slopes, row - z @ slopes]))
         axes = np.eye(state.n + 1)
