@@ -46,7 +46,8 @@ def on_completed_data(
         fitted = fit(replace(design, data=design.completed(np.asarray(latent.stored()[MISSING]))))
         kept += [fitted] * (done >= rounds // 2)
     logs = np.log([_numbers(one) for one in kept])
-    return kept[int(np.abs(logs - np.median(logs, axis=0)).sum(axis=1).argmin())]
+    middle = np.quantile(logs, 0.5, axis=0, method="lower")  # a midpoint would leave a tie
+    return kept[int(np.abs(logs - middle).sum(axis=1).argmin())]
 
 
 def _numbers(fitted: FittedPrior) -> list[float]:
