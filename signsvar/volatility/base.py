@@ -104,7 +104,9 @@ class FittedVolatility(ABC):
         return 1.0
 
     def law(self) -> Law:
-        """Return the kernel that gives the `scales`, if they depend on `parameters`."""
+        """Return the kernel that gives the `scales`. Common scales that change must have one."""
+        if not self.by_shock and (len(self.parameters) or self.has_latent):
+            raise NotImplementedError(f"{type(self).__name__} has sampled scales, but no law.")
         return Law(0)
 
     def proposals(self, rng: np.random.Generator, n: int) -> list[Proposal]:

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from signsvar._ext.latent.laws import Law, Tempered
 from signsvar._ext.moves.log_variance import LogVariance
 from signsvar._typing import Array
 from signsvar.volatility.base import Proposal
@@ -57,15 +58,8 @@ class TemperedScales(StochasticScales):
         latent = np.r_[parameters, rng.uniform(*DF_BOUNDS), h - h.mean(), np.zeros_like(h), temper]
         return np.exp([h.mean()]), latent
 
-    def scales(self, values: Array, latent: Array) -> Array:
-        temper, scales = latent[-1], super().scales(values, latent[:-1])
-        return (temper / scales**2 + (1 - temper) * values[0]) ** -0.5
-
-    def log_latent_density(self, values: Array, latent: Array) -> float:
-        """Also put the likelihoods' own Jacobians in the place of that of the `scales`."""
-        level = (1 - latent[-1]) * len(self.path) * math.log(values[0]) / 2
-        jacobian = self.n * (level + float(np.log(self.scales(values, latent)).sum()))
-        return super().log_latent_density(values, latent[:-1]) + jacobian
+    def law(self) -> Law:
+        return Tempered(len(self.path), self.n)
 
     def proposals(self, rng: np.random.Generator, n: int) -> list[Proposal]:
         own, own_squares = np.empty(3 + 2 * len(self.path)), np.empty(len(self.path))

@@ -17,6 +17,10 @@ cdef class Equations(Workspace):
     cdef double* weighted
     cdef double* z
 
+    cdef void observe(self, bint data) noexcept nogil
+    cdef double log_marginal(self, bint remember) noexcept nogil
+    cdef double log_conditional(self) noexcept nogil
+    cdef void follow(self) noexcept nogil
     cdef void open(self) noexcept nogil
     cdef void weigh(self, int j) noexcept nogil
     cdef double squares(self, int j) noexcept nogil

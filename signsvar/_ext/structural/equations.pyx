@@ -6,7 +6,8 @@ from scipy.linalg.cython_blas cimport dsyrk
 from ..algebra.blas cimport (
     accumulate, add, apply, cholesky, combine, dot, multiply, solve_right, solve_vector,
 )
-from ..algebra.matrix cimport T, band, clear, copy, copy_vector, entry, row
+from ..algebra.matrix cimport Matrix, T, band, clear, copy, copy_vector, entry, row
+from ..latent.conditional cimport Conditional, PriorWeights
 
 
 cdef class Equations(Workspace):
@@ -29,56 +30,52 @@ cdef class Equations(Workspace):
         self.weights, self.weighted, self.z = self.vector(size), self.vector(size), self.vector(m)
         self.observe(True)
 
-    def observe(self, bint data):
+    cdef void observe(self, bint data) noexcept nogil:
         """Take in the prior, and with `data` the state's regressors too."""
         cdef int run, dates = self.scales.dates, size = self.regressors.rows
-        with nogil:
-            copy(self.errors.prior_x, band(self.regressors, dates, size))
-            if data:
-                copy(self.state.x, band(self.regressors, 0, dates))
-            solve_right(band(self.regressors, 0 if data else dates, size), self.reference)
-            clear(band(self.grams, 0 if data else self.grams.rows - 1, self.grams.rows))
-            add_squares(band(self.regressors, dates, size), row(self.grams, self.grams.rows - 1))
-            for run in range(self.scales.runs if data and self.by_regime else 0):
-                add_squares(
-                    band(self.regressors, self.scales.starts[run], self.scales.starts[run + 1]),
-                    row(self.grams, self.scales.labels[run]))
+        copy(self.errors.prior_x, band(self.regressors, dates, size))
+        if data:
+            copy(self.state.x, band(self.regressors, 0, dates))
+        solve_right(band(self.regressors, 0 if data else dates, size), self.reference)
+        clear(band(self.grams, 0 if data else self.grams.rows - 1, self.grams.rows))
+        add_squares(band(self.regressors, dates, size), row(self.grams, self.grams.rows - 1))
+        for run in range(self.scales.runs if data and self.by_regime else 0):
+            add_squares(
+                band(self.regressors, self.scales.starts[run], self.scales.starts[run + 1]),
+                row(self.grams, self.scales.labels[run]))
 
-    def log_marginal(self, bint remember):
+    cdef double log_marginal(self, bint remember) noexcept nogil:
         """Return the log kernel of L and the scales, with B integrated out.
 
         With `remember`, note where B stands in its distribution. Otherwise prepare to `follow`.
         """
         cdef int i, j, m = self.state.m
         cdef double total = 0
-        with nogil:
-            self.open()
-            for j in range(self.state.n):
-                self.factorize(j)
-                total += (dot(m, self.z, self.z) - self.squares(j)) / 2
-                for i in range(m):
-                    total -= log(entry(self.upper, i, i))
-                if remember:
-                    copy_vector(m, self.z, row(self.places, j))
-                combine(m, 1, self.z, -1, row(self.places, j), row(self.shifts, j))
-                self.colour(row(self.shifts, j))
+        self.open()
+        for j in range(self.state.n):
+            self.factorize(j)
+            total += (dot(m, self.z, self.z) - self.squares(j)) / 2
+            for i in range(m):
+                total -= log(entry(self.upper, i, i))
+            if remember:
+                copy_vector(m, self.z, row(self.places, j))
+            combine(m, 1, self.z, -1, row(self.places, j), row(self.shifts, j))
+            self.colour(row(self.shifts, j))
         return total
 
-    def log_conditional(self):
+    cdef double log_conditional(self) noexcept nogil:
         """Return the log kernel of B, L and the scales."""
         cdef int j
         cdef double total = 0
-        with nogil:
-            self.open()
-            for j in range(self.state.n):
-                self.weigh(j)
-                total -= self.squares(j) / 2
+        self.open()
+        for j in range(self.state.n):
+            self.weigh(j)
+            total -= self.squares(j) / 2
         return total
 
-    def follow(self):
+    cdef void follow(self) noexcept nogil:
         """Put B in the remembered place of its distribution at the last `log_marginal`."""
-        with nogil:
-            accumulate(1, T(self.shifts), self.columns, 1, self.state.coefs)
+        accumulate(1, T(self.shifts), self.columns, 1, self.state.coefs)
         self.state.stamp.coefs += 1
 
     cdef void open(self) noexcept nogil:
@@ -118,6 +115,61 @@ cdef class Equations(Workspace):
         """Turn URδ into δ."""
         solve_vector(self.upper, vector)
         solve_vector(self.reference, vector)
+
+
+cdef class GivenScales(Conditional):
+    """The density of a conjugate prior's hyperparameters, given L and each shock's scales."""
+
+    cdef Equations _equations
+    cdef PriorWeights weights
+    cdef Matrix rows, weighted
+    cdef bint known  # whether `log_kernel` is that of the present point
+    cdef double log_normalizer, log_kernel
+    cdef double* values
+
+    def __init__(self, Equations equations, PriorWeights weights, bint given_coefs):
+        super().__init__(equations.state, given_coefs)
+        self._equations, self.weights = equations, weights
+        self.rows = self.wrap(equations.errors.prior.copy())
+        self.weighted = self.wrap(equations.errors.prior)
+        self.values = self.vector(weights.powers.cols)
+
+    cdef void _observe(self) noexcept nogil:
+        self._equations.observe(True)
+
+    cdef void choose(
+        self, const double* values, double weight, const double* scales
+    ) noexcept nogil:
+        cdef int i
+        cdef bint same = True
+        for i in range(self.weights.powers.cols):
+            same &= values[i] == self.values[i]
+            self.values[i] = values[i]
+        if same:
+            return
+        self.log_normalizer = self.weights.choose(values, 1)
+        for i in range(self.rows.rows):
+            combine(self.rows.cols, sqrt(self.weights.squares[i]), row(self.rows, i), 0,
+                    row(self.rows, i), row(self.weighted, i))
+        self.state.stamp.coefs += 1
+        self.state.stamp.chol += 1
+        self._equations.observe(False)
+
+    cdef void _standardize(self) noexcept nogil:
+        if not self.given_coefs:
+            self.log_kernel, self.known = self._equations.log_marginal(True), True
+
+    cdef double log_density(self) noexcept nogil:
+        if self.given_coefs:
+            self.log_kernel = self._equations.log_conditional()
+        elif not self.known:
+            self.log_kernel = self._equations.log_marginal(False)
+        self.known = False
+        return self.log_normalizer + self.log_kernel
+
+    cdef void _follow(self) noexcept nogil:
+        if not self.given_coefs:
+            self._equations.follow()
 
 
 cdef void add_squares(Matrix rows, double* out) noexcept nogil:

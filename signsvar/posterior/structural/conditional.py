@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from signsvar._ext.state import State
-from signsvar._ext.structural.equations import Equations
+from signsvar._ext.structural.equations import Equations, GivenScales
 from signsvar._ext.structural.errors import Errors
-from signsvar._ext.structural.given_scales import GivenScales
 from signsvar._ext.structural.scales import Scales
 from signsvar.posterior.latent.model import LatentModel
 from signsvar.posterior.reduced_form import posterior_builder
