@@ -15,13 +15,13 @@ from signsvar.fitting.combinations import SELECT_ORDER, Request, refuse_conflict
 from signsvar.fitting.execution import Execution, choose_sampler
 from signsvar.fitting.job import Job, presenting_interruptions
 from signsvar.fitting.preparation import specify
+from signsvar.numerics.threads import single_threaded_blas
 from signsvar.priors import Prior
 from signsvar.priors.registry import resolve_prior
 from signsvar.record import Fit
 from signsvar.record.specification import Options
 from signsvar.restrictions import Restrictions
 from signsvar.results import SignSVARResults
-from signsvar.samplers.running.workers import single_threaded_blas
 from signsvar.studies.backtest import Backtest, run_backtest
 from signsvar.studies.lag_order import LagOrderResults, select_order
 from signsvar.volatility import Volatility

@@ -16,6 +16,7 @@ from signsvar.diagnostics.naming import check_names
 from signsvar.diagnostics.outlying_dates import check_outliers
 from signsvar.exceptions import ConvergenceWarning, FitInterrupted, SamplingError, SignSVARWarning
 from signsvar.fitting.execution import Execution, seeds
+from signsvar.numerics.threads import single_threaded_blas
 from signsvar.posterior import target_for
 from signsvar.posterior.chain import Chain
 from signsvar.posterior.restricted.narrative_weights import DRAWS
@@ -26,7 +27,7 @@ from signsvar.samplers import METHODS
 from signsvar.samplers.methods.base import Sampler, total
 from signsvar.samplers.running.buffer import Buffer
 from signsvar.samplers.running.rounds import Run
-from signsvar.samplers.running.workers import OutOfTime, single_threaded_blas
+from signsvar.samplers.running.workers import OutOfTime
 from signsvar.samplers.sweep.plan import can_follow
 
 Results = TypeVar("Results")

@@ -12,13 +12,14 @@ from signsvar._typing import Array, Tree
 from signsvar.fitting.combinations import OMISSION, Request, refuse_conflicts
 from signsvar.fitting.execution import Execution, seeds
 from signsvar.fitting.job import Functions, Job
+from signsvar.numerics.threads import single_threaded_blas
 from signsvar.posterior.chain import Chain
 from signsvar.posterior.target import Target
 from signsvar.record import Batch, Columns, Fit
 from signsvar.restrictions.constraints import Role
 from signsvar.samplers.methods.gibbs import TUNING_SWEEPS, Gibbs
 from signsvar.samplers.running.buffer import Buffer
-from signsvar.samplers.running.workers import Pace, Watch, single_threaded_blas
+from signsvar.samplers.running.workers import Pace, Watch
 from signsvar.samplers.sweep.plan import Sweeper, fine_plan
 
 #: A draw is near a boundary if its margin is within this many posterior standard deviations.

@@ -25,12 +25,13 @@ from signsvar.exceptions import InputError, SamplingError, SignSVARWarning
 from signsvar.fitting.execution import Execution
 from signsvar.fitting.job import Job
 from signsvar.fitting.preparation import specify
+from signsvar.numerics.threads import single_threaded_blas
 from signsvar.outputs.forecasts.forecast import Forecast
 from signsvar.priors import Prior
 from signsvar.record.specification import Options
 from signsvar.restrictions import Restrictions
 from signsvar.samplers.methods.gibbs import Gibbs
-from signsvar.samplers.running.workers import Watch, Workers, single_threaded_blas
+from signsvar.samplers.running.workers import Watch, Workers
 from signsvar.studies.backtest.results import Backtest
 from signsvar.studies.backtest.scores import moments, scores
 from signsvar.studies.backtest.windows import as_published, part_of

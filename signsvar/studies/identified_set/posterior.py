@@ -11,11 +11,11 @@ from signsvar.exceptions import InputError, SamplingError, SignSVARWarning
 from signsvar.fitting.combinations import IDENTIFIED_SET, Request, refuse_conflicts
 from signsvar.fitting.execution import Execution, seeds
 from signsvar.fitting.job import Functions, Job
+from signsvar.numerics.threads import single_threaded_blas
 from signsvar.outputs.response_series import Series
 from signsvar.posterior.chain import Chain
 from signsvar.record import Fit
 from signsvar.restrictions.constraints import Constraint, Role, Stability, optima_in
-from signsvar.samplers.running.workers import single_threaded_blas
 from signsvar.studies.identified_set.linear_forms import LinearRestrictions, ReducedForm
 from signsvar.studies.identified_set.search import Search
 
