@@ -31,7 +31,8 @@ def simulate(params, chol, first, scales, rng):
 
 
 class Filter:
-    """`observations` are (last row, variable, weights, value).
+    """`observations` are (last row, variable, weights, value). A date's `scales` are one number, or
+    one for each draw and shock.
 
     The state holds the latest rows, newest first. The draws run along the last axis.
     """
@@ -45,16 +46,17 @@ class Filter:
         """Return the log likelihood, and the mean path less the `reference`, which has no mean."""
         n, size, count = self.n, self.size, len(params)
         slopes = np.ascontiguousarray(params[:, 1:].T)
-        sigma, used = (chol @ transpose(chol)).T, slopes.shape[1]
+        roots, used = (chol * np.atleast_2d(one)[:, None] for one in self.scales), slopes.shape[1]
+        sigmas = [(root @ transpose(root)).T for root in roots]
 
         def ahead(array):
             return np.concatenate([np.einsum("iks,k...s->i...s", slopes, array[:used]), array[:-n]])
 
         mean, cov = np.zeros((size, count)), np.zeros((size, size, count))
         total, updates = np.zeros(count), []
-        for t, scale in enumerate(self.scales, self.lags):
+        for t, sigma in enumerate(sigmas, self.lags):
             mean, cov = ahead(mean), ahead(ahead(cov).swapaxes(0, 1))
-            cov[:n, :n] += scale**2 * sigma
+            cov[:n, :n] += sigma
             updates.append([])
             for _, variable, weights, value in (one for one in self.observations if one[0] == t):
                 places = variable + n * np.arange(len(weights))
@@ -67,10 +69,10 @@ class Filter:
                 updates[-1].append((places, weights, gain, error / variance))
 
         pull, errors = np.zeros((size, count)), []
-        for scale, made in zip(self.scales[::-1], updates[::-1], strict=True):
+        for sigma, made in zip(sigmas[::-1], updates[::-1], strict=True):
             for places, weights, gain, surprise in made[::-1]:
                 pull[places] += weights[:, None] * (surprise - np.sum(gain * pull, axis=0))
-            errors.append(scale**2 * np.einsum("ijs,js->is", sigma, pull[:n]))
+            errors.append(np.einsum("ijs,js->is", sigma, pull[:n]))
             pull, top = np.concatenate([pull[n:], 0 * pull[:n]]), pull[:n]
             pull[:used] += np.einsum("iks,is->ks", slopes, top)
         state, rows = np.zeros((size, count)), [np.zeros((n, count))] * self.lags

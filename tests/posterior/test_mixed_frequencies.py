@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 from signsvar import Restrictions, SignSVAR, priors, volatility
 from tests.posterior import kalman
@@ -38,11 +39,12 @@ def priors_for(name, n, lags):
 
 
 @cache
-def case(kinds, name="conjugate", lags=2, scaled=False, size=40_000):
+def case(kinds, name="conjugate", lags=2, scaled=False, size=40_000, regimes=None):
     """Return a model with holes at each frequency and a ragged end, its prior and posterior."""
     n, rng = 1 + len(kinds), np.random.default_rng(1)
     params = np.eye(1 + n * lags, n, k=-1) / 2 + 0.1
     scales = 1 + 2.0 * scaled * np.isin(np.arange(lags, 33), [9, 10, 19])
+    scales = np.where(np.arange(lags, 33) < 17, 0.6, 1.7) if regimes else scales
     chol = np.linalg.cholesky(0.5 + 0.5 * np.eye(n))
     path = kalman.simulate(params[None], chol[None], np.ones((lags, n)), scales, rng)[0]
     monthly = pd.DataFrame({"a": path[:32, 0]}, MONTHS)
@@ -61,15 +63,15 @@ def case(kinds, name="conjugate", lags=2, scaled=False, size=40_000):
         missing="sample",
         low_frequency=pd.DataFrame(quarterly),
         aggregation=dict(zip(quarterly, kinds, strict=True)),
-        volatility=volatility.Fixed(pd.Series(scales[:-1], MONTHS[lags:])) if scaled else None,
+        volatility=volatility.Fixed(pd.Series(scales[:-1], MONTHS[lags:])) if scaled else regimes,
     )
     prior, log_prior = priors_for(name, n, lags)
     exact = kalman.Posterior(kalman.Filter(model.endog[:lags], seen, scales), log_prior, size)
     return model, prior, exact
 
 
-def check(model, prior, exact, restrictions, admissible, kinds):
-    results = model.fit(prior, restrictions, thin=2, warmup=100, rng=0, n_jobs=1, progress=False)
+def check(model, prior, exact, restrictions, admissible, kinds, thin=2):
+    results = model.fit(prior, restrictions, thin=thin, warmup=100, rng=0, n_jobs=1, progress=False)
     data = results.missing_values()
     assert data.index.equals(MONTHS) and data.names == model.endog_names
     for row, j, weights, value in exact.kalman.observations:
@@ -154,3 +156,21 @@ def test_paths_that_move_together_under_restrictions_that_read_them():
     model, prior, exact = case(("mean", "mean"), lags=1, size=80_000)
     exact, restrictions, admissible = restricted(exact, sign=-1)
     check(model, prior, exact, restrictions, admissible, ["mean", "mean"])
+
+
+def test_shocks_with_scales_of_their_own():
+    """The exact draws under known common scales are weighted by the gain in likelihood."""
+    model, prior, exact = case(
+        ("mean",), size=60_000, regimes=volatility.Regimes([MONTHS[17]], spread=1.0)
+    )
+    restrictions, exact = rising(exact)
+    rises = exact.rng.normal(1.6, 0.9, (len(exact.weights), 2))  # of the log variances
+    logs = np.multiply.outer(np.arange(2, 33) >= 17, rises)
+    own = copy(exact.kalman)
+    own.scales = np.exp((logs - logs[:-1].mean(axis=0)) / 2)
+    gain = own.log_likelihood(exact.params, exact.impact)
+    gain -= exact.kalman.log_likelihood(exact.params, exact.impact)
+    gain += np.sum(stats.norm.logpdf(rises, 0, 2**0.5) - stats.norm.logpdf(rises, 1.6, 0.9), axis=1)
+    exact.weights = exact.weights * np.exp(gain)
+    exact.data = own.paths(exact.params, exact.impact, exact.rng)
+    check(model, prior, exact, restrictions, True, ["mean"], thin=8)
