@@ -128,7 +128,8 @@ def warn(message: str, category: type[SignSVARWarning]) -> None:
         return
     level = 1
     frame: FrameType | None = sys._getframe()
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "signsvar":
+    ours = "signsvar", "functools", "contextlib"  # as of cached properties and decorators
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ours:
         level, frame = level + 1, frame.f_back
     warnings.warn(message, category, stacklevel=level)
 

@@ -254,6 +254,12 @@ def test_explosive_share(capsys):
     assert f"{slopes.mean():.6f}"[:6] in capsys.readouterr().out
 
 
+def test_a_warning_from_a_cached_summary_points_at_the_users_line(results):
+    with pytest.warns(SignSVARWarning) as caught:
+        _ = with_lags_times(results, 3).long_run().median
+    assert {one.filename for one in caught} == {__file__}
+
+
 def test_explosive_draws_are_reported(results):
     explosive = with_lags_times(results, 3)
     with pytest.warns(SignSVARWarning, match="Explosive draws dominate"):
