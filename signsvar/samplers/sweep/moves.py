@@ -190,10 +190,9 @@ MOVES = [
     Entry("parameter_slices", Trait.SYSTEM, Rates.parameter_slices, _parameters(0, SLICES)),
     # Shocks with scales of their own
     Entry("impact_columns", OWN | Trait.FREE_IMPACT, Rates.weighted_columns, own.columns),
-    Entry("shock_coefs", OWN | Trait.ZEROS_FREE_OF_COEFS, Rates.shock_coefs, own.coefs),
+    Entry("shock_coefs", OWN, Rates.shock_coefs, own.coefs),
     Entry("turns", OWN | Trait.FREE_IMPACT, Rates.turns, own.turns),
     Entry("shock_swaps", OWN | Trait.FREE_IMPACT, Rates.once, own.swaps),
-    Entry("scale_parameters", OWN, Rates.scale_parameters, own.parameters),
     Entry("scale_paths", OWN, Rates.scale_paths, own.paths),
     Entry("carried_swaps", OWN_ZEROS, Rates.tilted, tilted(own.carried_swaps)),
     Entry("rotation", OWN_ZEROS, Rates.tilted, tilted(_carried_rotation)),

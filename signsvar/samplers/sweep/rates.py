@@ -208,16 +208,14 @@ class Rates:
         return 1
 
     def weighted_columns(self) -> float:
-        return 1
+        return 1 if self._small else 2
 
     def shock_coefs(self) -> float:
-        return self._chain.target.m > 0
+        """In a large model the equations' factors are dear, and B is not what mixes slowly."""
+        return (self._chain.target.m > 0) * (1 if self._small or self._moves_coefs else 0.5)
 
     def turns(self) -> float:
-        return 1
-
-    def scale_parameters(self) -> float:
-        return 1
+        return 1 if self._small else 4
 
     def scale_paths(self) -> float:
         return self._chain.target.latent.volatility.has_level
@@ -226,10 +224,11 @@ class Rates:
         """The column move leaves the equations that have zeros as they are, but for their size."""
         assert self._zeros is not None
         ends = self._zeros.forms.ends
-        return 1 if self._small or ends[Kind.STRUCTURAL] > ends[Kind.IMPACT] else 0.02
+        structural = ends[Kind.STRUCTURAL] > ends[Kind.IMPACT]
+        return (3 if structural else 1) if self._small else (1 if structural else 0.02)
 
     def tilted_coefs(self) -> float:
-        return 3 * ("shock_coefs" not in self._possible)
+        return 2 * (Trait.ZEROS_FREE_OF_COEFS not in self._chain.traits)
 
     def parameter_jumps(self) -> float:
         """Aim at six a sweep. Where they hardly succeed, slices are the better use of time."""

@@ -5,7 +5,7 @@ from typing import cast
 
 from signsvar._ext.moves.frame import Frame
 from signsvar._ext.moves.move import Move, Sequence
-from signsvar._ext.structural.coefs import ShockCoefs
+from signsvar._ext.structural.coefs import CoefsUnderZeros, ShockCoefs
 from signsvar._ext.structural.columns import WeightedColumns
 from signsvar._ext.structural.parameters import ScaleParameters
 from signsvar._ext.structural.paths import Paths
@@ -15,6 +15,7 @@ from signsvar._ext.structural.turns import CarriedSwaps, Swaps, Turns
 from signsvar.posterior.chain import Chain
 from signsvar.posterior.structural.conditional import ByShock
 from signsvar.posterior.structural.latent import StructuralLatent
+from signsvar.posterior.traits import Trait
 from signsvar.volatility import stochastic
 from signsvar.volatility.own_scales import DF_BOUNDS
 
@@ -38,7 +39,8 @@ def columns(chain: Chain, frame: Frame) -> Move:
 
 
 def coefs(chain: Chain, frame: Frame) -> Move:
-    return ShockCoefs(chain.constraints, _kernels(chain).equations, SLICES)
+    kind = ShockCoefs if Trait.ZEROS_FREE_OF_COEFS in chain.traits else CoefsUnderZeros
+    return kind(chain.constraints, _kernels(chain).equations, SLICES)
 
 
 def turns(chain: Chain, frame: Frame) -> Move:
@@ -54,11 +56,6 @@ def swaps(chain: Chain, frame: Frame) -> Move:
 
 def carried_swaps(chain: Chain, frame: Frame) -> Move:
     return CarriedSwaps(frame)
-
-
-def parameters(chain: Chain, frame: Frame) -> Move:
-    own = _kernels(chain)
-    return ScaleParameters(chain.constraints, own.scales, *DF_BOUNDS, own.volatility.df_power)
 
 
 def paths(chain: Chain, frame: Frame) -> Move:
