@@ -10,6 +10,7 @@ from signsvar._ext.state import State
 from signsvar._typing import Array
 from signsvar.posterior.latent.approximation import approximate
 from signsvar.posterior.latent.chain_state import Latent, SampledLatent
+from signsvar.posterior.latent.few_gaps import FewGaps, renewal_rate
 from signsvar.posterior.latent.hyperparameters import Approximation
 from signsvar.posterior.latent.model import LatentModel
 from signsvar.posterior.reduced_form import posterior_builder
@@ -49,6 +50,7 @@ class Target:
         self.specification = specification
         design, prior, options = specification.design, specification.prior, specification.options
         self.latent, self._around = self._latent_model()
+        self._rate = renewal_rate(self.latent, specification.constraints)
         data = Data(design.x, design.y, design.lags)
         self.order = VariableOrder(design, prior.steady_state is not None)
         data = self.order.data(data)
@@ -96,6 +98,8 @@ class Target:
 
     def latent_for(self, state: State, random: np.random.Generator) -> Latent:
         """Return one chain's latent quantities, with the kernel of B and Σ given them."""
+        if self._rate < 1:
+            return FewGaps(self.latent, state, random, self._around, self._rate)
         if self.latent.sampled:
             return SampledLatent(self.latent, state, random, self._around)
         return Latent(self._kernel(state))

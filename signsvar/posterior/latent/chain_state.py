@@ -46,6 +46,10 @@ class Latent:
     def stored(self) -> Stored:
         return {}
 
+    def recorded(self) -> Stored:
+        """Return what goes with the state's B and Σ in the results."""
+        return self.stored()
+
     def watched(self) -> Array:
         """Return the quantities by which mixing is judged."""
         return self.point

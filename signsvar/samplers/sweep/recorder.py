@@ -37,8 +37,8 @@ class Recorder:
         """Store the chain's present state."""
         latent, index = self._chain.latent, int(self._record.steps)
         latent.refresh()
-        self._chain.target.latent.pack(latent.stored(), self._buffer.latent[index])
         self._closing.run(1)
+        self._chain.target.latent.pack(latent.recorded(), self._buffer.latent[index])
         self._chain.target.complete(latent, self._chain.state, self._buffer.params[index])
         if self._chain.target.weighted:
             narrative, capped = estimated_weight(self._episodes)
