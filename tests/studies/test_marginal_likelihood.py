@@ -239,6 +239,19 @@ def test_the_spread_over_seeds_matches_the_stated_error(name):
 
 
 @slow
+def test_one_variables_own_path_is_the_common_one(monkeypatch):
+    monkeypatch.setattr(annealing, "MOST_SECONDS", 6)
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame({"a": rng.standard_t(5, 50) * np.exp(1.2 * np.sin(np.arange(50) / 8))})
+    own, common = (
+        fit(data=data, volatility=volatility.Stochastic(common=c)) for c in (False, True)
+    )
+    found = own.bayes_factor(common, rng=0, n_jobs=1)
+    assert abs(found.log_estimate) < threshold(1, 15) * found.std_error
+    assert found.std_error < 0.7
+
+
+@slow
 @pytest.mark.parametrize("truth", ["regimes", "fat tails", "constant"])
 def test_the_factor_picks_the_true_volatility(truth, monkeypatch):
     monkeypatch.setattr(annealing, "AIM", 0.4)

@@ -22,7 +22,7 @@ LOGITS = (-16.0, 12.0)
 BURN_IN_SWEEPS = 30
 #: The rungs of the pilot runs, which place the rungs of the real ones and say how many they need.
 PILOTS, PILOT_RUNS = (100, 200), 5
-RUNS = 16
+RUNS, STRETCHES = 16, 8
 #: The error aimed at, unless that would take more than so many of a walk's `seconds`.
 AIM, MOST_SECONDS = 0.1, 30
 
@@ -42,12 +42,10 @@ def log_gain_of_scales(
     logits = np.linspace(*LOGITS, PILOTS[0])
     logits = _evened(logits, run(logits, PILOT_RUNS), PILOTS[1])
     changes = run(logits, PILOT_RUNS)
-    # Stretches of a run are all but independent, and the variance falls with the number of rungs.
-    variance = sum(_variance(part.sum(axis=1)) for part in np.array_split(changes, 8, axis=1))
-    sweeps = min(variance * len(logits) / AIM**2, MOST_SECONDS / kind.seconds(target))
-    logs = run(_evened(logits, changes, max(PILOTS[0], round(sweeps / RUNS))), RUNS).sum(axis=1)
-    found = log_mean(logs)
-    return found._replace(std_error=max(found.std_error, _error_if_normal(logs)))
+    sweeps = min(_variance(changes) * len(logits) / AIM**2, MOST_SECONDS / kind.seconds(target))
+    changes = run(_evened(logits, changes, max(PILOTS[0], round(sweeps / RUNS))), RUNS)
+    found = log_mean(changes.sum(axis=1))
+    return found._replace(std_error=max(found.std_error, _error_if_normal(_variance(changes))))
 
 
 def _changes(
@@ -75,14 +73,19 @@ def _evened(logits: Array, changes: Array, count: int) -> Array:
     return np.interp(np.linspace(0, distances[-1], count), distances, logits)
 
 
-def _variance(logs: Array) -> float:
-    """Judge by the upper half alone. A run that falls far behind does no more harm than any."""
-    upper = np.sort(logs)[(len(logs) + 1) // 2 :]
-    return float(np.mean((upper - np.median(logs)) ** 2))
+def _variance(changes: Array) -> float:
+    """Return that of a run's total. Few runs may agree by chance, but seldom in every stretch."""
+    stretches = np.array_split(changes, STRETCHES, axis=1)
+    return max(_upper_variance(changes), sum(map(_upper_variance, stretches)))
 
 
-def _error_if_normal(logs: Array) -> float:
+def _upper_variance(changes: Array) -> float:
+    """Judge by the upper half alone, since it does not matter how far behind a run falls."""
+    logs = np.sort(changes.sum(axis=1))
+    return float(np.mean((logs[(len(logs) + 1) // 2 :] - np.median(logs)) ** 2))
+
+
+def _error_if_normal(variance: float) -> float:
     """Widely spread runs seldom include the few that make up their mean, and so understate its
     error. Their logarithms are nearly normal, and fall short by half their variance."""
-    variance = _variance(logs)
-    return min(math.sqrt(math.expm1(min(variance, 100)) / len(logs)), variance / 2)
+    return min(math.sqrt(math.expm1(min(variance, 100)) / RUNS), variance / 2)

@@ -79,7 +79,7 @@ class OwnWalk(Walk):
     def seconds(target: Target) -> float:
         volatility, n, m = cast(OwnScales, target.latent.volatility), target.n, target.m
         by_date = (volatility.fat_tails or volatility.has_level) * (m * m / 15 + 20 * n + 100)
-        dates = (len(target.data.y) + m) * (by_date + 3000 * volatility.has_level + 4 * m + 30 * n)
+        dates = (len(target.data.y) + m) * (by_date + 1500 * volatility.has_level + 4 * m + 30 * n)
         return 3e-4 * len(target.latent.sampled[1:]) + 1e-9 * n * (1e4 + dates + m**3 / 10)
 
     def anneal(self, temper: float) -> float:
