@@ -140,7 +140,7 @@ def test_a_late_start_moves_that_of_the_sample():
         (MONTHLY.set_axis(pd.date_range("2000", periods=94, freq="W")), GDP, "mean", "resample"),
         (
             QUARTERLY,
-            YEARLY.set_axis(pd.period_range("2000", periods=8, freq="Y-JAN")),
+            YEARLY.set_axis(pd.period_range("2000", periods=8, freq=pd.offsets.YearEnd(month=1))),
             "mean",
             "whole quarters",
         ),

@@ -256,7 +256,7 @@ def test_explosive_share(capsys):
 
 def test_a_warning_from_a_cached_summary_points_at_the_users_line(results):
     with pytest.warns(SignSVARWarning) as caught:
-        _ = with_lags_times(results, 3).long_run().median
+        with_lags_times(results, 3).irf(2).long_run()
     assert {one.filename for one in caught} == {__file__}
 
 
