@@ -14,7 +14,7 @@ from scipy import special, stats
 from tests import oracle
 from tests.oracle import transpose
 
-N, WALKERS, BURN_IN, STEPS, STRIDE = 3, 400, 600, 2400, 20
+N, WALKERS, BURN_IN, STEPS, STRIDE = 3, 400, 600, 2400, 10
 
 
 class Model(NamedTuple):
