@@ -10,10 +10,12 @@ from .posterior cimport Wishart
 cdef class Conjugate(Wishart):
     """B given Σ is `mean` + R⁻¹EP' with standard normal E, where R'R = Ω⁻¹.
 
-    `triangles` holds R, R', R⁻¹ and R⁻ᵀ, so that every product runs along contiguous rows.
+    `triangles` holds R, R', R⁻¹ and R⁻ᵀ, so that every product runs along contiguous rows. A
+    `reloaded` posterior often serves one draw, so it forms the last three only if a move asks.
     """
 
     cdef Matrix mean, coef_root, coef_root_t, spread, spread_t, offset, first, second
+    cdef bint reloaded, stale
 
     def __init__(self, State state, double df, root, mean, triangles):
         super().__init__(state, df, state.m, root.T @ root)
@@ -38,11 +40,16 @@ cdef class Conjugate(Wishart):
             copy(block(whole, m, m, n, n), self.root)
             multiply(T(self.root), self.root, self.scale)
             copy(block(whole, 0, 0, m, m), self.coef_root)
+            copy(block(whole, 0, m, m, n), self.mean)
+            solve(self.coef_root, self.mean)
+        self.reloaded = self.stale = True
+
+    cdef void form_triangles(self) noexcept nogil:
+        if self.stale:
             copy(T(self.coef_root), self.coef_root_t)
             invert_lower(self.coef_root_t, self.spread_t)
             copy(T(self.spread_t), self.spread)
-            copy(block(whole, 0, m, m, n), self.mean)
-            solve(self.coef_root, self.mean)
+            self.stale = False
 
     cdef Matrix centred(self) noexcept nogil:
         combine(self.state.m * self.state.n, 1, self.state.coefs.data, -1, self.mean.data,
@@ -50,6 +57,7 @@ cdef class Conjugate(Wishart):
         return self.offset
 
     cdef Matrix deviations(self) noexcept nogil:
+        self.form_triangles()
         multiply_triangle(T(self.centred()), self.coef_root_t, self.first)
         return T(self.first)
 
@@ -59,8 +67,12 @@ cdef class Conjugate(Wishart):
     cdef void coef_noise(self, Matrix out) noexcept nogil:
         normal_matrix(self.state.rng, self.first)
         multiply(lower(self.state.chol), self.first, self.second)
-        multiply_triangle(self.second, self.spread_t, self.first)
-        copy(T(self.first), out)
+        if self.reloaded:
+            copy(T(self.second), out)
+            solve(self.coef_root, out)
+        else:
+            multiply_triangle(self.second, self.spread_t, self.first)
+            copy(T(self.first), out)
 
     cdef Matrix direction(self, int i, const double* a, const double* p, double* z) noexcept nogil:
         apply(self.centred(), p, self.first.data)
@@ -68,4 +80,5 @@ cdef class Conjugate(Wishart):
         return self.coef_root
 
     cdef void whiten(self, Matrix root, Matrix vectors, Matrix out) noexcept nogil:
+        self.form_triangles()
         multiply_triangle(vectors, self.spread, out)

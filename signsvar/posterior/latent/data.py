@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from signsvar._ext.posteriors.gaps import Gaps
+from signsvar._ext.latent.gap_draw import GapDraw
 from signsvar._ext.state import State
 from signsvar._typing import Array
 from signsvar.data.observations import free_changes
-from signsvar.posterior.latent.block import Block, Guard, Point, Step, Stored, ellipse
+from signsvar.posterior.latent.block import Block, Guard, Point, Step, Stored
 from signsvar.posterior.latent.equations import EquationStep, seldom_observed
 from signsvar.record.sample import MISSING
 
@@ -47,14 +46,22 @@ class MissingData(Block):
         return {MISSING: point[MISSING]} if len(self.start) else {}
 
     def write(self, stored: Mapping[str, Array | float], state: State) -> None:
-        self._put(np.asarray(stored.get(MISSING, self.start)), state)
+        (x, y, _), values = state.data, np.asarray(stored.get(MISSING, self.start))
+        y[self._in_y], x[self._in_x] = values, values[self._gaps]
 
     def watched(self, point: Point) -> Array:
         return point[MISSING][:: 1 + len(self.start) // WATCHED_GAPS]
 
-    def kernel(self) -> Gaps:
-        (dates, n), lags, changes = self.model.design.y.shape, self.model.design.lags, self.changes
-        return Gaps(dates, n, lags, changes.rows, changes.columns, changes.weights)
+    def kernel(self, latent: SampledLatent, dates: range) -> GapDraw:
+        """Return one chain's, on `dates` that take in all the `rows`."""
+        x, y, _ = latent.state.data
+        places = (
+            np.ravel_multi_index(self._in_y, y.shape),
+            np.ravel_multi_index(self._in_x, x.shape),
+        )
+        return GapDraw(
+            latent.state, latent.parts[MISSING], self.changes, dates, *places, self._gaps
+        )
 
     def step_for(self, latent: SampledLatent) -> Step:
         design = self.model.design
@@ -62,46 +69,11 @@ class MissingData(Block):
         moved = [j for j in seldom_observed(design, self.changes) if j >= len(design.foreign)]
         moved *= not self.model.volatility.by_shock and self.model.prior.system is None
         equations: list[Step] = [EquationStep(latent, self.changes, j) for j in moved]
-        return partial(self._step, latent, equations, self.kernel())
+        draw = self.kernel(latent, range(self.rows.min(), self.rows.max() + 1))
+        return partial(self._step, latent, equations, draw)
 
-    def _step(self, latent: SampledLatent, equations: list[Step], gaps: Gaps, guard: Guard) -> None:
-        for step in equations:
+    def _step(self, latent: SampledLatent, others: list[Step], draw: GapDraw, guard: Guard) -> None:
+        for step in others:
             step(guard)
-        latent.parts[MISSING][:] = self._draw(gaps, latent.state, latent.random, guard)
+        draw.run(guard.constraints if guard.reads_data else None)
         latent.chosen = False
-
-    def condition(self, gaps: Gaps, state: State) -> float:
-        """Give the kernel the state's parameters, and return what its `condition` does."""
-        (x, y, scales), coefs, inverse = state.data, state.arrays[0], state.inverse_chol()
-        scales = scales[:, None]
-        if state.own_scales is not None:
-            inverse, scales = state.arrays[2] @ inverse, state.own_scales[:, : len(y)].T
-        return gaps.condition(y - x @ coefs, coefs[self.model.design.n_fixed :], inverse, scales)
-
-    def _draw(self, gaps: Gaps, state: State, random: np.random.Generator, guard: Guard) -> Array:
-        """Draw the state's missing values given all else in it, and return them.
-
-        If the restrictions read them, the draw is an elliptical slice step.
-        """
-        missing = state.data[1][self._in_y]
-        if math.isnan(self.condition(gaps, state)):
-            return missing
-        noise = random.standard_normal(len(gaps.excess))
-        gaps.spread(noise)
-        if not guard.reads_data:
-            return self._put(missing + self.changes.matrix @ (noise - gaps.excess), state)
-        guard.anchor()
-        for cosine, sine in ellipse(random):
-            change = self.changes.matrix @ ((cosine - 1) * gaps.excess + sine * noise)
-            trial = self._put(missing + change, state)
-            if guard.hold():
-                return trial
-        self._put(missing, state)
-        guard.retreat()
-        return missing
-
-    def _put(self, values: Array, state: State) -> Array:
-        x, y, _ = state.data
-        y[self._in_y], x[self._in_x] = values, values[self._gaps]
-        state.touch(data=True)
-        return values

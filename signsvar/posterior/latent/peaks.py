@@ -91,4 +91,5 @@ def _height(latent: SampledLatent, block: MissingData) -> float:
         latent.go_to(latent.point)
     coefs, chol = (np.mean(part, axis=0) for part in zip(*draws[ROUNDS // 2 :], strict=True))
     state.load(coefs, chol, state.arrays[2])
-    return block.condition(block.kernel(), state) + log_prior_with_volume(latent)
+    whole = block.kernel(latent, range(len(latent.model.design.y)))
+    return whole.log_likelihood() + log_prior_with_volume(latent)
