@@ -6,9 +6,15 @@ from libc.math cimport log, sqrt
 from scipy.linalg.cython_blas cimport dsyrk
 
 from ..algebra.blas cimport (
-    add, add_gram, apply, cholesky, combine, dot, multiply, solve, solve_right, triangle_times,
+    accumulate, add, add_gram, apply, cholesky, combine, dot, multiply, solve, solve_right,
+    triangle_times,
 )
 from ..algebra.matrix cimport T, band, block, copy, copy_vector, entry, row, view
+from ..algebra.simd cimport loops
+
+cdef enum:
+    PANEL = 8
+    LARGEST_IN_PANELS = 256
 
 
 cdef class Stack(Workspace):
@@ -117,7 +123,7 @@ cdef class Stack(Workspace):
                 add(self.size - i, weights[self.loose.rows + j],
                     row(self.grams, j) + i * (self.size + 1), row(self.upper, i) + i)
         self.add_rows(self.loose, weights, self.upper)
-        cholesky(self.upper)
+        cholesky_in_panels(self.upper)
 
     cdef void add_rows(self, Matrix rows, const double* weights, Matrix out) noexcept nogil:
         """Add the weighted cross-products of `rows` to the upper triangle of `out`."""
@@ -125,7 +131,10 @@ cdef class Stack(Workspace):
         cdef double unit = 1
         for i in range(rows.rows):
             combine(self.size, sqrt(weights[i]), row(rows, i), 0, row(rows, i), row(self.scaled, i))
-        if rows.rows:
+        if rows.rows and in_panels(out):
+            for i in range((self.size + PANEL - 1) // PANEL):
+                add_panel(1, band(self.scaled, 0, rows.rows), i * PANEL, out)
+        elif rows.rows:
             dsyrk("L", "N", &self.size, &rows.rows, &unit, self.scaled.data, &self.scaled.stride,
                   &unit, out.data, &out.stride)
 
@@ -212,6 +221,34 @@ cdef class LowRankStack(Stack):
 
     cdef double* changing_row(self, int i) noexcept nogil:
         return row(self.dates, i) if i < self.dates.rows else row(self.loose, i - self.dates.rows)
+
+
+cdef inline bint in_panels(Matrix square) noexcept nogil:
+    """Whether the vector loops, on a few rows at a time, are quicker than BLAS and LAPACK."""
+    return loops.lanes and square.rows <= LARGEST_IN_PANELS
+
+
+cdef void add_panel(double sign, Matrix rows, int top, Matrix out) noexcept nogil:
+    """Add cross-products of `rows` to a panel of rows of `out`, from the diagonal on."""
+    cdef int height = min(<int>PANEL, out.rows - top), width = out.cols - top
+    accumulate(sign, T(block(rows, 0, top, rows.rows, height)),
+               block(rows, 0, top, rows.rows, width), 1, block(out, top, top, height, width))
+
+
+cdef void cholesky_in_panels(Matrix a) noexcept nogil:
+    """Do what `cholesky` does, to a matrix that has zeros to the left of its panels."""
+    cdef int top = 0, height
+    cdef Matrix pivot
+    if not in_panels(a):
+        cholesky(a)
+        return
+    while top < a.rows:
+        height = min(<int>PANEL, a.rows - top)
+        pivot = block(a, top, top, height, height)
+        add_panel(-1, band(a, 0, top), top, a)
+        cholesky(pivot)
+        solve(T(pivot), block(a, top, top + height, height, a.cols - top - height))
+        top += height
 
 
 cdef double log_diagonal(Matrix triangle, int start, int stop) noexcept nogil:
