@@ -22,13 +22,14 @@ cdef class LogVariance(Workspace):
     cdef double* trial
     cdef double* pivots
     cdef double* curvatures
-    cdef double* alone  # the h that each date would choose by itself
+    cdef double* first_guess  # at h, from the squares alone
     # Sums over h of squares, of squares but for the two ends, and of neighbours' products.
     cdef double whole, inner, neighbours
     # The direction of a step in log σ² and log d.
     cdef double along_variance, along_df
 
     cdef void move_all(self, int rounds) noexcept nogil
+    cdef void guess_path(self) noexcept nogil
     cdef void move_dates(self, int start, int stop) noexcept nogil
     cdef double likelihood(self, const double* h, int start, int stop, double df) noexcept nogil
     cdef void move_path(self, int start, int stop) noexcept nogil

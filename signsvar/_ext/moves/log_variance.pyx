@@ -13,6 +13,7 @@ from .shrink cimport Bracket, narrow, on_circle, on_line
 cdef enum:
     LONGEST_BLOCK = 64
     NEWTON_STEPS = 8
+    SHORT_SAMPLE = 200  # from here on, a slice step on σ² narrows as its posterior does
 
 
 cdef class LogVariance(Workspace):
@@ -37,7 +38,7 @@ cdef class LogVariance(Workspace):
         self.squares = self.wrap(squares[None]).data
         self.mean, self.noise = self.vector(self.count), self.vector(self.count)
         self.trial, self.pivots = self.vector(self.count), self.vector(self.count)
-        self.curvatures, self.alone = self.vector(self.count), self.vector(self.count)
+        self.curvatures, self.first_guess = self.vector(self.count), self.vector(self.count)
 
     def renew(self, int rounds):
         with nogil:
@@ -59,8 +60,7 @@ cdef class LogVariance(Workspace):
         """Move everything. The steps run forwards or backwards, to make the whole reversible."""
         cdef int i, step
         cdef bint backwards = pick(self.rng, 2)
-        for i in range(self.count):
-            self.alone[i] = log(self.squares[i] / self.n + 1e-300)
+        self.guess_path()
         for i in range(rounds * STEPS):
             step = STEPS - 1 - i % STEPS if backwards else i % STEPS
             if step == PATH or step == SECOND_PATH:
@@ -74,6 +74,17 @@ cdef class LogVariance(Workspace):
             elif self.fat_tails:
                 self.move_df(TAILS)
         self.draw_outliers(0, self.count)
+
+    cdef void guess_path(self) noexcept nogil:
+        """Start Newton's steps from the mode of h at parameters typical of the prior."""
+        cdef int t
+        cdef double phi = self.parameters[0]
+        for t in range(self.count):
+            self.first_guess[t] = log(self.squares[t] / self.n + 1e-300)
+        self.parameters[0] = (1 + self.phi_mean) / 2
+        self.approximate(2 * self.scale / self.shape, sqrt(self.least_df * self.most_df))
+        self.parameters[0] = phi
+        copy_vector(self.count, self.trial, self.first_guess)
 
     cdef void move_dates(self, int start, int stop) noexcept nogil:
         """Move h and λ at some dates only."""
@@ -199,7 +210,7 @@ cdef class LogVariance(Workspace):
         for t in range(self.count - 1, -1, -1):
             own = self.h[t] - self.mean[t]
             self.noise[t], later = self.pivots[t] * own - link / self.pivots[t] * later, own
-        shift = self.slice_step(TOGETHER, 3)
+        shift = self.slice_step(TOGETHER, 3 * sqrt(min(<double>SHORT_SAMPLE / self.count, 1)))
         if shift:
             self.parameters[1] *= exp(shift * self.along_variance)
             self.parameters[2] *= exp(shift * self.along_df)
@@ -210,7 +221,7 @@ cdef class LogVariance(Workspace):
         cdef int t
         cdef double ratio, weight, longest
         cdef double* guess = self.trial
-        copy_vector(self.count, self.alone, guess)
+        copy_vector(self.count, self.first_guess, guess)
         for _ in range(NEWTON_STEPS):
             for t in range(self.count):
                 ratio = self.squares[t] * exp(-guess[t])
