@@ -14,6 +14,8 @@ RUN_PASSES = 4
 JUMPS, SLICES = 20, 20
 #: With fewer free columns than this, integrating them out saves little, and pairs mix better.
 MANY_FREE = 8
+#: So many mirrors cost less than one step on the latent vectors of Q.
+FLIPS = 150
 #: Restarts under zeros that succeed this often need no other move beside them.
 ENOUGH_RESTARTS = 0.4
 #: Below these gains a move on a column is stuck, and a jump is rare.
@@ -121,6 +123,8 @@ class Rates:
 
     def mirrors(self) -> float:
         """With many free columns to pass through, a mirror is only a costly small step."""
+        if not self._free and "planes" in self._possible and self.planes():
+            return FLIPS
         rate = self._jumps("mirrors", 100 if self._free < 4 else 2)
         return self._spared(rate, self._gains.get("mirrors", 1), 8)
 
@@ -174,7 +178,9 @@ class Rates:
         return bool(self._gains) and self._moves_coefs and not self._small
 
     def carried_columns(self) -> float:
-        return self._rarely() if self._roomy() or self.planes() else 3 if self._small else 1
+        """The planes replace them, if something else can change the sign of det Q."""
+        replaced = self.planes() and (self._free or self._gains.get("mirrors", 1))
+        return self._rarely() if self._roomy() or replaced else 3 if self._small else 1
 
     def _roomy(self) -> bool:
         """Whether each column with zeros can turn among the free ones, which is far cheaper."""
