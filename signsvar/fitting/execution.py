@@ -18,8 +18,8 @@ from signsvar.samplers.running.workers import Watch, Workers
 
 #: With progress="auto", the bar appears after this many seconds.
 QUIET_SECONDS = 3
-#: Below this, the Python around each step of a latent quantity outweighs its arithmetic.
-FEW_COEFFICIENTS = 1000
+#: Below this, the Python between the steps of a latent quantity outweighs its arithmetic.
+FEW_COEFFICIENTS = 300
 
 
 @dataclass(frozen=True)
