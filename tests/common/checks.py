@@ -2,6 +2,7 @@
 
 import inspect
 import re
+from importlib.util import find_spec
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -58,7 +59,8 @@ def check_calls(results, folder, dear=False):
         "without": results.shock_names[:1],
         "variable": results.names[0],
     }
-    for name in sorted(set(public(results)) - {"save", "load", "extend"}):
+    absent = {f"to_{extra}" for extra in ("xarray", "arviz") if not find_spec(extra)}
+    for name in sorted(set(public(results)) - {"save", "load", "extend", *absent}):
         if DEAR.match(name) and not dear:
             continue
         found = attempt(results, name, values)

@@ -57,6 +57,7 @@ EXAMPLES = {
             {"s": "a = x * b", "t": "b = 0", "u": "c = 0"}, {"x": priors.StudentT(0, 1, 3)}
         )
     },
+    table.STEADY_STATE: {"prior": priors.SteadyState({"a": 0}, 1)},
     table.ZEROS: {"identification": SIGNS.zero("s", "b")},
     table.PRIOR_ONLY: {"prior_only": True},
     table.ZERO_WEIGHTS: {"zero_weights": True, "identification": SIGNS.zero("s", "b")},

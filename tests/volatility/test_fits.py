@@ -66,9 +66,7 @@ def test_saved_results_extend_as_if_never_stopped(prior, scales, horizons, tmp_p
     assert_same_draws(extended, whole)
     assert whole.log_marginal_likelihood is None
     assert whole._fit.unknowns["missing"].shape == (1, 6, 2)
-    assert ("scales" in whole._fit.unknowns) == (
-        scales is not None and not isinstance(scales, Fixed)
-    )
+    assert ("scales" in whole._fit.unknowns) == isinstance(scales, Pandemic | Stochastic)
 
 
 @pytest.mark.slow

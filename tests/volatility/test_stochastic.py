@@ -124,7 +124,8 @@ def test_a_simulated_path_and_its_outlier_are_recovered():
 @pytest.mark.parametrize("fat_tails", [True, False])
 def test_future_scales_follow_the_model(fat_tails):
     design = build_design(np.random.default_rng(0).standard_normal((20, 2)), 1)
-    given = {"persistence": 0.8, "variance": 0.09, "df": 10.0, "level": 0.5, "last": 1.0}
+    given = {"persistence": 0.8, "variance": 0.09, "level": 0.5, "last": 1.0}
+    given |= {"df": 10.0} if fat_tails else {}
     unknowns = {f"volatility_{name}": np.full(40_000, x) for name, x in given.items()}
     fitted = volatility.Stochastic(fat_tails)._fit(design)
     logs = 2 * np.log(fitted.future_scales(Past(unknowns, 19, None), 3, np.random.default_rng(0)))
