@@ -229,9 +229,13 @@ def test_a_name_that_fits_two_shocks_is_warned_of():
 def test_overlapping_restrictions_are_warned_of_only_if_the_data_do_not_help():
     overlapping = Restrictions({"one": {"a": "+", "b": "+", "c": "+"}, "two": {"a": "+", "c": "+"}})
     fit(DATA, halves(DATA), overlapping)
-    for seed in 1, 2:  # by chance, the first sample all but separates the two
-        with pytest.warns(IdentificationWarning, match="do not tell 'one' apart from 'two'"):
+    plain = 0
+    for seed in range(6):
+        with pytest.warns(IdentificationWarning, match="'one'.* 'two'") as caught:
             fit(simulate(seed=seed, change=np.ones(3)), halves(DATA), overlapping)
+        plain += any("do not tell 'one' apart from 'two'" in str(one.message) for one in caught)
+    # One sample in twenty separates the two by chance, and gets the warning of moving names.
+    assert plain >= 4
 
 
 def test_a_restriction_that_fights_the_data_is_warned_of():
