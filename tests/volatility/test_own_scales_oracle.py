@@ -197,7 +197,11 @@ def test_particles_give_the_same_posterior(model, scheme):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "scheme", "variant"),
-    [("paths", "later", "tightness"), ("both", "instrument", "gaps")],
+    [
+        ("paths", "later", "tightness"),
+        ("regimes", "later zero", "tightness"),
+        ("both", "instrument", "gaps"),
+    ],
 )
 def test_with_further_unknowns(model, scheme, variant):
     compare(model, scheme, variant).assert_agreement()
