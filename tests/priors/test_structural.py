@@ -218,6 +218,11 @@ def test_each_draw_solves_the_equations_also_once_saved(tmp_path):
     assert "q / (1 + chi) = (alpha + chi**2) * p" in str(results.summary())
 
 
+def test_the_shocks_own_variances_move():
+    model = SignSVAR(DATA, 1, volatility=volatility.Regimes([DATES[7]]))
+    assert (np.ptp(model.fit(PRIOR, **QUICK).volatility().draws, axis=1) > 0).all()
+
+
 def test_instalments_and_copies_of_the_prior_give_the_same_draws():
     whole = SignSVAR(DATA, 1).fit(PRIOR, **QUICK)
     first = SignSVAR(DATA, 1).fit(pickle.loads(pickle.dumps(PRIOR)), **QUICK | {"draws": 3})

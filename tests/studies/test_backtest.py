@@ -147,7 +147,7 @@ def test_every_prior_and_model_forecasts_without_the_later_data(name):
         for each in (model, other)
     )
     assert_frame_equal(first[PREDICTED], second[PREDICTED], check_exact=True)
-    assert set(first["variable"]) == set(SignSVAR(**model).endog_names)
+    assert set(first["variable"]) == set(model["endog"])  # the yearly series ends before the origin
     assert np.isfinite(first["log_score"]).all()
 
 

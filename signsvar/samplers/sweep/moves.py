@@ -192,6 +192,7 @@ MOVES = [
     Entry("impact_columns", OWN | Trait.FREE_IMPACT, Rates.weighted_columns, own.columns),
     Entry("shock_coefs", OWN, Rates.shock_coefs, own.coefs),
     Entry("turns", OWN | Trait.FREE_IMPACT, Rates.turns, own.turns),
+    Entry("scale_parameters", OWN | Trait.SYSTEM, Rates.once, own.parameters),
     Entry("shock_swaps", OWN | Trait.FREE_IMPACT, Rates.once, own.swaps),
     Entry("scale_paths", OWN, Rates.scale_paths, own.paths),
     Entry("carried_swaps", OWN_ZEROS, Rates.tilted, tilted(own.carried_swaps)),

@@ -43,11 +43,16 @@ def coefs(chain: Chain, frame: Frame) -> Move:
     return kind(chain.constraints, _kernels(chain).equations, SLICES)
 
 
-def turns(chain: Chain, frame: Frame) -> Move:
-    """Each pass over the pairs is followed by steps on the variances and the tails."""
+def parameters(chain: Chain, frame: Frame) -> Move:
+    """Steps on the variances and the tails."""
     own = _kernels(chain)
-    parameters = ScaleParameters(chain.constraints, own.scales, *DF_BOUNDS, own.volatility.df_power)
-    return Sequence(chain.constraints, [Turns(frame, own.scales), parameters])
+    return ScaleParameters(chain.constraints, own.scales, *DF_BOUNDS, own.volatility.df_power)
+
+
+def turns(chain: Chain, frame: Frame) -> Move:
+    """Each pass over the pairs is followed by steps on the `parameters`."""
+    steps = parameters(chain, frame)
+    return Sequence(chain.constraints, [Turns(frame, _kernels(chain).scales), steps])
 
 
 def swaps(chain: Chain, frame: Frame) -> Move:
