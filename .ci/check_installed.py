@@ -32,7 +32,7 @@ def check_files() -> None:
             assert copy.exists(), f"{source} is not shipped."
     for kernel in (CHECKOUT / "signsvar").glob("**/*.pyx"):
         importlib.import_module(".".join(kernel.relative_to(CHECKOUT).with_suffix("").parts))
-    for name in signsvar.datasets.__all__:
+    for name in set(signsvar.datasets.__all__) - {"fred_qd"}:  # which only reads a user's file
         assert len(getattr(signsvar.datasets, name).load_pandas().data)
 
 
