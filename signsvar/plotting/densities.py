@@ -43,4 +43,5 @@ def draw_densities(
         bars = axes.stairs(heights, edges, fill=True, color=colour(0), alpha=0.6)
         (line,) = axes.plot(grid, prior.density(grid), color=colour(1), linewidth=1.4)
         axes.set(xlim=grid[[0, -1]], ylim=(0, None), yticks=[])
+        axes.locator_params(axis="x", nbins=3)
     return canvas.finish([("prior", line), (label, bars)], essential=True)
