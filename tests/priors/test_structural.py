@@ -13,6 +13,7 @@ from scipy import stats
 from benchmarks.structural_prior import structural_oil
 from signsvar import Restrictions, SignSVAR, SignSVARResults, priors, volatility
 from signsvar.exceptions import InputError
+from signsvar.samplers.sweep import moves
 from tests.volatility.importance import compare, stochastic_prior
 
 pytestmark = pytest.mark.filterwarnings("ignore::signsvar.exceptions.SignSVARWarning")
@@ -196,6 +197,14 @@ def test_the_prior_alone_agrees_with_direct_draws():
     exact = Exact()
     weights = exact.finish(scale_of(), nobs=0)
     against(results, exact, weights * weigh(exact)).assert_agreement()
+
+
+@pytest.mark.parametrize("left_out", ["parameter_jumps", "parameter_slices"])
+def test_each_move_alone_agrees_with_importance_sampling(left_out, monkeypatch):
+    """Beside the other, a wrong one would have its damage repaired within the sweep."""
+    monkeypatch.setattr(moves, "MOVES", [one for one in moves.MOVES if one.name != left_out])
+    results, exact = SignSVAR(DATA, 1).fit(PRIOR, draws=2000, chains=2, rng=0, n_jobs=1), Exact()
+    against(results, exact, exact.finish(scale_of())).assert_agreement()
 
 
 def test_the_comparison_tells_the_posterior_from_one_without_the_determinant():
