@@ -18,21 +18,23 @@ WINDOWS = sys.platform == "win32"
 NUMPY = Path(np.get_include())
 HEADERS = sorted(Path("signsvar/_ext").rglob("*.h"))
 
+# Never -ffast-math, which breaks the checks for NaN, nor -march=native. The vector loops are
+# written out, so -O3 would only take longer to compile.
+FLAGS = ["-O2", "-ftree-vectorize", "-g0", "-fno-math-errno"]
+
 #: What Cython would otherwise compile into every module that takes an array.
 SHARED = "signsvar._ext._shared"
 
 compiled = partial(
     Extension,
     include_dirs=[str(NUMPY), *sorted({header.parent.as_posix() for header in HEADERS})],
-    depends=[header.as_posix() for header in HEADERS],
     library_dirs=[str(NUMPY.parents[1] / "random" / "lib"), str(NUMPY.parent / "lib")],
     libraries=["npyrandom", "npymath"] + ([] if WINDOWS else ["m"]),
     define_macros=[
         ("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION"),
         ("SIGNSVAR_CHECKED", str(int(CHECKED))),
     ],
-    # Never -ffast-math, which breaks the checks for NaN, nor -march=native.
-    extra_compile_args=[] if WINDOWS or CHECKED else ["-O3", "-g0", "-fno-math-errno"],
+    extra_compile_args=[] if WINDOWS or CHECKED else FLAGS,
 )
 kernels = compiled("*", ["signsvar/_ext/**/*.pyx"])
 

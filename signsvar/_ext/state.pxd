@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t
-from numpy.random cimport bitgen_t
 
+from .algebra.bits cimport bitgen_t
 from .algebra.blas cimport multiply
 from .algebra.matrix cimport Matrix, band, block, entry
 from .algebra.workspace cimport Workspace

@@ -1,4 +1,4 @@
-from numpy.random cimport bitgen_t
+from .bits cimport bitgen_t
 
 
 cdef void normals(bitgen_t* rng, int count, double* out) noexcept nogil

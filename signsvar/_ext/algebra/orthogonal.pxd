@@ -1,5 +1,4 @@
-from numpy.random cimport bitgen_t
-
+from .bits cimport bitgen_t
 from .matrix cimport Matrix
 from .workspace cimport Workspace
 

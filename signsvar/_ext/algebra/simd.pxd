@@ -17,7 +17,9 @@ cdef extern from "simd_types.h" nogil:
         double (*dot)(int, const double*, const double*) noexcept nogil
         void (*add)(int, double, const double*, double*) noexcept nogil
         void (*combine)(int, double, const double*, double, const double*, double*) noexcept nogil
+        void (*weigh)(int, double, const double*, double, const double*, double*) noexcept nogil
         void (*rotate)(int, double, double, double*, double*) noexcept nogil
+        double (*tails)(int, double, const double*, const double*) noexcept nogil
         void (*apply)(int, int, const double*, ptrdiff_t, const double*, double*) noexcept nogil
         void (*product)(int, int, int, double, const Strided*, const Strided*, double, double*,
                         ptrdiff_t) noexcept nogil

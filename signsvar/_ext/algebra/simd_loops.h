@@ -61,6 +61,17 @@ static TARGET void NAMED(combine)(int n, double a, const double *x, double b, co
     STORE_SOME(out + i, rest, FMA(ALL(a), LOAD_SOME(x + i, rest), b * LOAD_SOME(y + i, rest)));
 }
 
+/* out *= a x + b y, entry by entry. */
+static TARGET void NAMED(weigh)(int n, double a, const double *x, double b, const double *y,
+                                double *out)
+{
+    int i = 0;
+    for (; i + LANES <= n; i += LANES)
+        STORE(out + i, LOAD(out + i) * FMA(ALL(a), LOAD(x + i), b * LOAD(y + i)));
+    for (; i < n; i++)
+        out[i] *= a * x[i] + b * y[i];
+}
+
 /* (x, y) = (c x + s y, c y - s x). */
 static TARGET void NAMED(rotate)(int n, double c, double s, double *x, double *y)
 {
@@ -74,6 +85,23 @@ static TARGET void NAMED(rotate)(int n, double c, double s, double *x, double *y
     Vector first = LOAD_SOME(x + i, rest), second = LOAD_SOME(y + i, rest);
     STORE_SOME(x + i, rest, FMA(ALL(c), first, s * second));
     STORE_SOME(y + i, rest, FMA(ALL(c), second, -s * first));
+}
+
+/* The product of all 1 + a w x². */
+static TARGET double NAMED(tails)(int n, double a, const double *w, const double *x)
+{
+    Mask rest = FIRST(n % LANES);
+    int whole = n - n % LANES;
+    Vector part = LOAD_SOME(x + whole, rest);
+    Vector total = FMA(a * LOAD_SOME(w + whole, rest), part * part, ALL(1));
+    for (int i = 0; i < whole; i += LANES) {
+        part = LOAD(x + i);
+        total *= FMA(a * LOAD(w + i), part * part, ALL(1));
+    }
+    UNROLLED for (int half = LANES / 2; half; half /= 2)
+        UNROLLED for (int lane = 0; lane < half; lane++)
+            total[lane] *= total[lane + half];
+    return total[0];
 }
 
 /* out = a x, four rows at a time. */
@@ -214,10 +242,32 @@ static TARGET void NAMED(strip)(int top, int bottom, int width, int start, int s
     }
 }
 
+/* A product of one row that fits one vector, where a single sum would wait for each term. */
+static TARGET void NAMED(short_row)(int cols, int depth, double alpha, const double *a,
+                                    ptrdiff_t across, const double *b, ptrdiff_t down, double beta,
+                                    double *out)
+{
+    Mask some = FIRST(cols);
+    Vector sums[4] = {ALL(0), ALL(0), ALL(0), ALL(0)};
+    for (; depth >= 4; depth -= 4, a += 4 * across, b += 4 * down)
+        UNROLLED for (int r = 0; r < 4; r++)
+            sums[r] = FMA(ALL(a[r * across]), LOAD_SOME(b + r * down, some), sums[r]);
+    for (; depth > 0; depth--, a += across, b += down)
+        sums[0] = FMA(ALL(*a), LOAD_SOME(b, some), sums[0]);
+    Vector value = alpha * ((sums[0] + sums[1]) + (sums[2] + sums[3]));
+    if (beta != 0)
+        value = FMA(ALL(beta), LOAD_SOME(out, some), value);
+    STORE_SOME(out, some, value);
+}
+
 /* out = alpha a b + beta out, where out is rows × cols. */
 static TARGET void NAMED(product)(int rows, int cols, int depth, double alpha, const Strided *a,
                                   const Strided *b, double beta, double *out, ptrdiff_t out_down)
 {
+    if (rows == 1 && cols <= LANES && b->across == 1) {
+        NAMED(short_row)(cols, depth, alpha, a->data, a->across, b->data, b->down, beta, out);
+        return;
+    }
     if (rows < TILE_ROWS && a->across == 1 && b->down == 1 && alpha == 1 && beta == 0) {
         for (int i = 0; i < rows; i++) /* too few to pay for transposing b */
             NAMED(apply)(cols, depth, b->data, b->across, a->data + i * a->down,
@@ -346,8 +396,8 @@ static TARGET void NAMED(normals)(const uint64_t *seeds, int count, double *out)
 }
 
 static const Loops NAMED(loops) = {
-    LANES, NAMED(dot), NAMED(add), NAMED(combine), NAMED(rotate), NAMED(apply), NAMED(product),
-    NAMED(solve), NAMED(normals),
+    LANES, NAMED(dot), NAMED(add), NAMED(combine), NAMED(weigh), NAMED(rotate), NAMED(tails),
+    NAMED(apply), NAMED(product), NAMED(solve), NAMED(normals),
 };
 
 #undef LANES

@@ -21,7 +21,9 @@ typedef struct {
     double (*dot)(int, const double *, const double *);
     void (*add)(int, double, const double *, double *);
     void (*combine)(int, double, const double *, double, const double *, double *);
+    void (*weigh)(int, double, const double *, double, const double *, double *);
     void (*rotate)(int, double, double, double *, double *);
+    double (*tails)(int, double, const double *, const double *);
     void (*apply)(int, int, const double *, ptrdiff_t, const double *, double *);
     void (*product)(int, int, int, double, const Strided *, const Strided *, double, double *,
                     ptrdiff_t);

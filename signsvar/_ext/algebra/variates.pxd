@@ -1,8 +1,6 @@
 # Random numbers from NumPy's bit generators.
 
-from numpy.random cimport bitgen_t
-from numpy.random.c_distributions cimport random_standard_gamma
-
+from .bits cimport bitgen_t, random_standard_gamma
 from .blas cimport orthonormalize
 from .gaussian cimport normals
 from .matrix cimport Matrix, row

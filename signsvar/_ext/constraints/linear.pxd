@@ -35,5 +35,7 @@ cdef class Linear(Workspace):
     cdef void refresh(self) noexcept nogil
     cdef void _refresh_dated(self) noexcept nogil
     cdef void _refresh_long_run(self) noexcept nogil
+    cdef void to_long_run(self, Matrix impacts) noexcept nogil
+    cdef double log_determinant(self) noexcept nogil
     cdef void project(self, int start, int stop, Matrix out) noexcept nogil
     cdef void margins(self, int start, int stop, double* out) noexcept nogil

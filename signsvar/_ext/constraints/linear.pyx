@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from libc.math cimport NAN
-from scipy.linalg.cython_lapack cimport dgesv
+from libc.math cimport NAN, fabs, log
+from scipy.linalg.cython_lapack cimport dgesv, dgetrs
 
 from ..algebra.blas cimport add, dot, multiply, scale, solve_right
 from ..algebra.matrix cimport T, band, clear, clear_vector, copy, lower, row
@@ -93,6 +93,22 @@ cdef class Linear(Workspace):
         dgesv(&n, &self.dynamic, total.data, &n, self._pivots, self.normals.data, &n, &info)
         if info:
             scale(n, NAN, self.normals.data)
+
+    cdef void to_long_run(self, Matrix impacts) noexcept nogil:
+        """Turn rows of responses on impact into long-run ones. Some form must be long-run."""
+        cdef int info, n = self.state.n
+        self.refresh()
+        dgetrs("T", &n, &impacts.rows, self._long_run.data, &n, self._pivots, impacts.data,
+               &impacts.stride, &info)
+
+    cdef double log_determinant(self) noexcept nogil:
+        """Return log |det(I - ΣBₗ)|. Some form must be long-run."""
+        cdef int i
+        cdef double total = 0
+        self.refresh()  # which leaves the LU factors
+        for i in range(self.state.n):
+            total += log(fabs(row(self._long_run, i)[i]))
+        return total
 
     cdef void project(self, int start, int stop, Matrix out) noexcept nogil:
         """Write the normals of a range as they act on the columns of Q: P'f or P⁻¹f."""

@@ -5,6 +5,8 @@ from signsvar._ext.constraints.nonlinear import ForecastError, Nonlinear
 from signsvar._ext.state import State
 from signsvar._typing import Array
 
+def share_windows(kernels: list[Nonlinear]) -> None: ...
+
 class Contribution(ForecastError):
     def __init__(
         self, state: State, shock: int, weights: Array, first: int, periods: int, kind: str

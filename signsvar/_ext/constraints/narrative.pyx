@@ -1,13 +1,16 @@
 """Restrictions on shocks' contributions to history, and the weights that they call for."""
 
+import numpy as np
+
 from libc.math cimport INFINITY, exp, expm1, fabs, log, log1p, sqrt
 from libc.stdint cimport int64_t
 from libc.string cimport memcmp
-from numpy.random cimport bitgen_t
 
+from ..algebra.bits cimport bitgen_t
 from ..algebra.blas cimport accumulate, multiply, solve_right
 from ..algebra.gaussian cimport normals
-from ..algebra.matrix cimport Matrix, T, band, clear_vector, copy, copy_vector, lower, row, view
+from ..algebra.matrix cimport Matrix, T, band, copy, copy_vector, entry, lower, row, view
+from ..algebra.simd cimport loops
 from ..algebra.variates cimport uniform
 from ..state cimport State
 from .nonlinear cimport ForecastError, Nonlinear
@@ -16,11 +19,69 @@ from .nonlinear cimport ForecastError, Nonlinear
 cdef double NEGLIGIBLE = 1e-8
 
 
+cdef class Windows(ForecastError):
+    """The shocks in some windows of one length, and their effects on w'y at a window's end.
+
+    `turned` holds the effects and then the shocks of each window, after an `update`.
+    """
+
+    cdef int* dates
+    cdef Matrix x, y, errors, unturned, turned, rotation
+    cdef int64_t data_seen, errors_seen
+
+    def __init__(self, State state, weights, int periods, firsts):
+        super().__init__(state, 0, weights, periods)
+        cdef int count = periods * len(firsts), n = state.n
+        self.dates = self.integers(np.add.outer(firsts, range(periods)).ravel())
+        self.x, self.y = self.matrix(count, state.m), self.matrix(count, n)
+        self.errors, self.rotation = self.matrix(count, n), self.matrix(n, n)
+        self.unturned, self.turned = self.matrix(periods + count, n), self.matrix(periods + count, n)
+        self.loadings = band(self.unturned, 0, periods)
+        self.data_seen = self.errors_seen = -1
+
+    cdef void update(self) noexcept nogil:
+        cdef int n = self.state.n
+        cdef Matrix innovations = band(self.unturned, self.loadings.rows, self.unturned.rows)
+        if self.refresh():
+            self.find_errors()
+            copy(self.errors, innovations)
+            solve_right(innovations, T(lower(self.state.chol)))
+        elif not memcmp(self.rotation.data, self.state.rotation.data, n * n * sizeof(double)):
+            return  # A trial changes Q without a new stamp.
+        copy(self.state.rotation, self.rotation)
+        multiply(self.unturned, T(self.rotation), self.turned)
+
+    cdef void find_errors(self) noexcept nogil:
+        cdef int t
+        for t in range(self.x.rows if self.data_seen != self.state.stamp.data else 0):
+            copy_vector(self.state.m, row(self.state.x, self.dates[t]), row(self.x, t))
+            copy_vector(self.state.n, row(self.state.y, self.dates[t]), row(self.y, t))
+        if self.errors_seen != self.state.stamp.coefs:
+            copy(self.y, self.errors)
+            accumulate(-1, self.x, self.state.coefs, 1, self.errors)
+        self.data_seen, self.errors_seen = self.state.stamp.data, self.state.stamp.coefs
+
+
+def share_windows(kernels):
+    """Let the contributions to one series over equal spans do their common work once."""
+    cdef Contribution one
+    alike = {}
+    for one in [kernel for kernel in kernels if type(kernel) is Contribution]:
+        alike.setdefault((one.weights.tobytes(), one.responses.rows), []).append(one)
+    for (_, periods), group in alike.items():
+        one = group[0]
+        windows = Windows(one.state, one.weights, periods, [one.first for one in group])
+        for place, one in enumerate(group):
+            one.windows, one.place = windows, place
+
+
 cdef class Contribution(ForecastError):
     """The gap between one shock's absolute contribution and the others', over the total."""
 
-    cdef Matrix errors, innovations, shocks, responses
-    cdef int64_t errors_seen
+    cdef Windows windows
+    cdef int place
+    cdef object weights
+    cdef Matrix responses
     cdef double* sizes
     cdef int first
     cdef bint dominant, against_sum
@@ -33,24 +94,14 @@ cdef class Contribution(ForecastError):
         self.involves_free = self.involves_data = True
         self.dominant = kind in ("largest", "overwhelming")
         self.against_sum = kind in ("overwhelming", "negligible")
-        self.errors, self.errors_seen = self.matrix(periods, state.n), -1
-        self.innovations = self.matrix(periods, state.n)
-        self.shocks = self.matrix(periods, state.n)
+        self.weights, self.windows = weights, Windows(state, weights, periods, [first])
         self.responses = self.matrix(periods, state.n)
         self.sizes = self.vector(state.n)
 
     cdef double margin(self) noexcept nogil:
-        cdef int stop = self.first + self.shocks.rows
-        if self.errors_seen != self.state.stamp.coefs:
-            self.errors_seen = self.state.stamp.coefs
-            copy(band(self.state.y, self.first, stop), self.errors)
-            accumulate(-1, band(self.state.x, self.first, stop), self.state.coefs, 1, self.errors)
-        if self.refresh():
-            copy(self.errors, self.innovations)
-            solve_right(self.innovations, T(lower(self.state.chol)))
-        multiply(self.innovations, T(self.state.rotation), self.shocks)
-        multiply(self.loadings, T(self.state.rotation), self.responses)
-        return self.gap(self.shocks)
+        cdef int periods = self.responses.rows, start = periods * (1 + self.place)
+        self.windows.update()
+        return self.gap(self.windows.turned, band(self.windows.turned, start, start + periods))
 
     cdef void respond(self) noexcept nogil:
         """Set `responses` to the effects of unit shocks, at the scale of each date."""
@@ -61,10 +112,10 @@ cdef class Contribution(ForecastError):
             for j in range(self.state.n):
                 row(self.responses, t)[j] *= self.state.scale(j, self.first + t)
 
-    cdef double gap(self, Matrix shocks) noexcept nogil:
+    cdef double gap(self, Matrix responses, Matrix shocks) noexcept nogil:
         cdef int j
         cdef double own, size, rival, others = 0, largest = 0, smallest = INFINITY
-        self.add_up(shocks)
+        self.add_up(responses, shocks)
         for j in range(self.state.n):
             if j != self.shock:
                 size = fabs(self.sizes[j])
@@ -74,12 +125,13 @@ cdef class Contribution(ForecastError):
         rival = others if self.against_sum else largest if self.dominant else smallest
         return (own - rival if self.dominant else rival - own) / (own + others)
 
-    cdef void add_up(self, Matrix shocks) noexcept nogil:
+    cdef void add_up(self, Matrix responses, Matrix shocks) noexcept nogil:
         cdef int t, j, n = self.state.n
-        clear_vector(n, self.sizes)
-        for t in range(shocks.rows):
+        for j in range(n):
+            self.sizes[j] = entry(responses, 0, j) * entry(shocks, 0, j)
+        for t in range(1, shocks.rows):
             for j in range(n):
-                self.sizes[j] += row(self.responses, t)[j] * row(shocks, t)[j]
+                self.sizes[j] += entry(responses, t, j) * entry(shocks, t, j)
 
 
 cdef class RankWeight(Contribution):
@@ -112,7 +164,7 @@ cdef class RankWeight(Contribution):
 
     cdef double margin(self) noexcept nogil:
         self.respond()
-        self.add_up(self.responses)
+        self.add_up(self.responses, self.responses)
         if memcmp(self.sizes, self.weighed, self.state.n * sizeof(double)):
             copy_vector(self.state.n, self.sizes, self.weighed)
             self.weight = -self.repeats * log(max(self.probability(), 1e-300))
@@ -151,10 +203,13 @@ cdef class RankWeight(Contribution):
             shift = -self.reach if shift < 0 else self.reach
         cdef double steps = (shift + self.reach) / self.step
         cdef double phase = (steps - <int>steps) * (table.rows - 1), part = phase - <int>phase
-        cdef double* before = row(table, <int>phase) + <int>steps
+        cdef int count = min(self.nodes, last - <int>steps) - self.start
+        cdef double* before = row(table, <int>phase) + <int>steps + self.start
         cdef double* after = before + table.stride
-        cdef double* terms = self.terms
-        for i in range(self.start, min(self.nodes, last - <int>steps)):
+        cdef double* terms = self.terms + self.start
+        if loops.lanes:
+            loops.weigh(count, 1 - part, before, part, after, terms)
+        for i in range(0 if loops.lanes else count):
             terms[i] *= before[i] + part * (after[i] - before[i])
 
 
@@ -239,7 +294,8 @@ cdef void respond_all(Contribution one) noexcept nogil:
 
 cdef bint all_hold(Contribution one, Matrix shocks, int first) noexcept nogil:
     return one is None or (
-        one.gap(band(shocks, one.first - first, one.first - first + one.shocks.rows)) > 0
+        one.gap(one.responses,
+                band(shocks, one.first - first, one.first - first + one.responses.rows)) > 0
         and all_hold(one.sibling, shocks, first)
     )
 

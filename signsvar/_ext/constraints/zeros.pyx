@@ -113,14 +113,16 @@ cdef class Zeros(Workspace):
         """Put in `_span` a basis of what column j's zeros add to the `earlier` columns, and
         return the log of their volume there."""
         cdef int i, size = earlier.cols
-        cdef double total = 0
+        cdef double total = 0, product = 1
         cdef double* vector
         for i in range(self.count(j)):
             vector = row(self._span, i)
             copy_vector(size, row(normals, self.members[self.starts[j] + i]) + self.lows[j], vector)
             if earlier.rows:
                 strip(earlier, vector, self._work)
-            total += log(extend_basis(block(self._span, 0, 0, i + 1, size), self._work))
+            product *= extend_basis(block(self._span, 0, 0, i + 1, size), self._work)
+            if i + 1 == self.count(j) or not 1e-100 < product < 1e100:
+                total, product = total + log(product), 1
         return total
 
 

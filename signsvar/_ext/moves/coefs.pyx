@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from libc.math cimport cos, fabs, log, sin
+from libc.math cimport cos, log, sin
 from libc.stdint cimport int64_t
 
 from ..algebra.blas cimport (
     add_outer, apply, combine, dot, multiply, orthonormalize, solve_right, solve_vector,
 )
-from ..algebra.matrix cimport Matrix, T, band, copy, copy_vector, entry, lower, row
+from ..algebra.matrix cimport Matrix, T, band, copy, copy_vector, lower, row
 from ..algebra.variates cimport uniform
 from ..constraints.constraints cimport Constraints
 from ..constraints.linear cimport Linear
@@ -178,12 +178,7 @@ cdef class LongRunSlice(CoefSlice):
             add_outer(out, sign, self.whitened, row(self.columns, i))
 
     cdef double log_jacobian(self) noexcept nogil:
-        cdef int i
-        cdef double total = 0
-        self.constraints.zeros.forms.refresh()  # which leaves the LU factors of I - ΣBₗ
-        for i in range(self.state.n):
-            total += log(fabs(entry(self.constraints.zeros.forms._long_run, i, i)))
-        return self.equations.rows * total
+        return self.equations.rows * self.constraints.zeros.forms.log_determinant()
 
     cdef bint admits(self, double point) noexcept nogil:
         return CoefSlice.admits(self, point) and self.log_jacobian() > self.level

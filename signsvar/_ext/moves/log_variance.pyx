@@ -2,8 +2,8 @@
 
 from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.math cimport INFINITY, M_PI, cos, exp, fabs, lgamma, log, sin, sqrt
-from numpy.random cimport bitgen_t
 
+from ..algebra.bits cimport bitgen_t
 from ..algebra.blas cimport add
 from ..algebra.gaussian cimport normals
 from ..algebra.matrix cimport clear_vector, copy_vector

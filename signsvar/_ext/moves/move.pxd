@@ -1,5 +1,4 @@
-from numpy.random cimport bitgen_t
-
+from ..algebra.bits cimport bitgen_t
 from ..algebra.workspace cimport Workspace
 from ..constraints.constraints cimport Constraints
 from ..state cimport State

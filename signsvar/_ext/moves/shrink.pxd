@@ -3,8 +3,7 @@
 # Points are displacements from the current, admissible one. A caller opens a bracket, and narrows
 # it until its `point` is admissible too.
 
-from numpy.random cimport bitgen_t
-
+from ..algebra.bits cimport bitgen_t
 from ..algebra.variates cimport uniform
 
 cdef enum:

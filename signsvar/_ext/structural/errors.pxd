@@ -14,3 +14,4 @@ cdef class Errors(Workspace):
     cdef int64_t _seen
 
     cdef void refresh(self) noexcept nogil
+    cdef void touch_scales(self) noexcept nogil

@@ -37,3 +37,10 @@ cdef class Errors(Workspace):
         copy(self.state.rotation, self.equations)
         solve_right(self.equations, lower(self.state.chol))
         multiply(self.equations, T(self._reduced), self.values)
+
+    cdef void touch_scales(self) noexcept nogil:
+        """Tell the state that the scales have changed, which leaves the errors as they are."""
+        cdef bint fresh = self._seen == self.state.stamp.coefs
+        self.state.touch_data()
+        if fresh:
+            self._seen = self.state.stamp.coefs

@@ -6,10 +6,8 @@ from libc.math cimport INFINITY, exp, lgamma, log, sqrt
 
 from ..algebra.blas cimport dot
 from ..algebra.matrix cimport clear_vector
+from ..algebra.simd cimport loops
 from ..algebra.variates cimport chi_square
-
-cdef enum:
-    LANES = 8
 
 
 cdef class Scales(Workspace):
@@ -194,7 +192,7 @@ cdef class Scales(Workspace):
             scales[t] = (df * scales[t] + self.temper * errors[t] * errors[t]) / chi_squares[t]
         for t in range(self.dates):
             scales[t] = sqrt(scales[t])
-        self.state.touch_data()
+        self.errors.touch_scales()
 
     cdef void close(self, int j) noexcept nogil:
         cdef int t
@@ -205,16 +203,10 @@ cdef class Scales(Workspace):
 
 cdef double log_product(int count, const double* x, const double* w, double a) noexcept nogil:
     """Return Σ log(1 + awx²), with one logarithm unless the product overflows."""
-    cdef int i, lane, whole = count - count % LANES, half = count // 2
-    cdef double[LANES] lanes = [1, 1, 1, 1, 1, 1, 1, 1]
-    cdef double product = 1
-    for i in range(whole // LANES):
-        for lane in range(LANES):
-            lanes[lane] *= 1 + a * (w + LANES * i)[lane] * (x + LANES * i)[lane] ** 2
-    for i in range(whole, count):
+    cdef int i, half = count // 2
+    cdef double product = loops.tails(count, a, w, x) if loops.lanes else 1
+    for i in range(0 if loops.lanes else count):
         product *= 1 + a * w[i] * x[i] * x[i]
-    for lane in range(LANES):
-        product *= lanes[lane]
     if product == INFINITY and half:
         return log_product(half, x, w, a) + log_product(count - half, x + half, w + half, a)
     return log(product)

@@ -6,6 +6,7 @@ import numpy as np
 
 from signsvar._ext.constraints.constraints import Constraints
 from signsvar._ext.constraints.max_share import Optima
+from signsvar._ext.constraints.narrative import share_windows
 from signsvar._ext.constraints.nonlinear import Nonlinear
 from signsvar._ext.constraints.volume_element import VolumeElement
 from signsvar._ext.constraints.zeros import Zeros
@@ -82,6 +83,7 @@ class KernelScheme:
     def compile(self, state: State) -> Constraints:
         zeros = self._compile_zeros(state)
         nonlinear = [c.kernel(state, self) for c in self.nonlinear]
+        share_windows(nonlinear)
         factors = [c.kernel(state, self) for c in self.factors] + self.narrative.factors(state)
         if zeros is not None and self._weighted_zeros:
             factors.append(_volume_element(self._weighted_zeros, state, zeros))

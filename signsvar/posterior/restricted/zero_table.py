@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -56,10 +56,31 @@ class ZeroTable:
         return np.flatnonzero(np.diff(ranks)).tolist()
 
     @cached_property
+    def own(self) -> list[frozenset[int]]:
+        """The forms of each column's zeros."""
+        return [frozenset(self.members[start:stop]) for start, stop in pairwise(self.starts)]
+
+    @cached_property
+    def long_run_shocks(self) -> list[int]:
+        """The columns that have a zero on a long-run response."""
+        long_run = range(self.forms.ends[Kind.LONG_RUN])
+        return [j for j, forms in enumerate(self.own) if forms.intersection(long_run)]
+
+    @cached_property
+    def partners(self) -> list[tuple[int, int]]:
+        """The pairs of columns of one block whose zeros differ, but in the long run alone."""
+        pairs = combinations(range(len(self.own)), 2)
+        differences = {(i, j): self.own[i] ^ self.own[j] for i, j in pairs}
+        return [
+            (i, j)
+            for (i, j), forms in differences.items()
+            if forms and max(forms) < self.forms.ends[Kind.LONG_RUN] and self.lows[i] == self.lows[j]
+        ]
+
+    @cached_property
     def planes(self) -> list[tuple[list[int], list[int]]]:
         """The columns that can turn together within the zeros of two of them, and those zeros."""
-        own = [frozenset(self.members[start:stop]) for start, stop in pairwise(self.starts)]
-        movable = np.flatnonzero(self.kin >= 0).tolist()
+        own, movable = self.own, np.flatnonzero(self.kin >= 0).tolist()
         kinds = dict.fromkeys((self.lows[j], own[j]) for j in movable if own[j])
         unions = dict.fromkeys((low, a | b) for low, a in kinds for at, b in kinds if at == low)
         groups = [

@@ -16,6 +16,7 @@ from signsvar._ext.moves.frame import Frame
 from signsvar._ext.moves.impact_columns import ImpactColumns
 from signsvar._ext.moves.joint import EquationSlice, VarianceSlice, WishartSlice
 from signsvar._ext.moves.jumps import Mirrors, Swaps
+from signsvar._ext.moves.held_responses import HeldResponses
 from signsvar._ext.moves.move import Move
 from signsvar._ext.moves.named_columns import NamedColumns
 from signsvar._ext.moves.pairs import FreePairs, PairRuns, Pairs, Planes, Spokes
@@ -89,6 +90,11 @@ def _planes(chain: Chain, frame: Frame) -> Move:
 def _long_run_coefs(chain: Chain, frame: Frame) -> Move:
     forms = cast(ZeroTable, chain.target.scheme.zeros).long_run_forms
     return LongRunSlice(chain.constraints, chain.posterior, forms)
+
+
+def _held_responses(chain: Chain, frame: Frame) -> Move:
+    zeros = cast(ZeroTable, chain.target.scheme.zeros)
+    return HeldResponses(chain.constraints, chain.posterior, zeros.long_run_shocks, zeros.partners)
 
 
 def _named_columns(chain: Chain, frame: Frame) -> Move:
@@ -165,6 +171,7 @@ MOVES = [
     Entry("equations", RECURSIVE, Rates.never, _given_prior(EquationSlice)),
     Entry("exact_coefs", FREE_COEFS, Rates.exact_coefs, _given_prior(CoefDraw)),
     Entry("long_run_coefs", LONG_RUN, Rates.once, _long_run_coefs),
+    Entry("held_responses", LONG_RUN, Rates.held_responses, _held_responses),
     Entry("coefs", COMMON, Rates.coefs, _given_prior(CoefSlice)),
     Entry(
         "directions",
@@ -195,7 +202,7 @@ MOVES = [
     Entry("scale_parameters", OWN | Trait.SYSTEM, Rates.once, own.parameters),
     Entry("shock_swaps", OWN | Trait.FREE_IMPACT, Rates.once, own.swaps),
     Entry("scale_paths", OWN, Rates.scale_paths, own.paths),
-    Entry("carried_swaps", OWN_ZEROS, Rates.tilted, tilted(own.carried_swaps)),
+    Entry("carried_swaps", OWN_ZEROS, Rates.tilted, tilted(own.carried_swaps, moves_scales=True)),
     Entry("rotation", OWN_ZEROS, Rates.tilted, tilted(_carried_rotation)),
     Entry("carried_columns", OWN_ZEROS, Rates.tilted, tilted(_carried_columns)),
     Entry("rows", OWN_ZEROS, Rates.tilted, tilted(_coefs_following(Rows))),

@@ -15,7 +15,7 @@ JUMPS, SLICES = 20, 20
 #: With fewer free columns than this, integrating them out saves little, and pairs mix better.
 MANY_FREE = 8
 #: So many mirrors cost less than one step on the latent vectors of Q.
-FLIPS = 150
+FLIPS = 100
 #: Restarts under zeros that succeed this often need no other move beside them.
 ENOUGH_RESTARTS = 0.4
 #: Below these gains a move on a column is stuck, and a jump is rare.
@@ -57,6 +57,8 @@ class Rates:
         #: The spokes then take every turn that the pairs would.
         self._all_hubs = self._sharp and len(target.scheme.pinned_shocks) == target.k
         self._stuck_hubs = self._all_hubs and stuck and self._zeros is None
+        #: Narrative contributions hold a column so tightly that its turns are what is slow.
+        self._by_dates = self._small and self._stuck_hubs and bool(target.scheme.narrative)
         self._short_coef_steps = gains.get("coefs", 1) < SMALL_COEF_GAIN
 
     def restarts_alone(self) -> float:
@@ -105,21 +107,21 @@ class Rates:
 
     def free_pairs(self) -> float:
         """They serve where the free columns can seldom be drawn all at once."""
-        return self.free_columns() and self._gains.get("free_columns", 0) < STUCK
+        return bool(self.free_columns()) and self._gains.get("free_columns", 0) < STUCK
 
     def planes(self) -> float:
         assert self._zeros is not None
-        return 3 * bool(self._small and not self._roomy() and self._zeros.planes)
+        return 4 * bool(self._small and not self._roomy() and self._zeros.planes)
 
     def pair_runs(self) -> float:
         needed = self._slow_rotation and not self._sharp and self._passes > 2
         return needed * self._passes / RUN_PASSES
 
     def spokes(self) -> float:
-        return (2 if self._small else 1) if self._sharp else 3 * self._few_pinned
+        return (2 + self._by_dates if self._small else 1) if self._sharp else 3 * self._few_pinned
 
     def swaps(self) -> float:
-        return self._jumps("swaps", 100)
+        return self._spared(self._jumps("swaps", 100), self._gains.get("swaps", 1), 8)
 
     def mirrors(self) -> float:
         """With many free columns to pass through, a mirror is only a costly small step."""
@@ -141,14 +143,15 @@ class Rates:
         return min(rate, most) if dear and gain < RARE else rate
 
     def free_columns(self) -> float:
-        return self._chain.constraints.involve_free
+        return self._chain.constraints.involve_free * (1 + self._by_dates)
 
     def rotation(self) -> float:
         return self._turning * _clip(2 * self._gains.get("rotation", 0.25), 0.05, 1)
 
     def rows(self) -> float:
         none_steady = self._zeros is not None and not self._zeros.steady_rows.any()
-        return self._turning and not (none_steady or self._by_columns())
+        taken = self._turning and not (none_steady or self._by_columns())
+        return taken * (0.4 if self._by_dates else 1)
 
     def named_columns(self) -> float:
         return not self._turning
@@ -158,8 +161,10 @@ class Rates:
 
     def coefs(self) -> float:
         gain = self._gains.get("coefs", 0)
-        if not self._moves_coefs or self._only_by_shocks():
+        if not self._moves_coefs or self._only_by_shocks() or self._dated_blocks():
             return 0
+        if self._long_run_turns():
+            return 0.5
         if Trait.ZEROS_FREE_OF_COEFS not in self._chain.traits and not self.equation_blocks():
             return _clip(0.25 / max(gain, SHORT_STEPS), 1, 6)
         if self._short_coef_steps:
@@ -168,6 +173,9 @@ class Rates:
         aim = 2 if self._few_pinned else 0.9 if self._small else 0.5
         return _clip(aim / gain, 1, 4) if self._gains else 1
 
+    def held_responses(self) -> float:
+        return self._small
+
     def directions(self) -> float:
         ends = self._scheme.table.ends
         walls = ends[Kind.DYNAMIC] > ends[Kind.LONG_RUN] or ends[Kind.DATED] > ends[Kind.STRUCTURAL]
@@ -175,12 +183,14 @@ class Rates:
         return self._moves_coefs and useful and not self._only_by_shocks()
 
     def rescale(self) -> float:
-        return bool(self._gains) and self._moves_coefs and not self._small
+        return bool(self._gains) and self._moves_coefs and (self._by_dates or not self._small)
 
     def carried_columns(self) -> float:
         """The planes replace them, if something else can change the sign of det Q."""
         replaced = self.planes() and (self._free or self._gains.get("mirrors", 1))
-        return self._rarely() if self._roomy() or replaced else 3 if self._small else 1
+        if self._roomy() or replaced:
+            return self._rarely()
+        return 3 if self._small and not self.planes() else 1
 
     def _roomy(self) -> bool:
         """Whether each column with zeros can turn among the free ones, which is far cheaper."""
@@ -199,16 +209,16 @@ class Rates:
         return self._zeros_hold_rows() * (self._rarely() if self._columns_for_rows() else 1)
 
     def shock_blocks(self) -> float:
-        return self._moves_coefs and bool(self._scheme.evidence_shocks)
+        return self._moves_coefs and bool(self._scheme.evidence_shocks or self._dated_blocks())
 
     def own_blocks(self) -> float:
         """The strength of an instrument is what moves slowest, and it goes with these."""
-        return 4 * self._small * self.shock_blocks()
+        return 4 * self._small * self.shock_blocks() * bool(self._scheme.evidence_shocks)
 
     def equation_blocks(self) -> float:
         needed = Trait.ZEROS_FREE_OF_COEFS not in self._chain.traits
         short = self._gains.get("coefs", 0) < SHORT_STEPS
-        return needed and short and "equation_blocks" in self._possible
+        return needed and short and "equation_blocks" in self._possible and not self._long_run_turns()
 
     def once(self) -> float:
         return 1
@@ -218,10 +228,12 @@ class Rates:
 
     def shock_coefs(self) -> float:
         """In a large model the equations' factors are dear, and B is not what mixes slowly."""
-        return (self._chain.target.m > 0) * (1 if self._small or self._moves_coefs else 0.5)
+        by_date = self._chain.target.latent.volatility.fat_tails
+        rate = 1 if self._small or self._moves_coefs else 0.25 if by_date else 0.5
+        return (self._chain.target.m > 0) * rate
 
     def turns(self) -> float:
-        return 1 if self._small else 4
+        return 1 if self._small else 2
 
     def scale_paths(self) -> float:
         return self._chain.target.latent.volatility.has_level
@@ -247,6 +259,16 @@ class Rates:
 
     def _rarely(self) -> float:
         return 0.3 if self._small else 0.01
+
+    def _dated_blocks(self) -> bool:
+        return self._by_dates and "shock_blocks" in self._possible and not self._short_coef_steps
+
+    def _long_run_turns(self) -> bool:
+        """Whether B and a column with a long-run zero move together without carrying all of Q."""
+        if "held_responses" not in self._possible or not self.held_responses():
+            return False
+        assert self._zeros is not None
+        return bool(self._zeros.partners)
 
     def _zeros_hold_rows(self) -> bool:
         return self._zeros is not None and not self._zeros.steady_rows.all()

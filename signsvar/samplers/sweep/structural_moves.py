@@ -50,9 +50,9 @@ def parameters(chain: Chain, frame: Frame) -> Move:
 
 
 def turns(chain: Chain, frame: Frame) -> Move:
-    """Each pass over the pairs is followed by steps on the `parameters`."""
-    steps = parameters(chain, frame)
-    return Sequence(chain.constraints, [Turns(frame, _kernels(chain).scales), steps])
+    """A pass over the pairs, or in a large model two, and then steps on the `parameters`."""
+    passes = Turns(frame, _kernels(chain).scales, 1 if chain.target.small else 2)
+    return Sequence(chain.constraints, [passes, parameters(chain, frame)])
 
 
 def swaps(chain: Chain, frame: Frame) -> Move:
@@ -68,13 +68,14 @@ def paths(chain: Chain, frame: Frame) -> Move:
     return Paths(chain.constraints, own.scales, stochastic.PRIOR, own.prior_df)
 
 
-def tilted(build: Builder) -> Builder:
+def tilted(build: Builder, moves_scales: bool = False) -> Builder:
     """Make a move for the posterior at the first guess right for the real one."""
 
     def wrapped(chain: Chain, frame: Frame) -> Move:
-        chain.constraints.tilt = Tilt(_kernels(chain).scales, _kernels(chain).reference.factor)
+        if chain.constraints.tilt is None:
+            chain.constraints.tilt = Tilt(_kernels(chain).scales, _kernels(chain).reference.factor)
         move = build(chain, frame)
         move.cautious = True
-        return Tilted(move)
+        return Tilted(move, moves_scales)
 
     return wrapped

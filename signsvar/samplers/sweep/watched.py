@@ -13,7 +13,8 @@ from signsvar.restrictions.constraints import Correlation
 #: A response below this share of its variable's standard deviation is a zero, but for rounding.
 ROUNDING = 1e-9
 #: The share of its autocorrelation time with which each group counts for the thinning. The height
-#: of the smooth factors and the aggregates must mix, but need fewer effective draws than responses.
+#: of the smooth factors, and aggregates such as the sign of det Q, must mix, but need fewer
+#: effective draws than responses.
 SHARES = (0.1, 0.25, 1.0)
 #: Looks are worked out together until their covariances have this many numbers.
 BLOCK_SIZE = 2**18
@@ -44,16 +45,16 @@ def _quantities(chain: Chain, looks: list[Look]) -> tuple[Array, Array, Array]:
     impact = named @ chol.swapaxes(1, 2)
     impact[impact**2 < ROUNDING**2 * np.einsum("lij,lij->li", chol, chol)[:, None]] = 0
     heights, parts = [np.maximum(factor, -1e100)], [impact.reshape(len(impact), -1), latent]
-    if target.k == target.n:
-        parts.append(np.linalg.slogdet(impact)[0][:, None])
     if constraints.involve_coefs:
         # A correlation is an instrument's strength over again.
         strength = np.array([isinstance(c, Correlation) for c in target.constraints], dtype=bool)
         margins = np.clip(margins, -1e100, 1e100)
         heights.append(margins[:, strength])
         parts.append(margins[:, ~strength])
-    overall = np.column_stack([np.log(chol.diagonal(0, 1, 2)).sum(axis=1), trace])
-    return np.hstack(heights), overall, np.hstack(parts)
+    overall = [np.log(chol.diagonal(0, 1, 2)).sum(axis=1), trace]
+    if target.k == target.n:
+        overall.append(np.linalg.slogdet(impact)[0])
+    return np.hstack(heights), np.column_stack(overall), np.hstack(parts)
 
 
 def _look(chain: Chain) -> Look:
