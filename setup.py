@@ -28,6 +28,7 @@ SHARED = "signsvar._ext._shared"
 compiled = partial(
     Extension,
     include_dirs=[str(NUMPY), *sorted({header.parent.as_posix() for header in HEADERS})],
+    depends=[header.as_posix() for header in HEADERS],
     library_dirs=[str(NUMPY.parents[1] / "random" / "lib"), str(NUMPY.parent / "lib")],
     libraries=["npyrandom", "npymath"] + ([] if WINDOWS else ["m"]),
     define_macros=[

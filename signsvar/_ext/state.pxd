@@ -27,6 +27,10 @@ cdef class State(Workspace):
     cdef Matrix own
     cdef readonly object own_scales
     cdef Stamp stamp
+    cdef bint failed
+    cdef object _error
+
+    cdef void call(self, function, tuple arguments) noexcept
 
     cdef inline double scale(self, int shock, int date) noexcept nogil:
         """The standard deviation of a shock at a date."""

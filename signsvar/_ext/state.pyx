@@ -62,6 +62,18 @@ cdef class State(Workspace):
         if data:
             self.touch_data()
 
+    cdef void call(self, function, tuple arguments) noexcept:
+        """Call Python from a kernel. What that raises is kept, and the state has then `failed`."""
+        if not self.failed:
+            try:
+                function(*arguments)
+            except BaseException as error:
+                self._error, self.failed = error, True
+
+    def raise_pending(self):
+        if self.failed:
+            raise self._error
+
     def inverse_chol(self):
         """Return P⁻¹."""
         inverse = np.zeros((self.n, self.n))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from signsvar._ext.algebra.chains import log_determinants
 from signsvar._typing import Array
 from signsvar.data.dates import show
 from signsvar.numerics.var_recursion import impulse_responses
@@ -138,14 +139,15 @@ def monitored(fit: Fit, n_jobs: int = 1) -> dict[str, Array]:
     fixed, n = fit.design.n_fixed, fit.neqs
 
     def compute(batch: Batch) -> Array:
-        # L = chol(Σ)·Q, so one determinant of L gives both det Σ and the sign of det Q.
         trace = np.trace(batch.params[:, fixed : fixed + n], axis1=1, axis2=2)
-        return np.column_stack([trace, *np.linalg.slogdet(batch.impact)])
+        # L = chol(Σ)·Q has the sign of det Q.
+        signs = np.linalg.slogdet(batch.impact)[0] if len(fit.shock_names) == n else 0 * trace
+        volumes = log_determinants(np.ascontiguousarray(batch.sigma_u))
+        return np.column_stack([trace, signs, volumes])
 
-    # Long runs need no more memory here, and NumPy frees the GIL only for over 500 matrices.
-    found = fit.source.collect(compute, n * n // 4, n_jobs)
+    found = fit.source.collect(compute, n * n, n_jobs)
     series = {TRACE: found[:, :, 0]} if fit.k_ar else {}
-    series[VOLUME] = 2 * found[:, :, 2]
+    series[VOLUME] = found[:, :, 2]
     if len(fit.shock_names) == n:
         series[ORIENTATION] = found[:, :, 1]
     return series

@@ -18,7 +18,7 @@ from signsvar.samplers.running.workers import Watch, Workers
 
 #: With progress="auto", the bar appears after this many seconds.
 QUIET_SECONDS = 3
-#: Below this, the Python between the steps of a latent quantity outweighs its arithmetic.
+#: Below this, the Python in the step on a steady state outweighs its arithmetic.
 FEW_COEFFICIENTS = 300
 
 
@@ -54,9 +54,7 @@ def _mostly_python(target: Target) -> bool:
     """Whether threads would only queue for the interpreter, which is slower than one thread."""
     if any(constraint.opaque for constraint in target.constraints):
         return True  # nor need the user's function be safe in threads
-    if not target.latent.sampled or target.latent.volatility.has_latent:
-        return False
-    return target.m * target.n < FEW_COEFFICIENTS
+    return target.latent.centred and target.m * target.n < FEW_COEFFICIENTS
 
 
 def choose_sampler(method: str, options: Tree, general: list[str]) -> Sampler:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, special
 
-from signsvar._ext.algebra.chains import argsort, lagged_products, normal_scores
+from signsvar._ext.algebra.chains import argsort, by_series, lagged_products, normal_scores
 from signsvar._typing import Array
 
 MIN_DRAWS = 4
@@ -43,26 +43,26 @@ def statistics(x: Array) -> Statistics:
         tail = _tail_ess(chains, argsort(rows) if chains.shape[2] % 2 else order)
         return np.stack([_ess(scores), tail, np.fmax(_rhat(scores), _rhat(folded))])
 
-    return Statistics(*_by_series(all_three, x, rows=3))
+    return Statistics(*_in_blocks(all_three, x, rows=3))
 
 
 def bulk_ess(x: Array) -> Array:
     """Return the effective sample size of the rank-normalised split chains."""
-    return _by_series(lambda chains: _ess(_scores(_split(chains))[0]), x)[0]
+    return _in_blocks(lambda chains: _ess(_scores(_split(chains))[0]), x)[0]
 
 
 def mean_ess(x: Array) -> Array:
     """Return the effective sample size of the mean: split chains, no rank normalising."""
     # Shifting makes a constant series exactly zero, whatever rounding does to its mean.
-    return _by_series(lambda chains: _ess(_split(chains - chains[:, :1, :1])), x)[0]
+    return _in_blocks(lambda chains: _ess(_split(chains - chains[:, :1, :1])), x)[0]
 
 
 def rhat(x: Array) -> Array:
     """Return the larger of the rank-normalised split R-hats of the series and of its fold."""
-    return _by_series(lambda c: np.fmax(*map(_rhat, _scores(_split(c))[:2])), x)[0]
+    return _in_blocks(lambda c: np.fmax(*map(_rhat, _scores(_split(c))[:2])), x)[0]
 
 
-def _by_series(statistic: Callable[[Array], Array], x: Array, rows: int = 1) -> Array:
+def _in_blocks(statistic: Callable[[Array], Array], x: Array, rows: int = 1) -> Array:
     """Apply a statistic of (series, chain, draw) arrays to `x`, a block at a time."""
     out = np.full((rows, x.shape[2]), np.nan)
     if x.shape[1] >= MIN_DRAWS:
@@ -79,10 +79,8 @@ def _blocks(x: Array) -> Iterator[tuple[slice, Array]]:
     step = max(1, _BLOCK_SIZE // max(1, chains * draws))
     for start in range(0, series, step):
         block = slice(start, start + step)
-        yield (
-            block,
-            np.ascontiguousarray(x[:, :, block].transpose(2, 0, 1), dtype=np.float64),
-        )
+        rows = np.asarray(x[:, :, block], float).reshape(chains * draws, -1)
+        yield block, by_series(rows).reshape(-1, chains, draws)
 
 
 def _split(chains: Array) -> Array:

@@ -6,6 +6,9 @@ standard normal shocks, it turns them into a draw from their conditional distrib
 C is factored by QR, one stretch of dates at a time. A stretch hands on only what it leaves
 uncertain about its last values and about sums that are not yet complete, as a square-root Kalman
 filter does. So the time is linear in the number of dates.
+
+A large model has so many last values that all dates make one stretch. Then CC' comes from the few
+series that the functions involve, and is factored itself wherever that loses no accuracy.
 """
 
 from __future__ import annotations
@@ -13,47 +16,21 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
 
+from signsvar._ext.algebra.recursion import solve_lower
 from signsvar._typing import Array
-from signsvar.numerics.var_recursion import simulate
+from signsvar.numerics.path_covariance import Cells, PathEffects
+from signsvar.numerics.var_recursion import Dynamics, simulate
 
 # A stretch closes about this many functions, or twice as many as it hands on if that is more.
 _STRETCH = 48
-
-
-class Dynamics(NamedTuple):
-    """Some draws' `lag_blocks`, impact matrices and scales: (draw or 1, date, shock or 1)."""
-
-    blocks: Array
-    impact: Array
-    scales: Array
-
-    def errors(self, shocks: Array) -> Array:
-        """Return L·diag(sₜ)·εₜ for shocks shaped (draw, path, date, shock)."""
-        scaled = shocks * self.scales[:, None, : shocks.shape[2]]
-        return scaled @ self.impact.swapaxes(1, 2)[:, None]
-
-    def run(self, inputs: Array, initial: Array | float = 0.0) -> Array:
-        """Return the paths that follow from `inputs`, shaped (draw, path, date, variable)."""
-        draws, lags, n, _ = self.blocks.shape
-        paths = np.empty((draws, inputs.shape[-3], lags + inputs.shape[-2], n))
-        paths[:, :, :lags], paths[:, :, lags:] = initial, inputs
-        return simulate(self.blocks, paths)
-
-    def effects(self, weights: Array, dates: slice) -> Array:
-        """Return how functions depend on the shocks of some dates: (draw, function, date, shock).
-
-        `weights` is (function, date, variables and then shocks). The recursion runs backwards.
-        """
-        on_values, on_shocks = np.split(weights, 2, axis=-1)
-        backwards = self._replace(blocks=self.blocks.swapaxes(2, 3))
-        effects = (backwards.run(on_values[:, ::-1]) @ self.impact[:, None])[:, :, ::-1]
-        effects = effects * self.scales[:, None, dates]
-        return np.add(effects, on_shocks, out=effects)
+# A pivot of CC' is trusted down to this share of its function's size, whose square rounding leaves
+# with eight digits. The jitter keeps the others positive.
+_TRUSTED, _JITTER = 1e-4, 1e-14
 
 
 class _Stretch(NamedTuple):
@@ -104,10 +81,13 @@ class Functions:
         return np.minimum.reduceat(dates, starts), np.maximum.reduceat(dates, starts)
 
     @cached_property
+    def _ends(self) -> np.ndarray:
+        last, size = self.reach[1], max(_STRETCH, 2 * self.n * self.lags)
+        return np.unique([*last[size - 1 : -size : size], *last[-1:]]) + 1
+
+    @cached_property
     def stretches(self) -> list[_Stretch]:
-        (first, last), n, lags = self.reach, self.n, self.lags
-        size = max(_STRETCH, 2 * n * lags)
-        ends = np.unique([*last[size - 1 : -size : size], *last[-1:]]) + 1
+        (first, last), n, lags, ends = self.reach, self.n, self.lags, self._ends
         found, before = [], np.empty(0, dtype=int)
         for start, end in pairwise([0, *ends]):
             columns = np.flatnonzero((first < end) & (last >= start))
@@ -122,8 +102,23 @@ class Functions:
         return found
 
     @property
+    def length(self) -> int:
+        """The number of dates."""
+        return int(self.weights.shape[1]) // (2 * self.n)
+
+    @cached_property
+    def cells(self) -> Cells | None:
+        """Those that the functions involve, if they are few and make one stretch."""
+        if not len(self) or len(self._ends) > 1:
+            return None
+        few = Cells.count(self.weights, self.n) <= 4 * len(self) + 100
+        return Cells.of(self.weights, self.n) if few else None
+
+    @property
     def values_per_draw(self) -> int:
         """About how many numbers `LeastShocks` holds for each draw."""
+        if self.cells:
+            return len(self.cells.dates) * (4 * len(self.cells.dates) + 4 * self.length + self.n)
         return sum(len(s.weights) * (s.weights[0].size + len(s.weights)) for s in self.stretches)
 
 
@@ -156,13 +151,8 @@ class LeastShocks:
             noise, columns = functions.noise[stretch.closed], len(stretch.weights)
             count = len(noise)
             transfer = _transfer(dynamics, stretch)
-            own = dynamics.effects(stretch.weights[:, functions.lags :], stretch.dates)
             inherited = handed @ transfer
-            driven = (
-                (own if drivers == [*range(functions.n)] else own[..., drivers])
-                .reshape(draws, columns, -1)
-                .swapaxes(1, 2)
-            )
+            driven, squares = _own_effects(dynamics, functions, stretch, drivers)
             noises = (noise[:, None] * np.eye(count, columns))[noise > 0]
             # Rows of zeros make room for a pivot of 0 where there are too few shocks.
             noises = np.pad(noises, [(0, max(0, count - driven.shape[1] - len(noises))), (0, 0)])
@@ -171,7 +161,7 @@ class LeastShocks:
             self._factors.append(_Factor(transfer, basis, triangle[:, :count]))
             handed = triangle[:, count:, count:]
             self.pivots[:, stretch.closed] = np.abs(triangle[:, range(count), range(count)])
-            squares = np.einsum("dctn,dctn->dc", own, own) + np.square(inherited).sum(axis=1)
+            squares = squares + np.square(inherited).sum(axis=1)
             sizes[:, stretch.closed] = np.sqrt(squares[:, :count])
         self.freedom = self.pivots / np.maximum(sizes, 1e-300)
 
@@ -192,7 +182,7 @@ class LeastShocks:
     def solve(self, surprises: Array) -> tuple[Array, Array]:
         """Return the shocks, (draw, case, date, shock), and noises that cause these surprises."""
         functions, cases = self._functions, surprises.shape[:2]
-        shocks = np.zeros((*cases, functions.weights.shape[1] // (2 * functions.n), functions.n))
+        shocks = np.zeros((*cases, functions.length, functions.n))
         noises, handed = np.zeros_like(surprises), surprises[..., :0]
         kept = [0, *(factor.basis.shape[2] - factor.triangle.shape[1] for factor in self._factors)]
         for at, stretch in reversed(list(enumerate(functions.stretches))):
@@ -204,6 +194,73 @@ class LeastShocks:
             handed, driven, noises[..., soft], _ = np.split(sources, cuts, axis=-1)
             shocks[:, :, stretch.dates, self._drivers] = driven.reshape(*cases, length, -1)
         return shocks, noises
+
+
+class LeastOfAllShocks:
+    """`LeastShocks` where all shocks move, from the Cholesky factor of CC'.
+
+    The draws for which that is too coarse, such as explosive ones, are left to `LeastShocks`.
+    """
+
+    def __init__(self, dynamics: Dynamics, functions: Functions) -> None:
+        assert functions.cells
+        self._dynamics, self._functions = dynamics, functions
+        covariance, sizes = PathEffects(dynamics, functions.cells, functions.length).covariance()
+        diagonal, sizes = np.arange(len(functions)), np.hypot(sizes, functions.noise)
+        self._left = ~(np.isfinite(sizes) & (sizes > 0) & (sizes < 1e100)).all(axis=1)
+        covariance[:, diagonal, diagonal] += functions.noise**2 + _JITTER * sizes**2
+        covariance[self._left] = np.eye(len(functions))
+        self._root = np.linalg.cholesky(covariance)
+        self.pivots = self._root[:, diagonal, diagonal]
+        self._left |= ~(self.pivots > _TRUSTED * sizes).all(axis=1)
+        self.freedom = np.divide(self.pivots, sizes, where=~self._left[:, None], out=sizes)
+        self._exact = None
+        if self._left.any():
+            self._exact = LeastShocks(dynamics.of(self._left), functions, [*range(functions.n)])
+            self.pivots[self._left] = self._exact.pivots
+            self.freedom[self._left] = self._exact.freedom
+
+    def surprises(self, amounts: Array) -> Array:
+        found = solve_lower(self._root, amounts, transposed=False)
+        if self._exact:
+            found[self._left] = self._exact.surprises(amounts[self._left])
+        return found
+
+    def solve(self, surprises: Array) -> tuple[Array, Array]:
+        functions, multipliers = (
+            self._functions,
+            solve_lower(self._root, surprises, transposed=True),
+        )
+        weights = (functions.weights.T @ multipliers.reshape(-1, len(functions)).T).T
+        weights = weights.reshape(*surprises.shape[:2], functions.length, -1)
+        shocks = self._dynamics.effects(weights, slice(functions.length))
+        noises = multipliers * functions.noise
+        if self._exact:
+            shocks[self._left], noises[self._left] = self._exact.solve(surprises[self._left])
+        return shocks, noises
+
+
+Least: TypeAlias = LeastShocks | LeastOfAllShocks
+
+
+def least_shocks(dynamics: Dynamics, functions: Functions, drivers: list[int]) -> Least:
+    if functions.cells and len(drivers) == functions.n:
+        return LeastOfAllShocks(dynamics, functions)
+    return LeastShocks(dynamics, functions, drivers)
+
+
+def _own_effects(
+    dynamics: Dynamics, functions: Functions, stretch: _Stretch, drivers: list[int]
+) -> tuple[Array, Array]:
+    """Return the drivers' effects on a stretch's columns, and the variances from all its shocks."""
+    if functions.cells and len(drivers) < functions.n:
+        effects = PathEffects(dynamics, functions.cells, stretch.dates.stop)
+        driven, squares = effects.on_shocks(drivers), effects.covariance()[1] ** 2
+    else:
+        own = dynamics.effects(stretch.weights[:, functions.lags :], stretch.dates)
+        driven = own if drivers == [*range(functions.n)] else own[..., drivers]
+        squares = np.einsum("dctn,dctn->dc", own, own)
+    return driven.reshape(*driven.shape[:2], -1).swapaxes(1, 2), squares
 
 
 def _transfer(dynamics: Dynamics, stretch: _Stretch) -> Array:

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from signsvar._ext.algebra.chains import by_series
 from signsvar._typing import Array
 from signsvar.numerics.threads import cores, on_threads
 
@@ -24,14 +25,14 @@ def quantiles(draws: Array, probabilities: Array) -> Array:
     Sorting contiguous rows beats selecting along a strided axis, and gives all quantiles at once.
     """
     count = len(draws)
-    cells = draws.reshape(count, -1)
+    cells = np.asarray(draws, float).reshape(count, -1)
     places = probabilities * (count - 1)
     below, above = np.floor(places).astype(int), np.ceil(places).astype(int)
     found = np.empty((cells.shape[1], len(probabilities)))
     width = max(1, _TILE // count)
 
     def fill(start: int) -> None:
-        tile = cells[:, start : start + width].copy().T.copy()
+        tile = by_series(cells[:, start : start + width].copy())
         tile.sort()
         low, high = tile[:, below], tile[:, above]
         found[start : start + width] = low + (places - below) * (high - low)

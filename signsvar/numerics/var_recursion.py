@@ -1,6 +1,7 @@
 """The VAR's recursion, run for many draws and many paths at once."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -74,6 +75,43 @@ def simulate(blocks: Array, paths: Array) -> Array:
     lags = blocks.shape[-3]
     _run(blocks, paths, lags)
     return paths[..., lags:, :]
+
+
+class Dynamics(NamedTuple):
+    """Some draws' `lag_blocks`, impact matrices and scales: (draw or 1, date, shock or 1)."""
+
+    blocks: Array
+    impact: Array
+    scales: Array
+
+    def of(self, draws: np.ndarray) -> "Dynamics":
+        """Return those of the draws that a mask picks."""
+        scales = self.scales if len(self.scales) < len(draws) else self.scales[draws]
+        return Dynamics(self.blocks[draws], self.impact[draws], scales)
+
+    def errors(self, shocks: Array) -> Array:
+        """Return L·diag(sₜ)·εₜ for shocks shaped (draw, path, date, shock)."""
+        scaled = shocks * self.scales[:, None, : shocks.shape[2]]
+        return scaled @ self.impact.swapaxes(1, 2)[:, None]
+
+    def run(self, inputs: Array, initial: Array | float = 0.0) -> Array:
+        """Return the paths that follow from `inputs`, shaped (draw, path, date, variable)."""
+        draws, lags, n, _ = self.blocks.shape
+        paths = np.empty((draws, inputs.shape[-3], lags + inputs.shape[-2], n))
+        paths[:, :, :lags], paths[:, :, lags:] = initial, inputs
+        return simulate(self.blocks, paths)
+
+    def effects(self, weights: Array, dates: slice) -> Array:
+        """Return how functions depend on the shocks of some dates: (draw, function, date, shock).
+
+        `weights` is ([draw,] function, date, variables and then shocks).
+        The recursion runs backwards.
+        """
+        on_values, on_shocks = np.split(weights, 2, axis=-1)
+        backwards = self._replace(blocks=self.blocks.swapaxes(2, 3))
+        effects = (backwards.run(on_values[..., ::-1, :]) @ self.impact[:, None])[:, :, ::-1]
+        effects = effects * self.scales[:, None, dates]
+        return np.add(effects, on_shocks, out=effects)
 
 
 def _run(blocks: Array, paths: Array, first: int) -> None:

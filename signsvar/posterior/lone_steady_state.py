@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from signsvar._ext.constraints.constraints import Constraints
+from signsvar._ext.latent.steps import Called
 from signsvar._ext.posteriors.mean_slices import add_row, move_mean
 from signsvar._ext.state import State
 from signsvar._typing import Array, Tree
@@ -106,6 +107,8 @@ class MeanRow:
 class Means(Latent):
     """One chain's z, and the kernel of Σ and the kept rows of B given it."""
 
+    recorded_by_point = False
+
     def __init__(self, row: MeanRow, state: State, random: np.random.Generator) -> None:
         self._factor = np.eye(state.m + state.n)
         first = ConjugatePosterior(self._factor, row.fixed.marginal.df)
@@ -113,7 +116,7 @@ class Means(Latent):
         super().__init__(self._kernel)
         self._row, self._state, self._random = row, state, random
         self._c = np.eye(state.n + 1)[-1]
-        self.point, self.steps = self._c[:-1], [lambda _: self.step(None)]
+        self.point, self.round = self._c[:-1], Called(state, lambda *_: self.step(None))
         self._x, self._y = np.hsplit(row.axes.T @ row.unexplained, [state.m])
         self._responses = np.array([float(state.n)])
         self._forms = np.array([2 * [row.axes.T @ row.variance @ row.axes]])

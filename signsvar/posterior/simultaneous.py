@@ -41,14 +41,6 @@ class SimultaneousTarget(Target):
 class _Latent(SampledLatent):
     jumps: Move
 
-    def refresh(self) -> None:
-        if self.steps:  # θ alone leaves the kernel as it is
-            super().refresh()
-
-    def step(self, constraints: Constraints | None) -> None:
-        if self.steps:
-            super().step(constraints)
-
     def _draw_given_latent(self) -> None:
         self.jumps.run(1)
         self.posterior.redraw_coefs()

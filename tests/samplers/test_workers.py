@@ -47,8 +47,8 @@ def test_by_default_the_chains_of_a_fit_and_of_its_extension_run_side_by_side(mo
     ("model", "prior", "restrictions", "threaded"),
     [
         (SMALL, "flat", SIGNS.custom(lambda draw: draw.impact[2, 0], "third"), False),
-        (SMALL, priors.Minnesota("sample"), SIGNS, False),
-        (SignSVAR(simulate(3, 150), 112), priors.Minnesota("sample"), SIGNS, True),
+        (SMALL, priors.SteadyState({"a": 0}, 1), SIGNS, False),
+        (SMALL, priors.Minnesota("sample"), SIGNS, True),
         (
             SignSVAR(simulate(3, 40), 1, volatility=volatility.Stochastic()),
             "minnesota",
@@ -56,7 +56,7 @@ def test_by_default_the_chains_of_a_fit_and_of_its_extension_run_side_by_side(mo
             True,
         ),
     ],
-    ids=["custom", "small and sampled", "large and sampled", "stochastic volatility"],
+    ids=["custom", "steady state", "sampled tightness", "stochastic volatility"],
 )
 def test_work_in_python_stays_on_one_thread(model, prior, restrictions, threaded, monkeypatch):
     threads = set()

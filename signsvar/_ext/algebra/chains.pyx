@@ -1,11 +1,44 @@
-"""The loops of the convergence statistics, which run over every draw of thousands of series."""
+"""The loops of the statistics that run over every draw of thousands of series."""
 
 import numpy as np
 
-from libc.math cimport fabs
+from libc.math cimport fabs, log
 from libc.stdint cimport INT64_MAX, int64_t
 
-from .blas cimport dot
+from .blas cimport cholesky, combine, dot
+from .matrix cimport Matrix, copy, entry, view
+
+cdef enum:
+    SQUARE = 16  # the draws that are transposed together
+
+
+def by_series(const double[:, :] draws):
+    """Return the transpose of (draw, series) as a C-contiguous matrix, a few lines at a time."""
+    cdef Py_ssize_t top, at, series, count = draws.shape[0], width = draws.shape[1]
+    found = np.empty((width, count))
+    cdef double[:, ::1] out = found
+    with nogil:
+        for top in range((count + SQUARE - 1) // SQUARE):
+            for series in range(width):
+                for at in range(top * SQUARE, min((top + 1) * SQUARE, count)):
+                    out[series, at] = draws[at, series]
+    return found
+
+
+def log_determinants(const double[:, :, ::1] matrices):
+    """Return those of positive definite matrices."""
+    cdef Py_ssize_t at
+    cdef int i, n = matrices.shape[1]
+    found = np.zeros(matrices.shape[0])
+    cdef double[::1] logs = found, memory = np.empty(n * n)
+    cdef Matrix root = view(&memory[0], n, n)
+    with nogil:
+        for at in range(matrices.shape[0]):
+            copy(view(<double*>&matrices[at, 0, 0], n, n), root)
+            cholesky(root)
+            for i in range(n):
+                logs[at] += 2 * log(entry(root, i, i))
+    return found
 
 
 def argsort(values):
@@ -18,20 +51,24 @@ def argsort(values):
     found = np.empty(values.shape, dtype=np.int64)
     cdef const double[:, ::1] numbers = values
     cdef const int64_t* bits
+    cdef int64_t* order
     cdef int64_t[:, ::1] keys = found
     cdef bint misplaced
-    for row in range(keys.shape[0]):
-        bits = <const int64_t*>&numbers[row, 0]
-        for at in range(size):
-            keys[row, at] = ((bits[at] ^ (INT64_MAX * (bits[at] < 0))) & ~last_bits) | at
+    with nogil:
+        for row in range(keys.shape[0]):
+            bits, order = <const int64_t*>&numbers[row, 0], &keys[row, 0]
+            for at in range(size):
+                order[at] = ((bits[at] ^ (INT64_MAX & (bits[at] >> 63))) & ~last_bits) | at
     found.sort()
-    found &= last_bits
     for row in range(keys.shape[0]):
-        misplaced = False
-        for at in range(1, size):
-            misplaced |= numbers[row, keys[row, at]] < numbers[row, keys[row, at - 1]]
-        if misplaced:  # some values differ in those bits alone
+        order, misplaced = &keys[row, 0], False
+        for at in range(size - 1):  # only values that differ in those bits alone can be
+            if not (order[at] ^ order[at + 1]) & ~last_bits:
+                misplaced |= (numbers[row, order[at + 1] & last_bits]
+                              < numbers[row, order[at] & last_bits])
+        if misplaced:
             found[row] = values[row].argsort()
+    found &= last_bits
     return found.astype(np.intp, copy=False)
 
 
@@ -60,7 +97,12 @@ def normal_scores(const double[:, ::1] values, const Py_ssize_t[:, ::1] order,
 cdef void score(Py_ssize_t size, const double* ascending, const Py_ssize_t* places,
                 const double* table, double* out) noexcept nogil:
     cdef Py_ssize_t at, first = 0, last
-    while first < size:
+    cdef bint tied = False
+    out[places[0]] = table[0]
+    for at in range(1, size):
+        out[places[at]] = table[2 * at]
+        tied |= ascending[at] == ascending[at - 1]
+    while tied and first < size:
         last = first
         while last + 1 < size and ascending[last + 1] == ascending[first]:
             last += 1
@@ -95,7 +137,7 @@ def lagged_products(const double[:, :, ::1] chains, int lags):
     `chains` is (series, chain, draw), and the results are (series, chain) and (series, lag).
     """
     cdef Py_ssize_t series, chain
-    cdef int lag, at, draws = chains.shape[2]
+    cdef int lag, draws = chains.shape[2]
     cdef double mean
     found = np.empty((chains.shape[0], chains.shape[1])), np.zeros((chains.shape[0], lags))
     cdef double[:, ::1] means = found[0], products = found[1]
@@ -105,8 +147,7 @@ def lagged_products(const double[:, :, ::1] chains, int lags):
             for chain in range(chains.shape[1]):
                 mean = dot(draws, &chains[series, chain, 0], &ones[0]) / draws
                 means[series, chain] = mean
-                for at in range(draws):
-                    centred[at] = chains[series, chain, at] - mean
+                combine(draws, 1, &chains[series, chain, 0], -mean, &ones[0], &centred[0])
                 for lag in range(lags):
                     products[series, lag] += dot(draws - lag, &centred[lag], &centred[0])
     return found

@@ -1,9 +1,11 @@
 """The VAR's recursion, which the outputs run for every draw."""
 
+import numpy as np
+
 from libc.stdint cimport uintptr_t
 
-from .blas cimport accumulate, add
-from .matrix cimport Matrix, band, block, copy_vector, row, view
+from .blas cimport accumulate, add, solve_vector
+from .matrix cimport Matrix, T, band, block, copy_vector, lower, row, view
 from .workspace cimport Workspace
 
 cdef enum:
@@ -20,8 +22,9 @@ def recur(const double[:, :, :, :] blocks, double[:, :, :, ::1] paths, int first
     and C-contiguous.
     """
     cdef int lags = blocks.shape[1], n = blocks.shape[2], width = paths.shape[2] * n
-    cdef int lag, i, j, date, reach
-    cdef Py_ssize_t draw
+    cdef int lag, date, reach
+    cdef Py_ssize_t draw, size = sizeof(double)
+    cdef Py_ssize_t down = blocks.strides[2] // size, across = blocks.strides[3] // size
     cdef Workspace memory = Workspace()
     cdef Matrix flat, stacked = aligned(memory, lags * n, n)
     cdef Matrix windows = aligned(memory, STRIDE, lags * n)
@@ -34,9 +37,8 @@ def recur(const double[:, :, :, :] blocks, double[:, :, :, ::1] paths, int first
         for draw in range(paths.shape[0]):
             # With the oldest lag on top, one product with a path's last values takes a step.
             for lag in range(lags):
-                for i in range(n):
-                    for j in range(n):
-                        row(stacked, (lags - 1 - lag) * n + i)[j] = blocks[draw, lag, i, j]
+                gather(&blocks[draw, lag, 0, 0], down, across,
+                       band(stacked, (lags - 1 - lag) * n, (lags - lag) * n))
             flat = view(&paths[draw, 0, 0, 0], paths.shape[1], width)
             date = max(first, 1)
             while date < paths.shape[2]:
@@ -49,6 +51,17 @@ def recur(const double[:, :, :, :] blocks, double[:, :, :, ::1] paths, int first
                            band(stacked, stacked.rows - reach, stacked.rows),
                            1, block(flat, 0, date * n, flat.rows, n))
                 date += 1
+
+
+cdef void gather(const double* source, Py_ssize_t down, Py_ssize_t across,
+                 Matrix out) noexcept nogil:
+    """Copy a matrix whose entries lie so far apart."""
+    cdef int i, j
+    for i in range(out.rows):
+        if across == 1:
+            copy_vector(out.cols, source + i * down, row(out, i))
+        for j in range(0 if across == 1 else out.cols):
+            row(out, i)[j] = source[i * down + j * across]
 
 
 cdef void stride(Matrix stacked, double* values, Matrix windows, double* changes) noexcept nogil:
@@ -88,6 +101,35 @@ def convolve(const double[:, :, :, ::1] responses, const double[:, :, :] impulse
                         size = impulses[min(draw, impulses.shape[0] - 1), date, k]
                         if size != 0:
                             add(dates - date, size, &responses[draw, variable, k, 0], path + date)
+
+
+def sum_diagonals(double[:, :, ::1] matrices, const int[::1] starts):
+    """Cumulate each draw's matrix along its diagonals, within blocks between these `starts`."""
+    cdef Py_ssize_t draw
+    cdef int i, down, across, left
+    with nogil:
+        for draw in range(matrices.shape[0]):
+            for down in range(starts.shape[0] - 1):
+                for i in range(starts[down] + 1, starts[down + 1]):
+                    for across in range(starts.shape[0] - 1):
+                        left = starts[across]
+                        add(starts[across + 1] - left - 1, 1, &matrices[draw, i - 1, left],
+                            &matrices[draw, i, left] + 1)
+
+
+def solve_lower(const double[:, :, ::1] triangles, sides, bint transposed):
+    """Solve each draw's lower triangle, or its transpose, for `sides` (draw, case, entry)."""
+    cdef Py_ssize_t draw, case
+    cdef int size = triangles.shape[1]
+    cdef Matrix triangle
+    found = np.array(sides, dtype=float, order="C")
+    cdef double[:, :, ::1] out = found
+    with nogil:
+        for draw in range(out.shape[0]):
+            triangle = lower(view(<double*>&triangles[draw, 0, 0], size, size))
+            for case in range(out.shape[1]):
+                solve_vector(T(triangle) if transposed else triangle, &out[draw, case, 0])
+    return found
 
 
 cdef Matrix aligned(Workspace memory, int rows, int cols) except *:

@@ -1,4 +1,4 @@
-# distutils: depends = signsvar/_ext/algebra/simd_loops.h signsvar/_ext/algebra/simd.h
+# distutils: depends = signsvar/_ext/algebra/simd_loops.h
 """The choice of vector instructions, which is made once for all kernels. See simd.h."""
 
 cdef extern from "simd.h":

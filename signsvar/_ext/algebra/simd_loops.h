@@ -177,11 +177,12 @@ INLINE void NAMED(tile)(int height, int count, int rows, Mask last, int depth, d
         NAMED(tile)(height, LESSER(count, TILE_VECTORS), rows, FIRST(last), depth, alpha, a, down, \
                     across, b, b_down, beta, out, out_down);                                      \
     }
-#define TILES(count) SIZED_TILE(1, count) SIZED_TILE(4, count)
+#define TILES(count) SIZED_TILE(1, count) SIZED_TILE(2, count) SIZED_TILE(4, count)
 TILES(1) TILES(2) TILES(3) TILES(4) TILES(5)
 
-static __typeof__(NAMED(tile_1_1)) *const NAMED(tiles)[2][5] = {
+static __typeof__(NAMED(tile_1_1)) *const NAMED(tiles)[3][5] = {
     {NAMED(tile_1_1), NAMED(tile_1_2), NAMED(tile_1_3), NAMED(tile_1_4), NAMED(tile_1_5)},
+    {NAMED(tile_2_1), NAMED(tile_2_2), NAMED(tile_2_3), NAMED(tile_2_4), NAMED(tile_2_5)},
     {NAMED(tile_4_1), NAMED(tile_4_2), NAMED(tile_4_3), NAMED(tile_4_4), NAMED(tile_4_5)},
 };
 
@@ -235,7 +236,7 @@ static TARGET void NAMED(strip)(int top, int bottom, int width, int start, int s
         int from = a->shape == UPPER ? GREATER(start, i) : start;
         int depth = (a->shape == LOWER ? LESSER(stop, i + rows) : stop) - from;
         if (depth > 0 || beta != 1)
-            NAMED(tiles)[rows > 1][count - 1](
+            NAMED(tiles)[LESSER(rows, 3) - 1][count - 1](
                 rows, width - (count - 1) * LANES, depth, alpha,
                 a->data + i * a->down + from * a->across, a->down, a->across,
                 b + (from - start) * b_down, b_down, beta, out + i * out_down, out_down);

@@ -24,6 +24,8 @@ cdef class Constraints(Workspace):
     cdef bint _levelled, _tilted, _ever_levelled, _ever_nonlinear
     cdef double _temper, _level, _height
 
+    cdef double weigh(self) noexcept nogil
+    cdef void write_margins(self, double* out) noexcept nogil
     cdef void apply_tilt(self, bint on) noexcept nogil
     cdef void anchor(self) noexcept nogil
     cdef void anchor_coefs(self) noexcept nogil

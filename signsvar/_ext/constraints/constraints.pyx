@@ -78,8 +78,11 @@ cdef class Constraints(Workspace):
         """Return the logarithm of the product of the factors and the weight of the zeros."""
         cdef double total
         with nogil:
-            total = sum_of(self._first_factor) + (0 if self.zeros is None else self.zeros.weigh())
+            total = self.weigh()
         return total
+
+    cdef double weigh(self) noexcept nogil:
+        return sum_of(self._first_factor) + (0 if self.zeros is None else self.zeros.weigh())
 
     def set_thresholds(self, thresholds):
         cdef int r
@@ -93,18 +96,23 @@ cdef class Constraints(Workspace):
 
     def margins(self):
         """Return every margin, whatever the thresholds."""
-        cdef int r
         cdef Workspace scratch = Workspace()
-        cdef double* offsets = self.linear.offsets
         values = np.empty((1, self.linear.count + len(self.nonlinear)))
         cdef double* out = scratch.wrap(values).data
+        if self._first is None:  # too little work to hand the GIL over for
+            self.write_margins(out)
+        else:
+            with nogil:
+                self.write_margins(out)
+        self.raise_pending()
+        return values[0]
+
+    cdef void write_margins(self, double* out) noexcept nogil:
+        cdef double* offsets = self.linear.offsets
         self.linear.offsets = self.linear._stated_offsets
         self.linear.margins(0, self.linear.count, out)
         self.linear.offsets = offsets
-        for r in range(len(self.nonlinear)):
-            out[self.linear.count + r] = margin_of(self.nonlinear[r])
-        self.raise_pending()
-        return values[0]
+        write_all(self._first, out + self.linear.count)
 
     def draw_rotation(self):
         """Draw Q given the zeros but for their weight, or without zeros from the Haar measure."""
@@ -117,7 +125,8 @@ cdef class Constraints(Workspace):
         self.linear.offsets = offsets
 
     def raise_pending(self):
-        """Raise what a user's function has raised, if anything."""
+        """Raise what a user's function or a step in Python has raised, if anything."""
+        self.state.raise_pending()
         for one in self.nonlinear:
             if isinstance(one, Callback) and one.error is not None:
                 raise one.error
@@ -226,9 +235,10 @@ cdef Nonlinear chained(list parts):
     return first
 
 
-cdef double margin_of(Nonlinear one) noexcept:
-    with nogil:
-        return one.margin()
+cdef void write_all(Nonlinear one, double* out) noexcept nogil:
+    if one is not None:
+        out[0] = one.margin()
+        write_all(one.following, out + 1)
 
 
 cdef bint all_hold(Nonlinear one) noexcept nogil:

@@ -35,7 +35,8 @@ cdef class Windows(ForecastError):
         self.dates = self.integers(np.add.outer(firsts, range(periods)).ravel())
         self.x, self.y = self.matrix(count, state.m), self.matrix(count, n)
         self.errors, self.rotation = self.matrix(count, n), self.matrix(n, n)
-        self.unturned, self.turned = self.matrix(periods + count, n), self.matrix(periods + count, n)
+        self.unturned = self.matrix(periods + count, n)
+        self.turned = self.matrix(periods + count, n)
         self.loadings = band(self.unturned, 0, periods)
         self.data_seen = self.errors_seen = -1
 

@@ -129,6 +129,13 @@ cdef class Collapsed(Conditional):
             complete_all(self.first)
             self.completed = True
 
+    cdef void _reload(self) noexcept nogil:
+        self.complete()
+        self.posterior.take_factor(self.first._factor)
+
+    cdef bint _reload_marginal(self) noexcept nogil:
+        return self.posterior.take_corner(self.first._corner)
+
     cdef void _standardize(self) noexcept nogil:
         if self.state.m:
             self.complete()

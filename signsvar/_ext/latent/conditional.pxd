@@ -1,11 +1,13 @@
 from ..algebra.matrix cimport Matrix
 from ..algebra.workspace cimport Workspace
+from ..posteriors.posterior cimport Posterior
 from ..state cimport State
 
 
 cdef class Conditional(Workspace):
     cdef State state
-    cdef public object posterior
+    cdef public Posterior posterior
+    cdef public bint chosen, loaded
     cdef readonly bint given_coefs
 
     cdef void _observe(self) noexcept nogil
@@ -15,6 +17,8 @@ cdef class Conditional(Workspace):
     cdef double log_density(self) noexcept nogil
     cdef void _standardize(self) noexcept nogil
     cdef void _follow(self) noexcept nogil
+    cdef void _reload(self) noexcept nogil
+    cdef bint _reload_marginal(self) noexcept nogil
 
 
 cdef class PriorWeights(Workspace):

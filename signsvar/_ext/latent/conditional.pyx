@@ -12,16 +12,12 @@ cdef class Conditional(Workspace):
     """One chain's `posterior` kernel, and the density of whatever changes it.
 
     After `choose`, the other methods refer to the values chosen and to the state's x and y. The
-    density is `given_coefs`, or has B integrated out.
+    density is `given_coefs`, or has B integrated out. `chosen` and `loaded` tell whether the choice
+    and the `posterior` go with the chain's present point.
     """
 
     def __init__(self, State state, bint given_coefs):
         self.state, self.given_coefs = state, given_coefs
-
-    def observe(self):
-        """Take note that the state's data have changed."""
-        with nogil:
-            self._observe()
 
     def condition(self):
         """Take the state's Σ, and if `given_coefs` its B, as given."""
@@ -37,12 +33,17 @@ cdef class Conditional(Workspace):
         with nogil:
             self._follow()
 
-    def reload(self):
-        """Bring `posterior` up to date."""
+    cdef void _reload(self) noexcept nogil:
+        """Bring `posterior` up to date. A subclass in Python does that in its `reload`."""
+        with gil:
+            self.state.call(type(self).reload, (self,))
 
-    def reload_marginal(self):
+    cdef bint _reload_marginal(self) noexcept nogil:
         """Do so for the marginal of Σ alone, and tell whether that was possible."""
         return False
+
+    def reload(self):
+        pass
 
     cdef void _observe(self) noexcept nogil:
         pass

@@ -2,7 +2,8 @@ from typing import Any
 
 import numpy as np
 
-from signsvar._ext.constraints.constraints import Constraints
+from signsvar._ext.latent.conditional import Conditional
+from signsvar._ext.latent.steps import Step
 from signsvar._ext.posteriors.gaps import Gaps
 from signsvar._ext.state import State
 from signsvar._typing import Array
@@ -19,4 +20,6 @@ class GapDraw(Gaps):
         lagged: np.ndarray,
     ) -> None: ...
     def log_likelihood(self) -> float: ...
-    def run(self, constraints: Constraints | None) -> None: ...
+
+class GapStep(Step):
+    def __init__(self, gaps: GapDraw, conditional: Conditional) -> None: ...

@@ -9,6 +9,8 @@ from ..constraints.constraints cimport Constraints
 from ..moves.shrink cimport Bracket, narrow, on_circle
 from ..posteriors.gaps cimport Gaps
 from ..state cimport State
+from .conditional cimport Conditional
+from .steps cimport Step, reads_data
 
 
 cdef class GapDraw(Gaps):
@@ -46,16 +48,13 @@ cdef class GapDraw(Gaps):
         """Return what `condition` does for the state's parameters."""
         return self.read()
 
-    def run(self, Constraints constraints):
+    cdef void draw(self, Constraints constraints) noexcept nogil:
         """Draw afresh, or under `constraints` take an elliptical slice step."""
-        with nogil:
-            if not isnan(self.read()):
-                self.solve("T", self.gradient)
-                normals(self.state.rng, self.count, self.noise)
-                self.solve("T", self.noise)
-                self.move(constraints)
-        if constraints is not None:
-            constraints.raise_pending()
+        if not isnan(self.read()):
+            self.solve("T", self.gradient)
+            normals(self.state.rng, self.count, self.noise)
+            self.solve("T", self.noise)
+            self.move(constraints)
 
     cdef double read(self) noexcept nogil:
         cdef int t, j, end = self.first + self.errors.rows
@@ -105,3 +104,20 @@ cdef class GapDraw(Gaps):
             self.state.x.data[self.in_x[i]] = self.values[self.lagged[i]]
         self.state.stamp.chol += 1
         self.state.touch_data()
+
+
+cdef class GapStep(Step):
+    """A draw of the gaps, after which the `conditional` is out of date."""
+
+    cdef GapDraw gaps
+    cdef Conditional conditional
+
+    def __init__(self, GapDraw gaps, Conditional conditional):
+        self.state, self.gaps, self.conditional = gaps.state, gaps, conditional
+
+    cdef void take(self, Constraints constraints, bint carry_coefs) noexcept nogil:
+        if reads_data(constraints):
+            self.gaps.draw(constraints)
+        else:
+            self.gaps.draw(None)
+        self.conditional.chosen = False

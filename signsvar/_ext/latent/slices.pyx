@@ -8,12 +8,11 @@ from ..algebra.blas cimport add, apply, combine, dot, scale
 from ..algebra.gaussian cimport normals
 from ..algebra.matrix cimport Matrix, copy, copy_vector, row
 from ..algebra.variates cimport chi_square, uniform
-from ..algebra.workspace cimport Workspace
 from ..constraints.constraints cimport Constraints
 from ..moves.shrink cimport Bracket, narrow, on_circle
-from ..state cimport State
 from .conditional cimport Conditional
 from .laws cimport Law
+from .steps cimport Step, reads_data
 
 # The degrees of freedom of the Student-t distribution round which the parameters move. A step that
 # persists takes fewer, or it would stick in the long tail of a parameter near its bound.
@@ -54,11 +53,12 @@ cdef double log_density_at(const double* density, double coordinate, double v) n
             - fabs(coordinate) - 2 * log1p(exp(-fabs(coordinate))))
 
 
-cdef class Parameters(Workspace):
+cdef class Parameters(Step):
     """Hands `Bounded` parameters with these `densities` to a `conditional`.
 
     Those from `split` on go through the volatility's `law`, with the live `path`, and change the
-    `scales`.
+    `scales`. As a step it lets the conditional choose the live `coordinates`, and if it `observes`
+    the state's data too.
     """
 
     cdef Conditional conditional
@@ -67,8 +67,13 @@ cdef class Parameters(Workspace):
     cdef Matrix densities, scales
     cdef double* values
     cdef double* path
+    cdef double* coordinates
+    cdef bint observes
 
-    def __init__(self, Conditional conditional, densities, int split, Law law, path, scales):
+    def __init__(self, Conditional conditional, densities, int split, Law law, path, scales,
+                 coordinates, bint observes):
+        self.state, self.observes = conditional.state, observes
+        self.coordinates = self.wrap(coordinates[None]).data
         self.conditional, self.densities = conditional, self.wrap(densities)
         self.split, self.law, self.path = split, law, self.wrap(path[None]).data
         self.values, self.scales = self.vector(len(densities)), self.wrap(np.array([scales]))
@@ -80,6 +85,13 @@ cdef class Parameters(Workspace):
         with nogil:
             density = self.choose(trial)
         return density
+
+    cdef void take(self, Constraints constraints, bint carry_coefs) noexcept nogil:
+        if not self.conditional.chosen:
+            if self.observes:
+                self.conditional._observe()
+            self.choose(self.coordinates)
+            self.conditional.chosen = True
 
     cdef double choose(self, const double* coordinates) noexcept nogil:
         cdef double density = self.log_prior(coordinates)
@@ -98,21 +110,19 @@ cdef class Parameters(Workspace):
         return total + self.law.log_density(self.values + self.split, self.path)
 
 
-cdef class Slices(Workspace):
-    """Moves the live `coordinates`, which lie roughly at `mean` + `root` z for a standard z.
+cdef class Slices(Step):
+    """`pairs` of steps on coordinates that lie roughly at `mean` + `root` z, for a standard z.
 
     The slice is under the posterior's ratio to a Student-t distribution, and the first point is an
     independent draw from that. Whether it fails does not depend on where in the slice the chain
     stands. So a step that persists may go on along an ellipse, as in Nishihara, Murray and Adams
-    (2014).
+    (2014). Where B is carried, it keeps its standardised value.
     """
 
-    cdef State state
     cdef Parameters parameters
     cdef Conditional conditional
-    cdef Constraints constraints
-    cdef bint carry_coefs, chosen
-    cdef int count
+    cdef bint carry_coefs
+    cdef int count, pairs
     cdef double density
     cdef Matrix root, inverse_root, coefs
     cdef double* coordinates
@@ -123,41 +133,42 @@ cdef class Slices(Workspace):
     cdef double* noise
     cdef double* trial
 
-    def __init__(self, Parameters parameters, coordinates, mean, root, inverse_root):
+    def __init__(self, Parameters parameters, int pairs, mean, root, inverse_root):
         self.parameters, self.conditional = parameters, parameters.conditional
-        self.state, self.count = self.conditional.state, len(mean)
-        self.coordinates, self.mean = self.wrap(coordinates[None]).data, self.numbers(mean)
+        self.state, self.count, self.pairs = self.conditional.state, len(mean), pairs
+        self.coordinates, self.mean = parameters.coordinates, self.numbers(mean)
         self.root, self.inverse_root = self.wrap(root), self.wrap(inverse_root)
         self.coefs = self.matrix(self.state.m, self.state.n)
         self.scales = self.vector(self.state.y.rows)
         self.here, self.there = self.vector(self.count), self.vector(self.count)
         self.noise, self.trial = self.vector(self.count), self.vector(self.count)
 
-    def run(self, int pairs, Constraints constraints, bint carry_coefs, bint named_only):
-        """Take pairs of steps, from and to a point that the conditional has chosen.
+    cdef void take(self, Constraints constraints, bint carry_coefs) noexcept nogil:
+        self.parameters.take(None, False)
+        self.carry_coefs = carry_coefs
+        if carry_coefs or reads_data(constraints):
+            self.move(constraints, False)
+        else:
+            self.move(None, constraints is not None and constraints.on_named_responses)
 
-        Any `constraints` must hold. With `carry_coefs`, B keeps its standardised value.
-        """
+    cdef void move(self, Constraints constraints, bint named_only) noexcept nogil:
         cdef int step
-        self.constraints, self.carry_coefs, self.chosen = constraints, carry_coefs, True
-        with nogil:
-            self.conditional._condition(named_only)
-            if carry_coefs:
-                self.conditional._standardize()
-            self.density = self.parameters.log_prior(self.coordinates)
-            self.density += self.conditional.log_density()
-            for step in range(2 * pairs):
-                self.anchor()
-                self.chosen = self.step(step % 2)
-                if not self.chosen:
-                    self.retreat()
-            if not self.chosen:
-                self.parameters.choose(self.coordinates)
-            self.conditional.release()
-        if constraints is not None:
-            constraints.raise_pending()
+        cdef bint moved = True
+        self.conditional._condition(named_only)
+        if self.carry_coefs:
+            self.conditional._standardize()
+        self.density = self.parameters.log_prior(self.coordinates)
+        self.density += self.conditional.log_density()
+        for step in range(2 * self.pairs):
+            self.anchor(constraints)
+            moved = self.step(constraints, step % 2)
+            if not moved:
+                self.retreat(constraints)
+        if not moved:
+            self.parameters.choose(self.coordinates)
+        self.conditional.release()
 
-    cdef bint step(self, bint persists) noexcept nogil:
+    cdef bint step(self, Constraints constraints, bint persists) noexcept nogil:
         cdef int count = self.count
         cdef double tails = PERSISTENT_TAILS if persists else TAILS
         cdef double distance, level = self.density + log(1 - uniform(self.state.rng))
@@ -167,7 +178,7 @@ cdef class Slices(Workspace):
         distance = tails + dot(count, self.here, self.here)
         level += (tails + count) / 2 * log(distance)
         self.student(tails, tails, self.there)
-        if self.admits(tails, level):
+        if self.admits(constraints, tails, level):
             return True
         if not persists:
             return False
@@ -176,7 +187,7 @@ cdef class Slices(Workspace):
         while True:
             combine(count, cos(bracket.point), self.here, sin(bracket.point), self.noise,
                     self.there)
-            if self.admits(tails, level):
+            if self.admits(constraints, tails, level):
                 return True
             if not narrow(&bracket, self.state.rng):
                 return False
@@ -185,7 +196,7 @@ cdef class Slices(Workspace):
         normals(self.state.rng, self.count, out)
         scale(self.count, sqrt(spread / chi_square(self.state.rng, df)), out)
 
-    cdef bint admits(self, double tails, double level) noexcept nogil:
+    cdef bint admits(self, Constraints constraints, double tails, double level) noexcept nogil:
         """Go `there` if it lies in the slice and the restrictions hold."""
         cdef double density, distance = tails + dot(self.count, self.there, self.there)
         apply(self.root, self.there, self.trial)
@@ -197,25 +208,25 @@ cdef class Slices(Workspace):
         if self.carry_coefs:
             self.conditional._follow()
         self.show(self.parameters.scales.data)
-        if self.constraints is not None and not self.constraints.hold():
+        if constraints is not None and not constraints.hold():
             return False
         copy_vector(self.count, self.trial, self.coordinates)
         self.density = density
         return True
 
-    cdef void anchor(self) noexcept nogil:
+    cdef void anchor(self, Constraints constraints) noexcept nogil:
         copy_vector(self.state.y.rows, self.state.scales, self.scales)
         if self.carry_coefs:
             copy(self.state.coefs, self.coefs)
-        if self.constraints is not None:
-            self.constraints.anchor()
+        if constraints is not None:
+            constraints.anchor()
 
-    cdef void retreat(self) noexcept nogil:
+    cdef void retreat(self, Constraints constraints) noexcept nogil:
         if self.carry_coefs:
             copy(self.coefs, self.state.coefs)
         self.show(self.scales)
-        if self.constraints is not None:
-            self.constraints.retreat()
+        if constraints is not None:
+            constraints.retreat()
 
     cdef void show(self, const double* scales) noexcept nogil:
         """Give the state these scales, and tell it of any change in B."""

@@ -32,7 +32,8 @@ cdef class Move(Workspace):
     def run(self, int steps):
         with nogil:
             for _ in range(steps):
-                self.step()
+                if not self.state.failed:
+                    self.step()
         self.constraints.raise_pending()
 
     cdef void step(self) noexcept nogil:

@@ -7,7 +7,7 @@ from libc.math cimport INFINITY, M_PI, atan, copysign, cos, sin, sqrt
 from ..algebra.blas cimport add_outer, apply, dot, rotate, scale
 from ..algebra.gaussian cimport normals
 from ..algebra.matrix cimport Matrix, T, band, copy, row
-from ..algebra.variates cimport pick
+from ..algebra.variates cimport pick, uniform
 from ..constraints.zeros cimport strip
 from .frame cimport Frame, RotationMove
 from .shrink cimport Bracket, on_circle
@@ -51,9 +51,26 @@ cdef class Pairs(RotationMove):
         self.ahead = self.behind = -INFINITY
         self.forbid_all(i, j, 1)
         self.forbid_all(j, i, -1)
+        if self.gaps == 0 and min(self.ahead, self.behind) > 1 and not self.checks():
+            self.draw_tangent()
+            return
         if self.ahead > -INFINITY:
             self.insert(-half_angle_cot(self.ahead), half_angle_cot(self.behind))
         self.draw_angle()
+
+    cdef inline bint checks(self) noexcept nogil:
+        return self.constraints.any_nonlinear and (self.busy[self.first] or self.busy[self.second])
+
+    cdef void draw_tangent(self) noexcept nogil:
+        """On one short arc, tan θ is all but uniform, which saves the trigonometry."""
+        cdef double tangent, low = -1 / self.behind, width = 1 / self.ahead - low
+        while True:
+            tangent = low + width * uniform(self.rng)
+            if uniform(self.rng) * (1 + tangent * tangent) < 1:
+                break
+        self.cosine = 1 / sqrt(1 + tangent * tangent)
+        self.sine = tangent * self.cosine
+        self.tally(self.attempt() * (1 - self.cosine), 1)
 
     cdef void draw_angle(self) noexcept nogil:
         cdef int gap

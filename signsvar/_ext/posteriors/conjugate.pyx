@@ -27,22 +27,23 @@ cdef class Conjugate(Wishart):
         self.offset = self.matrix(state.m, state.n)
         self.first, self.second = self.matrix(state.n, state.m), self.matrix(state.n, state.m)
 
-    def reload_marginal(self, double[:, ::1] corner):
-        """Change the marginal of Σ alone, to that with this corner of the factor."""
-        copy(view(&corner[0, 0], self.state.n, self.state.n), self.root)
-        multiply(T(self.root), self.root, self.scale)
-
     def reload(self, double[:, ::1] factor):
-        """Become the posterior with another factor, by writing over the arrays given at first."""
-        cdef int m = self.state.m, n = self.state.n
-        cdef Matrix whole = view(&factor[0, 0], m + n, m + n)
         with nogil:
-            copy(block(whole, m, m, n, n), self.root)
-            multiply(T(self.root), self.root, self.scale)
-            copy(block(whole, 0, 0, m, m), self.coef_root)
-            copy(block(whole, 0, m, m, n), self.mean)
-            solve(self.coef_root, self.mean)
+            self.take_factor(view(&factor[0, 0], factor.shape[0], factor.shape[1]))
+
+    cdef void take_factor(self, Matrix whole) noexcept nogil:
+        """It writes over the arrays given at first."""
+        cdef int m = self.state.m, n = self.state.n
+        self.take_corner(block(whole, m, m, n, n))
+        copy(block(whole, 0, 0, m, m), self.coef_root)
+        copy(block(whole, 0, m, m, n), self.mean)
+        solve(self.coef_root, self.mean)
         self.reloaded = self.stale = True
+
+    cdef bint take_corner(self, Matrix corner) noexcept nogil:
+        copy(corner, self.root)
+        multiply(T(self.root), self.root, self.scale)
+        return True
 
     cdef void form_triangles(self) noexcept nogil:
         if self.stale:

@@ -18,6 +18,8 @@ cdef class Posterior(Workspace):
     cdef void coef_noise(self, Matrix out) noexcept nogil
     cdef Matrix direction(self, int i, const double* a, const double* p, double* z) noexcept nogil
     cdef void whiten(self, Matrix root, Matrix vectors, Matrix out) noexcept nogil
+    cdef void take_factor(self, Matrix whole) noexcept nogil
+    cdef bint take_corner(self, Matrix corner) noexcept nogil
 
     cdef void draw_chol(self) noexcept nogil
     cdef void draw_coefs(self) noexcept nogil

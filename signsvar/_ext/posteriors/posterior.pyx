@@ -48,6 +48,13 @@ cdef class Posterior(Workspace):
         copy(vectors, out)
         solve_right(out, root)
 
+    cdef void take_factor(self, Matrix whole) noexcept nogil:
+        """Become the posterior with other factors, of which the first block's is `whole`."""
+
+    cdef bint take_corner(self, Matrix corner) noexcept nogil:
+        """Change the marginal of Σ alone, to that with this corner of the factor, if possible."""
+        return False
+
     cdef void draw_chol(self) noexcept nogil:
         """Draw Σ from its marginal, or given B where there is none."""
         cdef int i

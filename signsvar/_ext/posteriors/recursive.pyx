@@ -42,16 +42,15 @@ cdef class Recursive(Posterior):
         self._stock_array = np.zeros((STOCK, state.n * state.m))
         self._stock = self.wrap(self._stock_array)
 
-    def reload(self):
-        """Follow a change in the arrays of the factors, by writing over that of the means."""
+    cdef void take_factor(self, Matrix whole) noexcept nogil:
+        """The factors are shared with whoever changes them, so only the means have to follow."""
         cdef int i, m = self.state.m
         cdef Matrix means
         self._in_stock = 0
-        with nogil:
-            for i in range(self.state.n):
-                means = band(self._means, i * (i + 1) // 2, (i + 1) * (i + 2) // 2)
-                copy(T(block(self.factors[i], 0, m, m, i + 1)), means)
-                solve_right(means, T(self.coef_root(i)))
+        for i in range(self.state.n):
+            means = band(self._means, i * (i + 1) // 2, (i + 1) * (i + 2) // 2)
+            copy(T(block(self.factors[i], 0, m, m, i + 1)), means)
+            solve_right(means, T(self.coef_root(i)))
 
     def leftovers(self):
         return {"noise": self._stock_array[:self._in_stock].copy()}

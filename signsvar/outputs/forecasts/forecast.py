@@ -21,7 +21,7 @@ from signsvar.outputs.forecasts.marks import condition_lines, restated
 from signsvar.outputs.forecasts.origin import exog_steps, first_row, read_origin
 from signsvar.outputs.forecasts.plausibility import check_shocks, updated
 from signsvar.outputs.forecasts.scenario import statements_of
-from signsvar.outputs.forecasts.simulation import Randomness, Simulation
+from signsvar.outputs.forecasts.simulation import Simulation
 from signsvar.outputs.steps import MEMBER
 from signsvar.plotting import Panel
 from signsvar.record import Fit
@@ -135,10 +135,10 @@ class Forecast(ArrayLike, DatedOutput):
 
     def _with_past(self, count: int) -> Iterator[Array]:
         """Yield the paths after their last `count` earlier values: (draw, date, variable)."""
-        random, simulation = Randomness(self._seed), self._simulation
+        simulation, extra = self._simulation, 2 * count * len(self.names)
         earlier = np.arange(self._origin.start - count, simulation.rows.start)
-        for batch in self._batches(simulation.values_per_draw + 2 * count * len(self.names)):
-            values = simulation.paths(batch, random).values[:, -count - len(self._origin.dates) :]
+        for batch, paths in simulation.stream(self._source, self._seed, extra):
+            values = paths.values[:, -count - len(self._origin.dates) :]
             if len(earlier):
                 shape = len(batch), len(earlier), len(self.names)
                 past = np.broadcast_to(self._origin.completed(batch, earlier), shape)
@@ -186,7 +186,5 @@ class FutureShocks(DatedOutput):
         self._forecast, self._source = forecast, forecast._source
 
     def _stream(self, groups: slice) -> Iterator[Array]:
-        simulation, random = self._forecast._simulation, Randomness(self._forecast._seed)
-        for batch in self._batches(simulation.values_per_draw):
-            shocks = simulation.paths(batch, random).shocks
-            yield shocks[:, None, -len(self._dates) :, : len(self.shock_names)]
+        for _, paths in self._forecast._simulation.stream(self._source, self._forecast._seed):
+            yield paths.shocks[:, None, -len(self._dates) :, : len(self.shock_names)]

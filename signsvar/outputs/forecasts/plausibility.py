@@ -8,7 +8,7 @@ import numpy as np
 
 from signsvar._checks import warn
 from signsvar.exceptions import ConvergenceWarning, InputError, SignSVARWarning
-from signsvar.outputs.forecasts.simulation import Randomness, Simulation
+from signsvar.outputs.forecasts.simulation import Simulation
 from signsvar.record import Source
 from signsvar.record.sample import systematic_picks
 
@@ -25,10 +25,10 @@ def check_shocks(
     simulation: Simulation, source: Source, drivers: list[object], seed: Any
 ) -> str | None:
     """Warn if the conditions take absurd shocks, and then return the cause in a sentence."""
-    random, absurd, diverging, overflows = Randomness(seed), 0, 0, False
+    absurd, diverging, overflows = 0, 0, False
     with np.errstate(over="ignore", invalid="ignore"):
-        for batch in source.batches(simulation.values_per_draw):
-            largest = np.abs(simulation.paths(batch, random).shocks).max(axis=(1, 2))
+        for batch, paths in simulation.stream(source, seed):
+            largest = np.abs(paths.shocks).max(axis=(1, 2))
             huge = ~(largest <= _ABSURD_SHOCK)
             absurd += int(huge.sum())
             overflows |= not np.isfinite(largest).all()

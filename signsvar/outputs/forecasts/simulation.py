@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from signsvar._checks import require_memory
 from signsvar._typing import Array
-from signsvar.numerics.least_shocks import Dynamics
-from signsvar.numerics.var_recursion import lag_blocks
+from signsvar.numerics.threads import cores, in_order, single_threaded_blas
+from signsvar.numerics.var_recursion import Dynamics, lag_blocks
 from signsvar.outputs.forecasts.conditions import Condition
 from signsvar.outputs.forecasts.future_scales import FutureScales
 from signsvar.outputs.forecasts.origin import Origin
 from signsvar.outputs.forecasts.ragged_end import ragged_end
 from signsvar.outputs.forecasts.stage import Stage
-from signsvar.record import Batch, Fit
+from signsvar.record import Batch, Fit, Source
+
+# Fewer numbers than this, over all draws, are not worth sharing among threads.
+_WORK = 1e7
 
 
 class Paths(NamedTuple):
@@ -24,6 +28,13 @@ class Paths(NamedTuple):
 
     values: Array
     shocks: Array
+
+
+class Noise(NamedTuple):
+    """The random numbers of one batch: its shocks, and each stage's noises and further stream."""
+
+    shocks: Array
+    stages: list[tuple[Array, np.random.Generator]]
 
 
 class Randomness:
@@ -98,13 +109,42 @@ class Simulation:
         blocks = lag_blocks(draws.params, self._fit.k_ar)
         return Dynamics(blocks, draws.impact, self._scales.of(draws))
 
+    def stream(self, source: Source, seed: Any, extra: float = 0) -> Iterator[tuple[Batch, Paths]]:
+        """Yield each batch with its `paths`. The caller works on `extra` numbers for each draw.
+
+        Conditions are met on all cores, but for ranges, whose random numbers cannot be drawn ahead.
+        """
+
+        def run(draws: Batch, noise: Noise) -> tuple[Batch, Paths]:
+            with single_threaded_blas(), np.errstate(all="ignore"):
+                return draws, self._paths(draws, noise)
+
+        random, batches = Randomness(seed), source.batches(self.values_per_draw + extra)
+        shared = self.stages and not self.has_ranges and len(source) * self.values_per_draw > _WORK
+        calls = (partial(run, draws, self._noise(len(draws), random)) for draws in batches)
+        return in_order(calls, cores() if shared else 1)
+
     def paths(self, draws: Batch, random: Randomness) -> Paths:
         """Draw a path for each draw. Without a seed it is the expected one, unless `has_ranges`."""
+        return self._paths(draws, self._noise(len(draws), random))
+
+    def _noise(self, count: int, random: Randomness) -> Noise:
+        origin, n, first = self._origin, self._fit.neqs, self.rows.start
+        begin, start = self._ragged.begin - first, origin.start - first
+        shocks = np.zeros((count, len(self.rows), n))
+        shocks[:, start:] = random.normal(0, count, len(origin.dates), n)
+        shocks[:, begin:start] = random.normal(1, count, start - begin, n)
+        stages = [
+            (random.normal(2 * at, count, len(stage)), random.stream(2 * at + 1))
+            for at, stage in enumerate(self.stages, 1)
+        ]
+        return Noise(shocks, stages)
+
+    def _paths(self, draws: Batch, noise: Noise) -> Paths:
         dynamics = self.dynamics(draws)
-        paths = self._free_paths(draws, dynamics, random)
-        for at, stage in enumerate(self.stages, 1):
-            noises = random.normal(2 * at, len(draws), len(stage))
-            stage.meet(dynamics, *paths, noises, random.stream(2 * at + 1))
+        paths = self._free_paths(draws, dynamics, noise.shocks)
+        for stage, own in zip(self.stages, noise.stages, strict=True):
+            stage.meet(dynamics, *paths, *own)
         # They differ by rounding alone, which would blur ties and bands of zero width.
         for kind, row, column, value in self._fixed_cells:
             paths[kind][:, row, column] = value
@@ -113,19 +153,18 @@ class Simulation:
     def log_density(self, draws: Batch) -> Array:
         """Return that of the conditions given the data, less a constant. All shocks must drive."""
         dynamics = self.dynamics(draws)
-        expected = self._free_paths(draws, dynamics, Randomness(None))
+        expected = self._free_paths(
+            draws, dynamics, self._noise(len(draws), Randomness(None)).shocks
+        )
         joint, published = (
             stage.log_density(stage.factor(dynamics), *expected)
             for stage in (self.stages[0], self._published)
         )
         return joint - published
 
-    def _free_paths(self, draws: Batch, dynamics: Dynamics, random: Randomness) -> Paths:
-        origin, n, first = self._origin, self._fit.neqs, self.rows.start
-        begin, start = self._ragged.begin - first, origin.start - first
-        values, shocks = np.zeros((2, len(draws), len(self.rows), n))
-        shocks[:, start:] = random.normal(0, len(draws), len(origin.dates), n)
-        shocks[:, begin:start] = random.normal(1, len(draws), start - begin, n)
+    def _free_paths(self, draws: Batch, dynamics: Dynamics, shocks: Array) -> Paths:
+        origin, first = self._origin, self.rows.start
+        values, begin = np.zeros_like(shocks), self._ragged.begin - first
         values[:, :begin] = origin.completed(draws, first + np.arange(begin))
         inputs = dynamics.errors(shocks[:, None, begin:])
         inputs[:, 0] += self._fixed @ draws.params[:, : self._fixed.shape[1]]

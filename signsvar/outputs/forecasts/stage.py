@@ -10,8 +10,9 @@ from scipy import sparse
 
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
-from signsvar.numerics.least_shocks import Dynamics, Functions, LeastShocks
+from signsvar.numerics.least_shocks import Functions, Least, least_shocks
 from signsvar.numerics.truncated_normal import truncated_normal
+from signsvar.numerics.var_recursion import Dynamics
 from signsvar.outputs.forecasts.conditions import Condition
 
 MAX_RANGES = 300
@@ -58,9 +59,9 @@ class Stage:
     def values_per_draw(self) -> int:
         return self._moving.values_per_draw + 4 * self._on_ranges.size
 
-    def factor(self, dynamics: Dynamics) -> LeastShocks:
+    def factor(self, dynamics: Dynamics) -> Least:
         """Prepare for some draws, whose scales end with the paths."""
-        least = LeastShocks(self._own(dynamics), self._moving, self._drivers)
+        least = least_shocks(self._own(dynamics), self._moving, self._drivers)
         if (stuck := least.freedom <= _NOTHING).any():
             label = self.points[int(stuck.any(axis=0).argmax())].label
             which = "" if stuck.any(axis=1).all() else " in some draws"
@@ -69,11 +70,12 @@ class Stage:
                 "earlier conditions. Add shocks to driven_by, or drop that condition."
                 if self._driven
                 else f"The condition on {label} follows from the others and the data{which}, or "
-                "contradicts them. Drop it, or give the others an sd."
+                "contradicts them. Drop it, or give the others an sd. Far ahead, an explosive draw "
+                "has the same effect, and fewer steps help."
             )
         return least
 
-    def log_density(self, least: LeastShocks, values: Array, shocks: Array) -> Array:
+    def log_density(self, least: Least, values: Array, shocks: Array) -> Array:
         """Return that of the conditions, less a constant, given the expected paths."""
         surprises = least.surprises((self._values - self._points.of(values, shocks))[:, None])
         return -(np.log(least.pivots) + np.square(surprises[:, 0]) / 2).sum(axis=1)
@@ -144,7 +146,7 @@ class Stage:
             change[draw] = (new - old) @ basis
         return change
 
-    def _directions(self, dynamics: Dynamics, least: LeastShocks) -> tuple[Array, Array]:
+    def _directions(self, dynamics: Dynamics, least: Least) -> tuple[Array, Array]:
         """Return how the ranges' sums depend on what is still free, and the units of that."""
         effects = dynamics.effects(self._on_ranges, slice(self._length))
         sizes = np.sqrt(np.square(effects).sum(axis=(2, 3)))

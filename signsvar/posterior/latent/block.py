@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, ClassVar, TypeAlias
 import numpy as np
 
 from signsvar._ext.constraints.constraints import Constraints
+from signsvar._ext.latent.steps import Called, Step
 from signsvar._ext.moves.gate import Gate
 from signsvar._ext.state import State
 from signsvar._typing import Array
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
 #: Views of the one array that holds a chain's latent quantities, by the name of their block.
 Point: TypeAlias = Mapping[str, Array]
 Stored: TypeAlias = dict[str, Array | float]
-Step: TypeAlias = Callable[["Guard"], None]
 
 MAX_NARROWINGS = 100
 
@@ -45,10 +45,10 @@ class Block(ABC):
         self.model = model
 
     @abstractmethod
-    def step_for(self, latent: SampledLatent) -> Step | None:
-        """Return one chain's step, which leaves the state in agreement with the point.
+    def steps_for(self, latent: SampledLatent) -> list[Step]:
+        """Return one chain's steps, which leave the state in agreement with the point.
 
-        A block that the compiled moves change in place has none.
+        A block that the compiled moves change in place has none. See `guarded` for steps in Python.
         """
 
     @abstractmethod
@@ -69,12 +69,13 @@ class Guard:
     Few restrictions can tell where B is, or where the data and the scales are.
     """
 
-    def __init__(self, state: State, constraints: Constraints | None = None) -> None:
+    def __init__(
+        self, state: State, constraints: Constraints | None = None, carry_coefs: bool = False
+    ) -> None:
         self._state, self._gate = state, constraints and Gate(constraints)
         self.constraints, self.restricted = constraints, constraints is not None
-        self.reads_coefs = bool(constraints and constraints.involve_coefs)
+        self.reads_coefs = carry_coefs
         self.reads_data = bool(constraints and (constraints.involve_data or constraints.any_factor))
-        self.on_named_responses = bool(constraints and constraints.on_named_responses)
 
     def only_if(self, needed: bool) -> Guard:
         return self if needed else Guard(self._state)
@@ -95,6 +96,11 @@ class Guard:
         self._state.touch(data=True)
         if self._gate:
             self._gate.retreat()
+
+
+def guarded(state: State, function: Callable[[Guard], None]) -> Step:
+    """Make a step of a function in Python."""
+    return Called(state, lambda *arguments: function(Guard(state, *arguments)))
 
 
 def ellipse(random: np.random.Generator) -> Iterator[tuple[float, float]]:

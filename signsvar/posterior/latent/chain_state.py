@@ -1,16 +1,17 @@
 """One chain's latent quantities, and the posterior of B and Σ that goes with them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from signsvar._ext.constraints.constraints import Constraints
 from signsvar._ext.latent.conditional import Conditional
 from signsvar._ext.latent.slices import Parameters
+from signsvar._ext.latent.steps import Refresh, Round, Step
 from signsvar._ext.posteriors.posterior import Posterior
 from signsvar._ext.state import State
 from signsvar._typing import Array, Tree
-from signsvar.posterior.latent.block import Guard, Step, Stored
+from signsvar.posterior.latent.block import Stored
 from signsvar.posterior.latent.conditional import conditional_for
 from signsvar.posterior.latent.hyperparameters import COORDINATES, PATH, Approximation
 from signsvar.posterior.latent.model import LatentModel
@@ -18,11 +19,20 @@ from signsvar.record.sample import MISSING
 
 
 class Latent:
-    """None at all: the `posterior` kernel never changes, and there are no `steps` to take."""
+    """None at all: the `posterior` kernel never changes, and there are no `steps` to take.
+
+    `round` is all the steps, given Σ and Q. B moves with them if the restrictions involve it.
+    Without restrictions, B must be a draw given Σ beforehand, and is not one afterwards.
+    `refresher` brings all of `posterior` up to date.
+    """
+
+    #: Whether the `point` alone says what is `recorded`, so that it can be worked out afterwards.
+    recorded_by_point = True
 
     def __init__(self, posterior: Posterior) -> None:
         self.posterior, self.point = posterior, np.empty(0)
-        self.steps: list[Step] = []
+        self.round: Step | None = None
+        self.refresher: Step | None = None
 
     def go_to(self, point: Array) -> None:
         """Continue from a copy of an earlier `point`."""
@@ -31,13 +41,19 @@ class Latent:
         """Give the state the data and the scales of a stored draw, to be looked at only."""
 
     def refresh(self) -> None:
-        """Bring all of `posterior` up to date."""
+        if self.refresher:
+            self.refresher.run()
 
     def step(self, constraints: Constraints | None) -> None:
-        """Take the `steps` given Σ and Q. B moves with them if the `constraints` involve it.
+        if self.round:
+            self.round.run(constraints)
 
-        Without constraints, B must be a draw given Σ beforehand, and is not one afterwards.
-        """
+    def revisit(self, points: Array) -> Iterator[None]:
+        """Put earlier points in the place of `point`, for what depends on that alone."""
+        present = self.point.copy()
+        for self.point[:] in points:
+            yield None
+        self.point[:] = present
 
     def draw_unrestricted(self, rounds: int) -> None:
         """Draw them with Σ and B, by so many `rounds` of Gibbs sampling if no draw is exact."""
@@ -63,8 +79,11 @@ class SampledLatent(Latent):
     """The state's data and scales always agree with `point`, of which `parts` are views.
 
     The `posterior` kernel does after a `refresh`, and as far as a sweep needs it after a `step`.
-    A block that changes the point without telling the `conditional` sets `chosen` to False.
+    A block that changes the point without telling the `conditional` sets its `chosen` to False.
+    The round is taken in a share `rate` of the sweeps.
     """
+
+    rate = 1.0
 
     def __init__(
         self, model: LatentModel, state: State, random: np.random.Generator, around: Approximation
@@ -81,10 +100,23 @@ class SampledLatent(Latent):
             model.volatility.law(),
             self.parts[PATH],
             model.first_scales,
+            self.parts[COORDINATES],
+            bool(len(model.reached)) or model.centred,
         )
-        self.steps = list(filter(None, (block.step_for(self) for block in model.sampled)))
-        self._given_coefs = any(block.given_coefs for block in model.sampled)
+        self.recorded_by_point = self.rate == 1 and not model.centred
+        self.take([step for block in model.sampled for step in block.steps_for(self)])
         self.go_to(self.point)
+
+    def take(self, steps: list[Step]) -> None:
+        """Make these the `steps`. The posterior's kernel changes only if there are any."""
+        refresh, by_shock = (
+            Refresh(self.conditional, self.parameters),
+            self.model.volatility.by_shock,
+        )
+        given_coefs = any(block.given_coefs for block in self.model.sampled)
+        self.steps = steps
+        self.round = Round(refresh, steps, given_coefs, by_shock, self.rate) if steps else None
+        self.refresher = refresh if steps and not by_shock else None
 
     def _conditional(self) -> Conditional:
         return conditional_for(self.model, self.state)
@@ -92,38 +124,14 @@ class SampledLatent(Latent):
     def go_to(self, point: Array) -> None:
         self.point[:] = point
         self.model.write(self.parts, self.state)
-        self.chosen = self._loaded = False
+        self.conditional.chosen = self.conditional.loaded = False
 
     def show(self, stored: Mapping[str, Array | float]) -> None:
         self.model.show(stored, self.state)
 
     def choose(self) -> None:
         """Bring the conditional up to date with the point."""
-        if not self.chosen:
-            if len(self.model.reached) or self.model.centred:
-                self.conditional.observe()
-            self.parameters.try_out(self.parts[COORDINATES])
-            self.chosen = True
-
-    def refresh(self) -> None:
-        if not self._loaded:
-            self.choose()
-            self.conditional.reload()
-            self.state.touch(data=False)
-            self._loaded = True
-
-    def step(self, constraints: Constraints | None) -> None:
-        guard = Guard(self.state, constraints)
-        coefs_at_hand = guard.reads_coefs or self.conditional.given_coefs or not guard.restricted
-        if self._given_coefs and not coefs_at_hand:
-            self.refresh()
-            self.posterior.redraw_coefs()
-        for step in self.steps:
-            step(guard)
-        self._loaded = False
-        self.choose()
-        if guard.reads_coefs or not self.conditional.reload_marginal():
-            self.refresh()
+        self.parameters.run()
 
     def draw_unrestricted(self, rounds: int) -> None:
         if self.around.peaks and np.array_equal(self.point, self.model.start):

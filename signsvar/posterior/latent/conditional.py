@@ -29,7 +29,6 @@ class Collapsed(collapsed.Collapsed):
         means = model.mean_weights[None] if model.centred else np.empty((0, 0))
         df = posterior.df if isinstance(posterior, ConjugatePosterior) else None
         super().__init__(state, stacks, model.nobs, model.dates, reached, means, df)
-        self._single = df is not None
         if isinstance(posterior, RecursivePosterior):  # this kernel reads the stacks' own factors
             posterior = replace(posterior, factors=[stack.factor for stack in stacks])
         self.posterior = posterior_builder(posterior, state.m)(state)
@@ -56,15 +55,6 @@ class Collapsed(collapsed.Collapsed):
         return np.array(forms), np.array(
             [block.responses for block in self._model.equations], float
         )
-
-    def reload(self) -> None:
-        factors = self.factors()
-        self.posterior.reload(*(factors if self._single else []))
-
-    def reload_marginal(self) -> bool:
-        if self._single:
-            self.posterior.reload_marginal(self.stacks[0].corner)
-        return self._single
 
 
 class GivenCoefs(conditional.GivenCoefs):

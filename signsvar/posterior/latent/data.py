@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from signsvar._ext.latent.gap_draw import GapDraw
+from signsvar._ext.latent.gap_draw import GapDraw, GapStep
+from signsvar._ext.latent.steps import Step
 from signsvar._ext.state import State
 from signsvar._typing import Array
 from signsvar.data.observations import free_changes
-from signsvar.posterior.latent.block import Block, Guard, Point, Step, Stored
+from signsvar.posterior.latent.block import Block, Point, Stored, guarded
 from signsvar.posterior.latent.equations import EquationStep, seldom_observed
 from signsvar.record.sample import MISSING
 
@@ -63,17 +63,11 @@ class MissingData(Block):
             latent.state, latent.parts[MISSING], self.changes, dates, *places, self._gaps
         )
 
-    def step_for(self, latent: SampledLatent) -> Step:
+    def steps_for(self, latent: SampledLatent) -> list[Step]:
         design = self.model.design
         # Those moves need all regressors in the equation, and a posterior that is free of Q.
         moved = [j for j in seldom_observed(design, self.changes) if j >= len(design.foreign)]
         moved *= not self.model.volatility.by_shock and self.model.prior.system is None
-        equations: list[Step] = [EquationStep(latent, self.changes, j) for j in moved]
+        equations = [guarded(latent.state, EquationStep(latent, self.changes, j)) for j in moved]
         draw = self.kernel(latent, range(self.rows.min(), self.rows.max() + 1))
-        return partial(self._step, latent, equations, draw)
-
-    def _step(self, latent: SampledLatent, others: list[Step], draw: GapDraw, guard: Guard) -> None:
-        for step in others:
-            step(guard)
-        draw.run(guard.constraints if guard.reads_data else None)
-        latent.chosen = False
+        return [*equations, GapStep(draw, latent.conditional)]

@@ -11,10 +11,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from signsvar._ext.constraints.constraints import Constraints
 from signsvar._ext.state import State
 from signsvar._typing import Array
-from signsvar.posterior.latent.block import Guard, Stored
+from signsvar.posterior.latent.block import Stored
 from signsvar.posterior.latent.chain_state import SampledLatent
 from signsvar.posterior.latent.hyperparameters import Approximation
 from signsvar.posterior.latent.model import LatentModel
@@ -44,7 +43,7 @@ def renewal_rate(model: LatentModel, constraints: Sequence[Constraint]) -> float
 
 
 class FewGaps(SampledLatent):
-    """It takes its step at the `rate`."""
+    """It takes its step at a `rate` below 1."""
 
     def __init__(
         self,
@@ -54,25 +53,21 @@ class FewGaps(SampledLatent):
         around: Approximation,
         rate: float,
     ) -> None:
-        self._rate, self._loaded = rate, False
+        self.rate = rate
         super().__init__(model, state, random, around)
 
     def go_to(self, point: Array) -> None:
-        if not (self._loaded and np.array_equal(point, self.point)):  # particles often share one
+        if not (
+            self.conditional.loaded and np.array_equal(point, self.point)
+        ):  # particles often share one
             super().go_to(point)
         self.model.write(self.parts, self.state)
 
-    def step(self, constraints: Constraints | None) -> None:
-        if self.random.random() < self._rate:
-            super().step(constraints)
-        else:
-            self.refresh()
-
     def recorded(self) -> Stored:
         kept = self.point.copy()
-        self.steps[0](Guard(self.state))
+        self.steps[-1].run()
         fresh = {name: np.copy(values) for name, values in self.stored().items()}
-        self.point[:], self.chosen = kept, True
+        self.point[:], self.conditional.chosen = kept, True
         self.model.write(self.parts, self.state)
         return dict(fresh)
 

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from signsvar._ext.latent.slices import Slices
+from signsvar._ext.latent.steps import Step
 from signsvar._typing import Array
-from signsvar.posterior.latent.block import Block, Guard, Point, Step, Stored
+from signsvar.posterior.latent.block import Block, Point, Stored
 
 if TYPE_CHECKING:
     from signsvar.posterior.latent.chain_state import SampledLatent
@@ -61,16 +61,7 @@ class Hyperparameters(Block):
         values = self.model.parameters.values(point[COORDINATES])
         return {name: values[place] for name, place in self._places.items()}
 
-    def step_for(self, latent: SampledLatent) -> Step:
-        kernel = Slices(latent.parameters, latent.parts[COORDINATES], *latent.around[:3])
+    def steps_for(self, latent: SampledLatent) -> list[Step]:
         pairs = 1 + len(self.start) // PARAMETERS_A_STEP
         pairs = STEPS_GIVEN_COEFS if latent.conditional.given_coefs else pairs
-        return partial(self._step, latent, kernel, pairs)
-
-    def _step(self, latent: SampledLatent, kernel: Slices, pairs: int, guard: Guard) -> None:
-        """If the restrictions read B, it keeps its standardised value and follows."""
-        latent.choose()
-        if guard.reads_coefs or guard.reads_data:
-            kernel.run(pairs, guard.constraints, guard.reads_coefs, False)
-        else:
-            kernel.run(pairs, None, False, guard.on_named_responses)
+        return [Slices(latent.parameters, pairs, *latent.around[:3])]

@@ -17,7 +17,6 @@ from scipy.special import softmax
 
 from signsvar._ext.posteriors.gaps import Gaps
 from signsvar._typing import Array
-from signsvar.posterior.latent.block import Guard
 from signsvar.posterior.latent.data import MissingData
 from signsvar.posterior.latent.equations import log_prior_with_volume, seldom_observed
 from signsvar.record.sample import MISSING
@@ -81,13 +80,14 @@ def _cycles(latent: SampledLatent, block: MissingData, j: int) -> Iterator[Array
 
 def _height(latent: SampledLatent, block: MissingData) -> float:
     """Move the data, B and Σ alone, and return the log posterior at the mean of the last two."""
-    state, step, draws = latent.state, block.step_for(latent), []
+    state, steps, draws = latent.state, block.steps_for(latent), []
     for seed in range(ROUNDS):
         # All runs get the same random numbers, so that their heights have the same errors.
         state.bit_generator.state = np.random.PCG64(seed).state
         latent.draw_unrestricted(0)
         draws.append([array.copy() for array in state.arrays[:2]])
-        step(Guard(state))
+        for step in steps:
+            step.run()
         latent.go_to(latent.point)
     coefs, chol = (np.mean(part, axis=0) for part in zip(*draws[ROUNDS // 2 :], strict=True))
     state.load(coefs, chol, state.arrays[2])

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING
 
+from signsvar._ext.latent.steps import Step
 from signsvar._ext.state import State
 from signsvar._typing import Array
-from signsvar.posterior.latent.block import Block, Guard, Point, Step, Stored
+from signsvar.posterior.latent.block import Block, Guard, Point, Stored, guarded
 from signsvar.posterior.latent.conditional import squared_errors
 from signsvar.posterior.latent.hyperparameters import COORDINATES, PATH
 from signsvar.record.sample import SCALES
@@ -48,9 +49,9 @@ class ScalePath(Block):
     def watched(self, point: Point) -> Array:
         return self.model.volatility.watched(self._own(point), point[PATH])
 
-    def step_for(self, latent: SampledLatent) -> Step:
+    def steps_for(self, latent: SampledLatent) -> list[Step]:
         proposals = self.model.volatility.proposals(latent.random, latent.state.n)
-        return partial(self._step, latent, proposals)
+        return [guarded(latent.state, partial(self._step, latent, proposals))]
 
     def _step(self, latent: SampledLatent, proposals: list[Proposal], guard: Guard) -> None:
         """Take each of the volatility's proposals, if the restrictions still hold."""
@@ -70,4 +71,4 @@ class ScalePath(Block):
             else:
                 guard.retreat()
         coordinates[model.split :] = model.parameters.coordinates(values)[model.split :]
-        latent.chosen = False
+        latent.conditional.chosen = False

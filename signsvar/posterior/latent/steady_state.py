@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from signsvar._ext.latent.steps import Step
 from signsvar._ext.posteriors.mean_slices import move_mean
 from signsvar._ext.state import State
 from signsvar._typing import Array
 from signsvar.data.design import Design
-from signsvar.posterior.latent.block import Block, Guard, Point, Step, Stored, ellipse
+from signsvar.posterior.latent.block import Block, Guard, Point, Stored, ellipse, guarded
 from signsvar.posterior.latent.conditional import Collapsed
 from signsvar.record.sample import MISSING, STEADY_STATE
 
@@ -61,8 +62,8 @@ class SteadyState(Block):
             np.subtract(design.x, np.append(np.zeros(design.n_fixed), [shift] * design.lags), out=x)
             np.subtract(design.y, shift, out=y)
 
-    def step_for(self, latent: SampledLatent) -> Step:
-        return partial(self._step, latent)
+    def steps_for(self, latent: SampledLatent) -> list[Step]:
+        return [guarded(latent.state, partial(self._step, latent))]
 
     def _step(self, latent: SampledLatent, guard: Guard) -> None:
         conditional = latent.conditional
@@ -76,7 +77,7 @@ class SteadyState(Block):
         parts[MISSING][:] -= (self._sd * (z - parts[STEADY_STATE]))[self.model.design.gaps[:, 1]]
         parts[STEADY_STATE][:] = z
         self.model.write(parts, latent.state)
-        latent.chosen = False
+        latent.conditional.chosen = False
 
     def _mean_row(self, state: State) -> tuple[Array, Array]:
         """Return the one row of [x y] that z changes, once the rest are centred, and its slopes."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from signsvar._ext.constraints.constraints import Constraints
+from signsvar._ext.latent.steps import Step
 from signsvar._ext.simultaneous.parameters import Mixture, ParameterSteps
 from signsvar._typing import Array
 from signsvar.numerics import mixtures
@@ -40,8 +41,8 @@ class SystemParameters(Block):
     def stored(self, point: Point) -> Stored:
         return dict(zip(self._names, point[self.name], strict=True))
 
-    def step_for(self, latent: SampledLatent) -> None:
-        return None
+    def steps_for(self, latent: SampledLatent) -> list[Step]:
+        return []
 
     def logs(self, points: Array) -> Array:
         """Return the log prior and log likelihood, with other latent quantities at their start."""

@@ -74,7 +74,9 @@ class ZeroTable:
         return [
             (i, j)
             for (i, j), forms in differences.items()
-            if forms and max(forms) < self.forms.ends[Kind.LONG_RUN] and self.lows[i] == self.lows[j]
+            if forms
+            and max(forms) < self.forms.ends[Kind.LONG_RUN]
+            and self.lows[i] == self.lows[j]
         ]
 
     @cached_property

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from signsvar._ext.constraints.constraints import Constraints
+from signsvar._ext.latent.steps import Step
 from signsvar._ext.state import State
 from signsvar._typing import Array
-from signsvar.posterior.latent.block import Block, Guard, Point, Stored
+from signsvar.posterior.latent.block import Block, Point, Stored
 from signsvar.posterior.latent.chain_state import SampledLatent
 from signsvar.posterior.latent.hyperparameters import PATH, Approximation
 from signsvar.posterior.latent.model import BLOCKS, LatentModel
@@ -25,8 +25,9 @@ class ShockScales(Block):
         self._n, self._nobs = len(model.design.names), len(model.design.y)
         self.start = np.tile(model.volatility.first_latent(), self._n)
 
-    def step_for(self, latent: SampledLatent) -> None:
+    def steps_for(self, latent: SampledLatent) -> list[Step]:
         latent.state.give_own_scales(self._rows(latent.parts))
+        return []
 
     def stored(self, point: Point) -> Stored:
         rows = self._rows(point)
@@ -73,16 +74,6 @@ class StructuralLatent(SampledLatent):
 
     def go_to(self, point: Array) -> None:
         super().go_to(point)
-        self.choose()
-
-    def refresh(self) -> None:
-        pass
-
-    def step(self, constraints: Constraints | None) -> None:
-        guard = Guard(self.state, constraints)
-        guard.reads_coefs = True  # which makes B follow the hyperparameters
-        for step in self.steps:
-            step(guard)
         self.choose()
 
     def watched(self) -> Array:

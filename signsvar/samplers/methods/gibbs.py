@@ -28,7 +28,7 @@ from signsvar.samplers.sweep.plan import (
 )
 from signsvar.samplers.sweep.recorder import Recorder
 from signsvar.samplers.sweep.thinning import autocorrelation_time, enough_thinning
-from signsvar.samplers.sweep.watched import SHARES, groups, watched
+from signsvar.samplers.sweep.watched import SHARES, Looks
 
 #: Sweeps from whose tallies the plan is tuned.
 TUNING_SWEEPS = 20
@@ -102,8 +102,9 @@ class Gibbs(Sampler):
             pilots = workers.map(job, positions)
             positions = [position for position, _ in pilots]
             sweeps += length
-            trace = np.array([trace for _, trace in pilots])
-            seen = stride * np.array([autocorrelation_time(g) for g in groups(chain, trace)])
+            groups = [np.array(group) for group in zip(*(own for _, own in pilots), strict=True)]
+            trace = np.concatenate(groups, axis=2)
+            seen = stride * np.array([autocorrelation_time(group) for group in groups])
             times = np.where(seen < RESOLVED * stride, np.minimum(seen, times), seen)
             time = times.max()
             looks = (trace.shape[1], trace[..., 0].size)
@@ -186,6 +187,12 @@ class Walk:
     def sweep(self, sweeps: int) -> None:
         self._pace.run(self._sweeper.run, sweeps)
 
+    def watch(self, count: int, stride: int) -> list[Array]:
+        """Look after every `stride` sweeps, and return the groups of what was seen."""
+        looks = Looks(self.chain, count)
+        self._sweeper.run_with(looks.move, count, stride, self._pace)
+        return looks.groups()
+
     def record(self, recorder: Recorder, thin: int) -> None:
         recorder.follow(self._sweeper, thin, self._pace)
 
@@ -200,8 +207,8 @@ class Walk:
 
 def _pilot(
     target: Target, plan: Tree, length: int, stride: int, watch: Watch, position: Tree
-) -> tuple[Tree, Array]:
+) -> tuple[Tree, list[Array]]:
     walk = Walk(target, plan, position, watch)
     walk.sweep(length % stride)
-    trace = watched(walk.chain, map(walk.sweep, [stride] * (length // stride)))
-    return walk.position(), trace
+    groups = walk.watch(length // stride, stride)
+    return walk.position(), groups

@@ -3,6 +3,7 @@
 import numpy as np
 
 from signsvar._checks import require_memory
+from signsvar._ext.moves.visits import NextParticle
 from signsvar._typing import Array
 from signsvar.exceptions import SamplingError
 from signsvar.posterior.chain import Chain
@@ -104,12 +105,19 @@ class Particles:
         self.margins = self.margins[picks]
 
     def move(self, sweeper: Sweeper, sweeps: int) -> None:
-        for index in range(self.count):
-            self.visit(index)
-            self._pace.run(sweeper.run, sweeps)
-            self._save(index)
+        latent, points = self.chain.latent, self._arrays[-1]
+        *coefs, chol, rotation, _ = (array.reshape(self.count, -1) for array in self._arrays)
+        closing = NextParticle(
+            self.chain.constraints,
+            [*(coefs or [np.empty((self.count, 0))]), chol, rotation, points],
+            self.margins,
+            latent.point,
+            lambda index: latent.go_to(points[index]),
+        )
+        self.visit(0)
+        sweeper.run_with(closing, self.count, sweeps, self._pace)
         self._fail_undefined_margins()
 
     def snapshot(self) -> Array:
         """Return each particle's watched quantities."""
-        return watched(self.chain, map(self.visit, range(self.count)))
+        return watched(self.chain, self.visit, range(self.count))

@@ -114,13 +114,13 @@ class Scouts:
             pace.run(sweeper.run, stride)
             point[:] = [array.copy() for array in chain.carried()]
 
-        seen = watched(chain, map(chain.restore, self._points))
+        seen = watched(chain, chain.restore, self._points)
         strays = [list(point) for point in compress(self._points, ~region.holds(seen))]
         share = len(strays) / len(self._points)
         for walked in range(1, longest + 1):
             if share < least:
                 break
-            seen = watched(chain, map(walk, strays))
+            seen = watched(chain, walk, strays)
             outside = np.flatnonzero(~region.holds(seen))
             share *= len(outside) / len(strays)
             if walked.bit_count() == 1:  # follow ever fewer, from the nearest to the farthest

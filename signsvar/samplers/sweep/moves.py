@@ -13,10 +13,10 @@ from signsvar._ext.moves.coefs import CoefDraw, CoefSlice, LongRunSlice
 from signsvar._ext.moves.columns import Columns
 from signsvar._ext.moves.directions import Directions
 from signsvar._ext.moves.frame import Frame
+from signsvar._ext.moves.held_responses import HeldResponses
 from signsvar._ext.moves.impact_columns import ImpactColumns
 from signsvar._ext.moves.joint import EquationSlice, VarianceSlice, WishartSlice
 from signsvar._ext.moves.jumps import Mirrors, Swaps
-from signsvar._ext.moves.held_responses import HeldResponses
 from signsvar._ext.moves.move import Move
 from signsvar._ext.moves.named_columns import NamedColumns
 from signsvar._ext.moves.pairs import FreePairs, PairRuns, Pairs, Planes, Spokes

@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from signsvar._ext.latent.steps import Stepping
 from signsvar._ext.moves.frame import Frame
-from signsvar._ext.moves.move import Move, Sweep
+from signsvar._ext.moves.move import Move, Sequence, Sweep, Thinned
 from signsvar._typing import Tree
 from signsvar.posterior.chain import Chain
+from signsvar.samplers.running.workers import Pace
 from signsvar.samplers.sweep.moves import moves_for
 from signsvar.samplers.sweep.rates import Rates
 
@@ -35,31 +37,32 @@ class Tally(NamedTuple):
 
 
 class Sweeper:
-    """A whole sweep: each block of latent quantities, and then the `compiled` moves of a plan."""
+    """A whole sweep: the steps on latent quantities, and then the `moves` of a plan."""
 
     def __init__(self, chain: Chain, plan: Tree) -> None:
         frame, possible = Frame(chain.constraints), moves_for(chain)
         assert can_follow(chain, plan), (
             f"Some of {list(plan['rates'])} need more than {chain.traits}."
         )
-        self._chain = chain
         self.moves = {n: e.build(chain, frame) for n, e in possible.items() if n in plan["rates"]}
         for name, move in self.moves.items():
             move.rate, move.cautious = plan["rates"][name], name in plan["cautious"]
-        self.compiled = Sweep(chain.constraints, list(self.moves.values()))
+        self._sweep = Sweep(chain.constraints, list(self.moves.values()))
+        self._whole: Move = self._sweep
+        if chain.latent.round:
+            steps = Stepping(chain.constraints, chain.latent.round)
+            self._whole = Sequence(chain.constraints, [steps, self._sweep])
 
     def run(self, sweeps: int) -> None:
-        latent = self._chain.latent
-        if not latent.steps:  # there is no need to leave the compiled code in between
-            self.compiled.run(sweeps)
-            return
-        for _ in range(sweeps):
-            latent.step(self._chain.constraints)
-            self.compiled.run(1)
+        self._whole.run(sweeps)
+
+    def run_with(self, closing: Move, times: int, sweeps: int, pace: Pace) -> None:
+        """Take so many `sweeps` and then the `closing` move, so many `times`."""
+        pace.run(Thinned(self._whole, sweeps, closing).run, sweeps * times)
 
     def tallies(self) -> dict[str, Tally]:
         """Return each move's tally, and the sweep's own under "sweep"."""
-        moves: dict[str, Move] = {**self.moves, "sweep": self.compiled}
+        moves: dict[str, Move] = {**self.moves, "sweep": self._sweep}
         return {name: Tally(m.steps, m.gain, m.effort, m.stalls) for name, m in moves.items()}
 
 

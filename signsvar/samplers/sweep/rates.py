@@ -1,12 +1,14 @@
 """How many times a sweep takes each move. That sets a chain's speed, and never its posterior."""
 
 from collections.abc import Collection, Mapping
+from typing import cast
 
 import numpy as np
 
 from signsvar.posterior.chain import Chain
 from signsvar.posterior.traits import Trait
 from signsvar.restrictions.constraints import Kind
+from signsvar.volatility.own_scales import OwnScales
 
 #: A run of pairs is as long as this many passes over them.
 RUN_PASSES = 4
@@ -46,7 +48,7 @@ class Rates:
             self._lone or ("named_columns" in possible and self._free >= MANY_FREE)
         )
         #: Pairs cost little in a small model, and there short arcs are what slows the chain.
-        self._passes = _clip(0.2 / max(gains.get("pairs", 1), 1e-3), 1, max(2, 32 / self._n))
+        self._passes = _clip(0.2 / max(gains.get("pairs", 1), 1e-3), 1, max(2, 48 / self._n))
         #: Such restrictions refuse most reflections of their own columns, and few of the others.
         self._few_pinned = bool(gains) and self._nonlinear and pinned and self._free >= MANY_FREE
         #: Otherwise they slow Q most, and its moves need fewer checks than the rows do.
@@ -218,7 +220,9 @@ class Rates:
     def equation_blocks(self) -> float:
         needed = Trait.ZEROS_FREE_OF_COEFS not in self._chain.traits
         short = self._gains.get("coefs", 0) < SHORT_STEPS
-        return needed and short and "equation_blocks" in self._possible and not self._long_run_turns()
+        return (
+            needed and short and "equation_blocks" in self._possible and not self._long_run_turns()
+        )
 
     def once(self) -> float:
         return 1
@@ -228,7 +232,8 @@ class Rates:
 
     def shock_coefs(self) -> float:
         """In a large model the equations' factors are dear, and B is not what mixes slowly."""
-        by_date = self._chain.target.latent.volatility.fat_tails
+        volatility = cast(OwnScales, self._chain.target.latent.volatility)
+        by_date = volatility.fat_tails or volatility.has_level
         rate = 1 if self._small or self._moves_coefs else 0.25 if by_date else 0.5
         return (self._chain.target.m > 0) * rate
 

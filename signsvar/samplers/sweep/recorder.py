@@ -1,9 +1,13 @@
 """Turning the states of a chain into stored draws."""
 
+import numpy as np
+
+from signsvar._ext.latent.steps import Stepping
 from signsvar._ext.moves.coefs import CoefDraw
-from signsvar._ext.moves.move import Move, Sequence, Thinned
+from signsvar._ext.moves.move import Move, Sequence
 from signsvar._ext.moves.record import Record
 from signsvar._ext.moves.rotation import FreeColumns
+from signsvar._ext.moves.visits import Note
 from signsvar.posterior.chain import Chain
 from signsvar.posterior.restricted.narrative_weights import estimated_weight
 from signsvar.posterior.traits import Trait
@@ -26,7 +30,8 @@ class Recorder:
         self._chain, self._buffer, self._weights = chain, buffer, buffer.weights
         self._episodes = target.scheme.narrative.weighers(chain.state)
         self._record = Record(constraints, *buffer[:3], target.kept.start, target.remainder)
-        moves: list[Move] = []
+        refresher = chain.latent.refresher
+        moves: list[Move] = [Stepping(constraints, refresher)] if refresher else []
         if coefs and not chain.carries_coefs:
             moves.append(CoefDraw(constraints, chain.posterior))
         if free_columns and Trait.UNIFORM_ROTATION in chain.traits and not constraints.involve_free:
@@ -36,7 +41,6 @@ class Recorder:
     def store(self, weight: float = 1.0) -> None:
         """Store the chain's present state."""
         latent, index = self._chain.latent, int(self._record.steps)
-        latent.refresh()
         self._closing.run(1)
         self._chain.target.latent.pack(latent.recorded(), self._buffer.latent[index])
         self._chain.target.complete(latent, self._chain.state, self._buffer.params[index])
@@ -49,12 +53,19 @@ class Recorder:
 
     def follow(self, sweeper: Sweeper, thin: int, pace: Pace) -> None:
         """Fill the whole buffer with the state after every `thin`-th sweep."""
-        if self._chain.target.latent.sampled or self._chain.target.weighted:
+        chain, latent, draws = self._chain, self._chain.latent, len(self._weights)
+        if chain.target.weighted or not latent.recorded_by_point:
             for _ in self._weights:
                 pace.run(sweeper.run, thin)
                 self.store()
             return
-        pace.run(Thinned(sweeper.compiled, thin, self._closing).run, thin * len(self._weights))
+        points = np.empty((draws, len(latent.point)))
+        note = Note(chain.constraints, latent.point, points)
+        sweeper.run_with(Sequence(chain.constraints, [self._closing, note]), draws, thin, pace)
+        parts = chain.target.latent.unpack(self._buffer.latent)
+        for draw, _ in enumerate(latent.revisit(points) if parts else []):
+            for name, values in latent.recorded().items():
+                parts[name][draw] = values
         self._weights[:] = 1
         self._finish(slice(None))
 

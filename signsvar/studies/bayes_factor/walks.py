@@ -10,10 +10,11 @@ from typing import cast
 
 import numpy as np
 
+from signsvar._ext.constraints.constraints import Constraints
+from signsvar._ext.latent.steps import Called, Step
 from signsvar._typing import Tree
 from signsvar.posterior import target_for
 from signsvar.posterior.chain import Chain
-from signsvar.posterior.latent.block import Guard, Step
 from signsvar.posterior.latent.chain_state import SampledLatent
 from signsvar.posterior.latent.conditional import squared_errors
 from signsvar.posterior.latent.hyperparameters import COORDINATES, PATH
@@ -67,7 +68,8 @@ class OwnWalk(Walk):
         for row in self._rows:
             row[:] = draw_own_row(cast(OwnScales, target.latent.volatility), chain.random)
         if len(target.latent.design.gaps):
-            latent.steps[0] = partial(self._draw_gaps, latent.steps[0])
+            gaps, *others = latent.steps
+            latent.take([Called(chain.state, partial(self._draw_gaps, gaps)), *others])
         self._sweeper = Sweeper(chain, fine_plan(chain))
         self.anneal(COLDEST)
 
@@ -90,14 +92,14 @@ class OwnWalk(Walk):
     def sweep(self) -> None:
         self._sweeper.run(1)
 
-    def _draw_gaps(self, step: Step, guard: Guard) -> None:
+    def _draw_gaps(self, step: Step, constraints: Constraints | None, carry_coefs: bool) -> None:
         """Show the step the scales that weigh the dates as the two likelihoods do together."""
         model = self._latent.model
         nobs, temper = len(model.design.y), self._temper
         scales = self._rows[:, :nobs].copy()
         levels = model.volatility.has_level * self._rows[:, -nobs:].mean(axis=1, keepdims=True)
         self._rows[:, :nobs] = (temper / scales**2 + (1 - temper) * np.exp(levels)) ** -0.5
-        step(guard)
+        step.run(constraints, carry_coefs)
         self._rows[:, :nobs] = scales
 
 
