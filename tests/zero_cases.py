@@ -78,6 +78,14 @@ ZERO_CASES = {
             (1, lambda d: d.long_run[:, A] + d.long_run[:, B]),
         ],
     ),
+    #: One shock has zeros of both kinds, whose volume changes with the long-run form.
+    "impact and long run": ZeroCase(
+        Restrictions({"s": {"a": 0, "b": "+"}, "t": {"a": 0, "c": "+"}, "u": {"a": "+"}}).zero(
+            "s", "c", "long-run"
+        ),
+        lambda d: [d.impact[:, i, j] for j, i in enumerate([B, C, A])],
+        zeros=[(0, on_impact(A)), (0, lambda d: d.long_run[:, C]), (1, on_impact(A))],
+    ),
     "every horizon": ZeroCase(
         Restrictions({"s": {"b": "+"}, "t": {"a": 0, "c": "+"}, "u": {"a": "+"}})
         .zero("t", "b", "long-run")

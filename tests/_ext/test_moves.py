@@ -99,6 +99,7 @@ LONG = [
     *((move, "series", "minnesota") for move in ["shock_blocks", "own_blocks"]),
     *(("restarts", case, "independent") for case in ["impact", "short sample"]),
     ("restarts", "largest", "flat"),
+    *((move, "largest", "flat") for move in ["shock_blocks", "rescale"]),
     *((move, "variance share", "flat") for move in ["columns", "pairs", "rows", "directions"]),
     *((move, "largest", "flat") for move in ["columns", "pairs", "rows", "directions"]),
     *((move, "wide", "flat") for move in ["swaps", "mirrors", "directions"]),

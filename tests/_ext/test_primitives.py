@@ -137,3 +137,20 @@ def test_stability_by_squaring_agrees_with_eigenvalues_next_to_the_unit_circle()
 
     assert 0.999 < radii(stable).max() < 1
     assert_same_moments(radii(stable)[:, None], radii(free)[radii(free) < 1, None])
+
+
+def test_on_a_short_arc_the_angle_of_a_pair_is_uniform():
+    scheme = Restrictions({"s": {"y2": "+", "y1 - y2": "+"}})
+    model = SignSVAR(np.random.default_rng(0).standard_normal((30, 2)), 0)
+    chain = chain_of(model, priors.Flat(), scheme, 0)
+    sweeper = Sweeper(chain, {"rates": {"pairs": 1.0}, "cautious": []})
+    chain.state.load(None, np.eye(2), [[0.8, 0.6], [-0.6, 0.8]])
+    angles = []
+    for _ in range(20_000):
+        sweeper.run(1)
+        angles.append(np.arctan2(*chain.state.arrays[2][0, ::-1]))
+    # Long steps are what a density in tan θ would favour.
+    assert_same_moments(
+        np.abs(np.diff(angles))[::2, None],
+        np.abs(np.diff(np.random.default_rng(1).uniform(0, np.pi / 4, (100_000, 2)))),
+    )

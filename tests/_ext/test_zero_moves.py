@@ -22,10 +22,13 @@ QUICK = [
     ("carried_rows", "apart", "flat"),
     ("restarts", "apart", "flat"),
     ("long_run_coefs", "long run", "flat"),
+    ("held_responses", "long run", "flat"),
 ]
 LONG = [
     *(("planes", name, "flat") for name in ["wide", "wide mixture"]),
     *(("long_run_coefs", "long runs", prior) for prior in ["flat", "minnesota"]),
+    *(("held_responses", "long runs", prior) for prior in ["flat", "minnesota"]),
+    ("held_responses", "impact and long run", "flat"),
     *((move, "wide", "flat") for move in ["columns", "pairs", "rotation", "rows"]),
     *((move, "wide", "flat") for move in ["impact_columns", "carried_columns", "carried_rows"]),
     *(("impact_columns", name, "flat") for name in ["structural", "wide mixture", "every horizon"]),

@@ -1,12 +1,15 @@
 """How many chains run at once."""
 
+import itertools
 import multiprocessing
 import threading
 
 import joblib
+import numpy as np
 import pytest
 
 from signsvar import Restrictions, SignSVAR, priors, volatility
+from signsvar.posterior.latent.scales import ScalePath
 from signsvar.samplers.methods.gibbs import Gibbs
 from signsvar.samplers.running.workers import Watch, Workers
 from tests.posterior_cases import simulate
@@ -118,3 +121,20 @@ def test_an_error_does_not_wait_for_the_other_jobs_and_tells_them_to_stop():
     assert workers.watch.cancelled
     assert not ended
     release.set()
+
+
+@pytest.mark.parametrize("error", [ZeroDivisionError, KeyboardInterrupt])
+def test_what_a_step_in_python_raises_reaches_the_user_with_the_draws(error, monkeypatch):
+    step, calls = ScalePath._step, itertools.count()
+
+    def failing(*arguments):
+        if next(calls) == 2000:
+            raise error
+        step(*arguments)
+
+    monkeypatch.setattr(ScalePath, "_step", failing)
+    model = SignSVAR(simulate(3, 40), 1, volatility=volatility.Stochastic())
+    with pytest.raises(error) as raised:
+        model.fit("minnesota", SIGNS, draws=5000, chains=1, warmup=0, thin=1, rng=0)
+    assert next(calls) == 2001
+    assert np.isfinite(raised.value.results.draws.impact).all()

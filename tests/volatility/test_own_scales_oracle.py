@@ -174,6 +174,8 @@ def test_regimes_under_signs():
         ("both", "structural zeros"),
         ("regimes", "later zero"),
         ("regimes", "long-run zeros"),
+        ("tails", "long-run zeros"),
+        ("paths and tails", "zero"),
     ],
 )
 def test_each_kind_of_restriction(model, scheme):

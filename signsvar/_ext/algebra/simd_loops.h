@@ -243,10 +243,9 @@ static TARGET void NAMED(strip)(int top, int bottom, int width, int start, int s
     }
 }
 
-/* A product of one row that fits one vector, where a single sum would wait for each term. */
-static TARGET void NAMED(short_row)(int cols, int depth, double alpha, const double *a,
-                                    ptrdiff_t across, const double *b, ptrdiff_t down, double beta,
-                                    double *out)
+/* out = a b for one row that fits one vector, where a single sum would wait for each term. */
+static TARGET void NAMED(short_row)(int cols, int depth, const double *a, ptrdiff_t across,
+                                    const double *b, ptrdiff_t down, double *out)
 {
     Mask some = FIRST(cols);
     Vector sums[4] = {ALL(0), ALL(0), ALL(0), ALL(0)};
@@ -255,18 +254,15 @@ static TARGET void NAMED(short_row)(int cols, int depth, double alpha, const dou
             sums[r] = FMA(ALL(a[r * across]), LOAD_SOME(b + r * down, some), sums[r]);
     for (; depth > 0; depth--, a += across, b += down)
         sums[0] = FMA(ALL(*a), LOAD_SOME(b, some), sums[0]);
-    Vector value = alpha * ((sums[0] + sums[1]) + (sums[2] + sums[3]));
-    if (beta != 0)
-        value = FMA(ALL(beta), LOAD_SOME(out, some), value);
-    STORE_SOME(out, some, value);
+    STORE_SOME(out, some, (sums[0] + sums[1]) + (sums[2] + sums[3]));
 }
 
 /* out = alpha a b + beta out, where out is rows × cols. */
 static TARGET void NAMED(product)(int rows, int cols, int depth, double alpha, const Strided *a,
                                   const Strided *b, double beta, double *out, ptrdiff_t out_down)
 {
-    if (rows == 1 && cols <= LANES && b->across == 1) {
-        NAMED(short_row)(cols, depth, alpha, a->data, a->across, b->data, b->down, beta, out);
+    if (rows == 1 && cols <= LANES && b->across == 1 && alpha == 1 && beta == 0) {
+        NAMED(short_row)(cols, depth, a->data, a->across, b->data, b->down, out);
         return;
     }
     if (rows < TILE_ROWS && a->across == 1 && b->down == 1 && alpha == 1 && beta == 0) {

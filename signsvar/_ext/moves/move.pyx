@@ -152,6 +152,9 @@ cdef class Sweep(Sequence):
 cdef void take_all(Move move) noexcept nogil:
     if move is None:
         return
-    for _ in range(<int>(move.rate + uniform(move.rng))):
+    cdef int times = <int>move.rate
+    if move.rate > times:
+        times += uniform(move.rng) < move.rate - times
+    for _ in range(times):
         move.step()
     take_all(move.following)

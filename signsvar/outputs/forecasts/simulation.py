@@ -119,7 +119,9 @@ class Simulation:
             with single_threaded_blas(), np.errstate(all="ignore"):
                 return draws, self._paths(draws, noise)
 
-        random, batches = Randomness(seed), source.batches(self.values_per_draw + extra)
+        # Conditions take so many calls that large batches gain more than the cache would.
+        size = (self.values_per_draw + extra) / (8 if self.stages else 1)
+        random, batches = Randomness(seed), source.batches(size)
         shared = self.stages and not self.has_ranges and len(source) * self.values_per_draw > _WORK
         calls = (partial(run, draws, self._noise(len(draws), random)) for draws in batches)
         return in_order(calls, cores() if shared else 1)
