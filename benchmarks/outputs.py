@@ -1,14 +1,16 @@
 """Time and memory of the outputs of the ten-shock US model, set against the fit itself.
 
-The ratios are of processor times on one thread, and the fit is timed after a short first one.
+The ratios are of processor times on one thread. Each is the least of three runs, since a first one
+also pays for fresh memory.
 """
 
 import time
+import timeit
 import tracemalloc
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from joblib import parallel_config
@@ -33,8 +35,8 @@ def _chart(results: SignSVARResults) -> Any:
     return history.decomp, history.baseline().conf_int(0.32)
 
 
-def _scenario(results: SignSVARResults) -> Any:
-    return results.forecast(steps=20, conditions={VARIABLE: 2.0}, rng=0).median
+def _scenario(steps: int, results: SignSVARResults) -> Any:
+    return results.forecast(steps=steps, conditions={VARIABLE: 2.0}, rng=0).median
 
 
 TASKS: dict[str, Callable[[SignSVARResults], Any]] = {
@@ -50,7 +52,7 @@ TASKS: dict[str, Callable[[SignSVARResults], Any]] = {
     "Historical decomposition, means": lambda results: results.historical_decomposition().decomp,
     "`shocks()` with bands": lambda results: _with_bands(results.shocks()),
     "`forecast_interval`, 20 steps": lambda results: results.forecast_interval(steps=20, rng=0),
-    "A rate path over 20 steps": _scenario,
+    **{f"A rate path over {steps} steps": partial(_scenario, steps) for steps in (20, 80)},
     "`fevd(40)` with bands": lambda results: _with_bands(results.fevd(40)),
     "Historical decomposition with bands": lambda results: _with_bands(
         results.historical_decomposition()
@@ -64,29 +66,21 @@ def measure() -> dict[str, Any]:
     with warnings.catch_warnings():
         # The decomposition of the whole sample is timed because it is the largest.
         warnings.simplefilter("ignore", SignSVARWarning)
-        case.fit(draws=20)
-        with _one_thread():
-            start = time.process_time()
-            results = case.fit()
-            fit_seconds = time.process_time() - start
+        fit_seconds, results = _least_seconds(case.fit), case.fit()
         outputs = {name: _measure(task, results, fit_seconds) for name, task in TASKS.items()}
     return {"fit_seconds": fit_seconds, "outputs": outputs}
 
 
-@contextmanager
-def _one_thread() -> Iterator[None]:
+def _least_seconds(task: Callable[[], Any]) -> float:
     with threadpool_limits(1), parallel_config(n_jobs=1):
-        yield
+        return min(timeit.repeat(task, timer=time.process_time, repeat=3, number=1))
 
 
 def _measure(
     task: Callable[[SignSVARResults], Any], results: SignSVARResults, fit_seconds: float
 ) -> dict[str, float]:
-    """Run the task three times, since tracing NumPy's allocations slows it down."""
-    with _one_thread():
-        start = time.process_time()
-        task(_afresh(results))
-        seconds = time.process_time() - start
+    """Run the task again for each figure, since tracing NumPy's allocations slows it down."""
+    seconds = _least_seconds(lambda: task(_afresh(results)))
     start = time.perf_counter()
     task(_afresh(results))
     shared = time.perf_counter() - start

@@ -1,11 +1,14 @@
 """Shocks with scales of their own, where the data speak about the rotation."""
 
+import time
 import warnings
 from dataclasses import replace
 
-from benchmarks import cases, models
+from benchmarks import cases
+from benchmarks.measures import judge, timed_fit, yardstick
+from benchmarks.tables import header, rounded, row
 from signsvar import Restrictions, SignSVAR, datasets, priors, volatility
-from signsvar.exceptions import IdentificationWarning
+from signsvar.exceptions import ConvergenceWarning
 
 MONTHLY = ["INDPRO", "UNRATE", "PAYEMS", "CPIAUCSL", "PPICMM", "M2SL", "FEDFUNDS", "GS10"]
 STARTS = ["1979-10", "1983-01", "1990-01", "2008-01", "2011-01", "2020-03", "2021-01"]
@@ -29,11 +32,30 @@ def us(model: volatility.Volatility) -> cases.Case:
     return replace(cases.us(), model=SignSVAR(data, 5, volatility=model))
 
 
+def show(fits: dict[str, cases.Case]) -> None:
+    """Fit each once on all cores. The yardsticks are of processor time."""
+    header(
+        "Model", "Fit (s)", "Effective draws", "R-hat", "Yardsticks a draw", "Convergence warning"
+    )
+    for name, case in fits.items():
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            begun = time.process_time()
+            results, seconds = timed_fit(case, n_jobs=None)
+            spent = time.process_time() - begun
+        found = judge(case, results, seconds)
+        warned = any(one.category is ConvergenceWarning for one in caught)
+        cost = rounded(spent / found.effective / yardstick(case))
+        figures = f"{found.effective:,.0f}", f"{found.rhat:.3f}", cost
+        row(name, rounded(seconds), *figures, "yes" if warned else "none")
+
+
 def main() -> None:
-    models.start_table()
-    models.show("Eight monthly series, eight regimes and fat tails", monthly())
-    with warnings.catch_warnings():
-        # The paper's signs fit several of the shocks that the data identify.
-        warnings.simplefilter("ignore", IdentificationWarning)
-        models.show("US, ten shocks, three regimes", us(volatility.Regimes(["1984Q1", "2007Q4"])))
-        models.show("US, ten shocks, `FatTails`", us(volatility.FatTails()))
+    regimes = us(volatility.Regimes(["1984Q1", "2007Q4"]))
+    show(
+        {
+            "Eight monthly series, eight regimes and fat tails": monthly(),
+            "US, ten shocks, three regimes": regimes,
+            "US, ten shocks, `FatTails`": us(volatility.FatTails()),
+        }
+    )

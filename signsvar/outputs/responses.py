@@ -92,8 +92,11 @@ class Responses(Output):
     def _first(self, batch: Batch, impulses: list[int]) -> Array:
         """Return the responses on impact, shaped (draw, impulse, variable)."""
         design, named = self._fit.design, len(self._fit.shock_names)
+        shocks = self._sizes.impact(batch).swapaxes(1, 2)
+        if max(impulses) < named:
+            return shocks[:, impulses]
         exog = batch.params[:, design.n_deterministic : design.n_fixed]
-        return np.hstack([self._sizes.impact(batch)[..., :named].swapaxes(1, 2), exog])[:, impulses]
+        return np.hstack([shocks[:, :named], exog])[:, impulses]
 
     def _unscaled(self, batch: Batch, impulses: list[int], last: int) -> Array:
         return propagate(

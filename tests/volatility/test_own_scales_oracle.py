@@ -183,6 +183,16 @@ def test_each_kind_of_restriction(model, scheme):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(("model", "scheme"), [("tails", "signs"), ("both", "zero")])
+def test_the_robust_equations_alone_move_the_coefficients(model, scheme, monkeypatch):
+    """Exact draws of B would repair whatever they got wrong."""
+    rates = {"shock_coefs": lambda _: 0, "robust_equations": lambda _: 6}
+    entries = [entry._replace(rate=rates.get(entry.name, entry.rate)) for entry in moves.MOVES]
+    monkeypatch.setattr(moves, "MOVES", entries)
+    compare(model, scheme).assert_agreement()
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["regimes", "tails", "paths and tails"])
 def test_a_move_that_takes_the_rotation_as_uniform_is_found_out(model, monkeypatch):
     wrong = moves.Entry("pairs", Trait.OWN_SCALES, lambda _: 1, lambda _, frame: Pairs(frame))

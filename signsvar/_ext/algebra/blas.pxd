@@ -66,6 +66,18 @@ cdef inline void combine(
         out[i] = a * x[i] + b * y[i]
 
 
+cdef inline void weigh(
+    int n, double a, const double* x, double b, const double* y, double* out
+) noexcept nogil:
+    """out *= a x + b y, entry by entry."""
+    cdef int i
+    if n >= TINY_VECTOR and loops.lanes:
+        loops.weigh(n, a, x, b, y, out)
+        return
+    for i in range(n):
+        out[i] *= a * x[i] + b * y[i]
+
+
 cdef inline void rotate(int n, double c, double s, double* x, double* y) noexcept nogil:
     """(x, y) = (c x + s y, c y - s x)."""
     cdef int i, one = 1

@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from libc.math cimport INFINITY, exp, expm1, fabs, log, log1p, sqrt
+from libc.math cimport INFINITY, NAN, exp, expm1, fabs, log, log1p, sqrt
 from libc.stdint cimport int64_t
 from libc.string cimport memcmp
 
 from ..algebra.bits cimport bitgen_t
-from ..algebra.blas cimport accumulate, multiply, solve_right
+from ..algebra.blas cimport accumulate, dot, multiply, solve_right, weigh
 from ..algebra.gaussian cimport normals
 from ..algebra.matrix cimport Matrix, T, band, copy, copy_vector, entry, lower, row, view
-from ..algebra.simd cimport loops
 from ..algebra.variates cimport uniform
 from ..state cimport State
 from .nonlinear cimport ForecastError, Nonlinear
@@ -145,9 +144,12 @@ cdef class RankWeight(Contribution):
 
     cdef Matrix density, passing
     cdef double step, reach
-    cdef int nodes, repeats, start
+    cdef int nodes, repeats, start, peak
     cdef int certain  # the column from which a rival is passed but for a negligible chance
     cdef double* terms
+    cdef double* ones
+    cdef double* own_terms  # those of the density alone, at the last `own_shift`
+    cdef double own_shift
     cdef double* weighed  # the `sizes` that have the last `weight`
     cdef double weight
 
@@ -162,6 +164,8 @@ cdef class RankWeight(Contribution):
         sure = grid.below[0] > 1 - NEGLIGIBLE
         self.certain = sure.argmax() if self.dominant else len(sure)
         self.terms, self.weighed = self.vector(self.nodes), self.numbers([-1] * state.n)
+        self.ones, self.own_terms = self.numbers(np.ones(self.nodes)), self.vector(self.nodes)
+        self.own_shift = NAN
 
     cdef double margin(self) noexcept nogil:
         self.respond()
@@ -172,46 +176,43 @@ cdef class RankWeight(Contribution):
         return self.weight
 
     cdef double probability(self) noexcept nogil:
-        cdef int j, peak, n = self.state.n
-        cdef double total = 0, unit = self.sizes[self.shock]
+        cdef int j, n = self.state.n
+        cdef double unit = self.sizes[self.shock]
         if not self.dominant:  # the integrand then lies at the scale of the least variance
             for j in range(n):
                 unit = min(unit, self.sizes[j])
-        for j in range(self.nodes):
-            self.terms[j] = self.step
-        self.start = 0
-        self.multiply_by(self.density, self.density.cols, log(unit / self.sizes[self.shock]) / 2)
-        peak = self.nodes - 1
-        while peak and self.terms[peak - 1] >= self.terms[peak]:
-            peak -= 1
+        self.begin_terms(0 if self.dominant else log(unit / self.sizes[self.shock]) / 2)
         for j in range(n):
             if j != self.shock:
                 self.multiply_by(self.passing, self.certain, log(unit / self.sizes[j]) / 2)
             # Passing a rival is likelier at a later node, so these can only fall further behind.
-            while self.dominant and self.terms[self.start] < NEGLIGIBLE * self.terms[peak]:
+            while self.dominant and self.terms[self.start] < NEGLIGIBLE * self.terms[self.peak]:
                 self.start += 1
-        for j in range(self.start, self.nodes):
-            total += self.terms[j]
-        return total
+        return self.step * dot(self.nodes - self.start, self.terms + self.start, self.ones)
+
+    cdef void begin_terms(self, double shift) noexcept nogil:
+        self.start = 0
+        if shift != self.own_shift:
+            copy_vector(self.nodes, self.ones, self.terms)
+            self.multiply_by(self.density, self.density.cols, shift)
+            copy_vector(self.nodes, self.terms, self.own_terms)
+            self.own_shift, self.peak = shift, self.nodes - 1
+            while self.peak and self.terms[self.peak - 1] >= self.terms[self.peak]:
+                self.peak -= 1
+        copy_vector(self.nodes, self.own_terms, self.terms)
 
     cdef void multiply_by(self, Matrix table, int last, double shift) noexcept nogil:
         """Row p of a table holds the function at every step, p / (rows - 1) of a step along.
 
         From column `last` on it is 1.
         """
-        cdef int i
         if not fabs(shift) < self.reach:
             shift = -self.reach if shift < 0 else self.reach
         cdef double steps = (shift + self.reach) / self.step
         cdef double phase = (steps - <int>steps) * (table.rows - 1), part = phase - <int>phase
-        cdef int count = min(self.nodes, last - <int>steps) - self.start
         cdef double* before = row(table, <int>phase) + <int>steps + self.start
-        cdef double* after = before + table.stride
-        cdef double* terms = self.terms + self.start
-        if loops.lanes:
-            loops.weigh(count, 1 - part, before, part, after, terms)
-        for i in range(0 if loops.lanes else count):
-            terms[i] *= before[i] + part * (after[i] - before[i])
+        weigh(min(self.nodes, last - <int>steps) - self.start, 1 - part, before, part,
+              before + table.stride, self.terms + self.start)
 
 
 cdef class Episode(Nonlinear):

@@ -16,8 +16,10 @@ cdef class Frame(Workspace):
     cdef int most_walls
     cdef Matrix _projected
     cdef Stamp _seen
+    cdef Matrix _root
 
     cdef void refresh(self) noexcept nogil
+    cdef void split_impact(self, Matrix start) noexcept nogil
 
     cdef inline double margin(self, int r) noexcept nogil:
         cdef double value = self.linear.offsets[r] + entry(self.table, self.linear.shocks[r], r)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..algebra.blas cimport multiply
+from ..algebra.blas cimport cholesky, multiply, solve_right
 from ..algebra.matrix cimport T, copy
 from ..state cimport never
 
@@ -21,7 +21,7 @@ cdef class Frame(Workspace):
         self.linear = constraints.linear
         self.table = self.matrix(self.state.n, self.linear.count)
         self._projected = self.matrix(self.linear.count, self.state.n)
-        self._seen = never()
+        self._root, self._seen = self.matrix(self.state.n, self.state.n), never()
         members = [[] for _ in range(self.state.n)]
         for r in range(self.linear.count):
             members[self.linear.shocks[r]].append(r)
@@ -40,6 +40,15 @@ cdef class Frame(Workspace):
             return
         multiply(self.state.rotation, T(self._projected), self.table)
         self._seen = now
+
+    cdef void split_impact(self, Matrix start) noexcept nogil:
+        """Find P and Q, where the state's rotation holds any columns of `start`⁻¹L."""
+        multiply(T(self.state.rotation), self.state.rotation, self._root)
+        cholesky(self._root)
+        multiply(start, T(self._root), self.state.chol)
+        solve_right(self.state.rotation, self._root)
+        self.state.stamp.chol += 1
+        self.state.stamp.rotation += 1
 
 
 cdef class RotationMove(Move):

@@ -3,7 +3,7 @@
 from libc.math cimport M_PI, cos, exp, log, sin, sqrt
 
 from ..algebra.blas cimport (
-    add, add_outer, apply, cholesky, combine, dot, multiply, scale, solve_right,
+    add, add_outer, apply, combine, dot, multiply, scale, solve_right,
 )
 from ..algebra.gaussian cimport normals
 from ..algebra.matrix cimport (
@@ -299,10 +299,5 @@ cdef class ImpactColumns(Move):
 
     cdef void publish(self, Matrix columns) noexcept nogil:
         """Split an impact matrix into P and Q."""
-        multiply(T(columns), columns, self.root)
-        cholesky(self.root)
-        multiply(self.start, T(self.root), self.state.chol)
         copy(columns, self.state.rotation)
-        solve_right(self.state.rotation, self.root)
-        self.state.stamp.chol += 1
-        self.state.stamp.rotation += 1
+        self.frame.split_impact(self.start)

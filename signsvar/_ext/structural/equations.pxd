@@ -10,6 +10,7 @@ cdef class Equations(Workspace):
     cdef Scales scales
     cdef Errors errors
     cdef bint by_regime
+    cdef int observations  # how often the regressors have changed
     cdef Matrix reference, regressors, scaled, upper, columns
     cdef Matrix grams  # of each regime if the weights go `by_regime`, and then of the prior
     cdef Matrix places, shifts

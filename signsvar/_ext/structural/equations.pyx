@@ -33,6 +33,7 @@ cdef class Equations(Workspace):
     cdef void observe(self, bint data) noexcept nogil:
         """Take in the prior, and with `data` the state's regressors too."""
         cdef int run, dates = self.scales.dates, size = self.regressors.rows
+        self.observations += 1
         copy(self.errors.prior_x, band(self.regressors, dates, size))
         if data:
             copy(self.state.x, band(self.regressors, 0, dates))

@@ -1,10 +1,10 @@
 from collections.abc import Sequence
 
-from signsvar._ext.constraints.constraints import Constraints
+from signsvar._ext.moves.frame import Frame
 from signsvar._ext.moves.move import Move
 from signsvar._ext.structural.scales import Scales
 
 class Paths(Move):
     def __init__(
-        self, constraints: Constraints, scales: Scales, prior: Sequence[float], prior_df: float
+        self, frame: Frame, scales: Scales, prior: Sequence[float], prior_df: float
     ) -> None: ...

@@ -4,11 +4,11 @@ import numpy as np
 
 from libc.math cimport exp, log, sqrt
 
-from ..algebra.blas cimport cholesky, dot, multiply, scale, solve_right
-from ..algebra.matrix cimport Matrix, T, copy, copy_vector, row
+from ..algebra.blas cimport dot, scale
+from ..algebra.matrix cimport Matrix, copy, copy_vector, row
 from ..algebra.variates cimport pick, uniform
-from ..constraints.constraints cimport Constraints
 from ..constraints.zeros cimport Zeros
+from ..moves.frame cimport Frame
 from ..moves.log_variance cimport LogVariance
 from ..moves.move cimport Move
 from ..moves.shrink cimport Bracket, on_line
@@ -27,23 +27,24 @@ cdef class Paths(Move):
     tell: its weight exp(h̄) has the power `prior_df`/2 in the density.
     """
 
+    cdef Frame frame
     cdef Scales scales
     cdef LogVariance kernel
     cdef Zeros zeros
     cdef int j
     cdef double prior_df, curvature, slope, prior_square, level
     cdef double* saved
-    cdef Matrix chol, rotation, root
+    cdef Matrix chol, rotation
 
-    def __init__(self, Constraints constraints, Scales scales, prior, double prior_df):
-        super().__init__(constraints)
+    def __init__(self, Frame frame, Scales scales, prior, double prior_df):
+        super().__init__(frame.constraints)
         cdef int n = self.state.n
-        self.scales, self.zeros, self.prior_df = scales, constraints.zeros, prior_df
+        self.frame, self.zeros = frame, frame.constraints.zeros
+        self.scales, self.prior_df = scales, prior_df
         self.kernel = LogVariance(self.state.bit_generator, 1, scales.fat_tails, prior,
                                   np.zeros(3 + 2 * scales.dates), np.zeros(scales.dates))
         self.saved = self.vector(self.state.own.cols)
         self.chol, self.rotation = self.matrix(n, n), self.matrix(n, n)
-        self.root = self.matrix(n, n)
 
     cdef void step(self) noexcept nogil:
         cdef int j, start, dates = self.scales.dates
@@ -135,10 +136,7 @@ cdef class Paths(Move):
     cdef void stretch(self, double factor) noexcept nogil:
         """Multiply column j of L, and split that into P and Q again."""
         scale(self.state.n, factor, row(self.state.rotation, self.j))
-        multiply(T(self.state.rotation), self.state.rotation, self.root)
-        cholesky(self.root)
-        multiply(self.chol, T(self.root), self.state.chol)
-        solve_right(self.state.rotation, self.root)
+        self.frame.split_impact(self.chol)
         self.touch()
 
     cdef void touch(self) noexcept nogil:

@@ -86,8 +86,7 @@ cdef class PairMove(Move):
 
 
 cdef class Turns(PairMove):
-    """A slice step on the angle of each pair, in so many `passes`, with the Student-t weights
-    integrated out.
+    """A slice step on the angle of each pair, with the Student-t weights integrated out.
 
     Given the variances in the regimes an angle could hardly move, so they are `carried` along.
     Outliers can spoil the guess that they follow, so under fat tails only every other step does it.
@@ -97,7 +96,6 @@ cdef class Turns(PairMove):
     """
 
     cdef Scales scales
-    cdef int passes
     cdef bint carried, by_date
     cdef Matrix errors, squares, new_errors, new_squares
     cdef double* cross
@@ -105,9 +103,8 @@ cdef class Turns(PairMove):
     cdef double[2] new_heights
     cdef double level
 
-    def __init__(self, Frame frame, Scales scales, int passes):
+    def __init__(self, Frame frame, Scales scales):
         super().__init__(frame)
-        self.passes = passes
         self.scales, self.errors = scales, scales.errors.values
         self.squares = self.matrix(self.state.n, scales.regimes + 1)
         self.new_squares = self.matrix(2, scales.regimes + 1)
@@ -116,7 +113,7 @@ cdef class Turns(PairMove):
         self.by_date = scales.fat_tails or scales.has_path
 
     cdef void step(self) noexcept nogil:
-        cdef int j
+        cdef int i, j
         self.scales.errors.refresh()
         self.frame.refresh()
         self.constraints.draw_level()
@@ -126,19 +123,14 @@ cdef class Turns(PairMove):
             self.scales.add_up(row(self.errors, j), row(self.errors, j), row(self.squares, j))
             self.scales.tie(j, row(self.squares, j))
             self.heights[j] = self.scales.log_density(j, row(self.errors, j), row(self.squares, j))
-        for _ in range(self.passes):
-            self.turn_all()
-        for j in range(self.state.n):
-            self.scales.close(j)
-
-    cdef void turn_all(self) noexcept nogil:
-        cdef int i, j
         for i in range(self.state.n):
             for j in range(i + 1, self.state.n):
                 if self.constraints.kin[i] == self.constraints.kin[j]:
                     self.turn(i, j)
                     self.offer_names(i)
                     self.offer_names(j)
+        for j in range(self.state.n):
+            self.scales.close(j)
 
     cdef void turn(self, int i, int j) noexcept nogil:
         cdef Bracket bracket = on_circle(self.rng, 2 * M_PI)

@@ -12,6 +12,7 @@ from signsvar._typing import Array, Tree
 from signsvar.posterior.chain import Chain
 from signsvar.posterior.restricted.narrative_weights import CHAIN
 from signsvar.posterior.target import Target
+from signsvar.posterior.traits import Trait
 from signsvar.samplers.methods.base import Report, Sampler, total
 from signsvar.samplers.running.buffer import Buffer
 from signsvar.samplers.running.workers import Pace, Watch, Workers
@@ -117,7 +118,8 @@ class Gibbs(Sampler):
             enough = length >= max(PILOT_LENGTHS * felt, COVERING_LENGTHS * time)
             if (enough and not unreached) or hurried:
                 break
-        thin = enough_thinning(felt) if self.thin == "auto" else int(self.thin)
+        dear = Trait.OWN_SCALES in chain.traits and not target.small
+        thin = enough_thinning(felt, dear) if self.thin == "auto" else int(self.thin)
         return {"plan": plan, "warmup": sweeps, "thin": thin, "unreached": unreached}, positions
 
     def _begin(

@@ -142,6 +142,7 @@ BY_SHOCK = COMMON | Trait.CONJUGATE | Trait.ZEROS_FREE_OF_COEFS
 LONG_RUN = UNIFORM | Trait.CONJUGATE | Trait.LONG_RUN_ZEROS
 FREE_COEFS = UNIFORM | Trait.COEFS_UNRESTRICTED
 OWN, OWN_ZEROS = Trait.OWN_SCALES, Trait.OWN_SCALES | Trait.ZEROS
+ROBUST = OWN | Trait.FREE_IMPACT | Trait.COEFS_UNRESTRICTED | Trait.TAILS_WITHOUT_PATHS
 
 #: In the order of a sweep.
 MOVES = [
@@ -198,6 +199,7 @@ MOVES = [
     # Shocks with scales of their own
     Entry("impact_columns", OWN | Trait.FREE_IMPACT, Rates.weighted_columns, own.columns),
     Entry("shock_coefs", OWN, Rates.shock_coefs, own.coefs),
+    Entry("robust_equations", ROBUST, Rates.robust_equations, own.robust),
     Entry("turns", OWN | Trait.FREE_IMPACT, Rates.turns, own.turns),
     Entry("scale_parameters", OWN | Trait.SYSTEM, Rates.once, own.parameters),
     Entry("shock_swaps", OWN | Trait.FREE_IMPACT, Rates.once, own.swaps),

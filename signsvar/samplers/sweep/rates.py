@@ -1,14 +1,12 @@
 """How many times a sweep takes each move. That sets a chain's speed, and never its posterior."""
 
 from collections.abc import Collection, Mapping
-from typing import cast
 
 import numpy as np
 
 from signsvar.posterior.chain import Chain
 from signsvar.posterior.traits import Trait
 from signsvar.restrictions.constraints import Kind
-from signsvar.volatility.own_scales import OwnScales
 
 #: A run of pairs is as long as this many passes over them.
 RUN_PASSES = 4
@@ -228,17 +226,22 @@ class Rates:
         return 1
 
     def weighted_columns(self) -> float:
-        return 1 if self._small else 2
+        return 1 if self._small else 0.5 if self._leaps() else 2
 
     def shock_coefs(self) -> float:
         """In a large model the equations' factors are dear, and B is not what mixes slowly."""
-        volatility = cast(OwnScales, self._chain.target.latent.volatility)
-        by_date = volatility.fat_tails or volatility.has_level
-        rate = 1 if self._small or self._moves_coefs else 0.25 if by_date else 0.5
+        rate = 1 if self._small or self._moves_coefs else 0.02 if self._leaps() else 0.5
         return (self._chain.target.m > 0) * rate
 
+    def robust_equations(self) -> float:
+        return self._chain.target.m > 0
+
+    def _leaps(self) -> bool:
+        """Whether the robust equations move well. Outliers then change hands in short sweeps."""
+        return "robust_equations" in self._possible and self._gains.get("robust_equations", 0) > 0.5
+
     def turns(self) -> float:
-        return 1 if self._small else 2
+        return 1 if self._small or self._leaps() else 4
 
     def scale_paths(self) -> float:
         return self._chain.target.latent.volatility.has_level

@@ -9,6 +9,7 @@ from signsvar._ext.structural.coefs import CoefsUnderZeros, ShockCoefs
 from signsvar._ext.structural.columns import WeightedColumns
 from signsvar._ext.structural.parameters import ScaleParameters
 from signsvar._ext.structural.paths import Paths
+from signsvar._ext.structural.robust import RobustEquations
 from signsvar._ext.structural.scales import Scales
 from signsvar._ext.structural.tilt import Tilt, Tilted
 from signsvar._ext.structural.turns import CarriedSwaps, Swaps, Turns
@@ -43,6 +44,11 @@ def coefs(chain: Chain, frame: Frame) -> Move:
     return kind(chain.constraints, _kernels(chain).equations, SLICES)
 
 
+def robust(chain: Chain, frame: Frame) -> Move:
+    own = _kernels(chain)
+    return RobustEquations(frame, own.equations, own.reference.df)
+
+
 def parameters(chain: Chain, frame: Frame) -> Move:
     """Steps on the variances and the tails."""
     own = _kernels(chain)
@@ -50,9 +56,9 @@ def parameters(chain: Chain, frame: Frame) -> Move:
 
 
 def turns(chain: Chain, frame: Frame) -> Move:
-    """A pass over the pairs, or in a large model two, and then steps on the `parameters`."""
-    passes = Turns(frame, _kernels(chain).scales, 1 if chain.target.small else 2)
-    return Sequence(chain.constraints, [passes, parameters(chain, frame)])
+    """Each pass over the pairs is followed by steps on the `parameters`."""
+    steps = parameters(chain, frame)
+    return Sequence(chain.constraints, [Turns(frame, _kernels(chain).scales), steps])
 
 
 def swaps(chain: Chain, frame: Frame) -> Move:
@@ -65,7 +71,7 @@ def carried_swaps(chain: Chain, frame: Frame) -> Move:
 
 def paths(chain: Chain, frame: Frame) -> Move:
     own = _kernels(chain)
-    return Paths(chain.constraints, own.scales, stochastic.PRIOR, own.prior_df)
+    return Paths(frame, own.scales, stochastic.PRIOR, own.prior_df)
 
 
 def tilted(build: Builder, moves_scales: bool = False) -> Builder:

@@ -10,16 +10,17 @@ from signsvar.samplers.sweep.watched import varies
 
 SHORTEST = 20
 SUSPECTS = 5
-MAX_THIN = 100
+#: The sweeps of a large model with scales by shock are so dear that fewer effective draws must do.
+MAX_THIN, MAX_DEAR_THIN = 100, 45
 
 
-def enough_thinning(time: float) -> int:
+def enough_thinning(time: float, dear: bool = False) -> int:
     """Return the sweeps a draw that leave at most two stored draws for each effective one.
 
     A little over half the autocorrelation time would do. But a pilot run misses rare slow
     excursions, and too much thinning costs little for each effective draw.
     """
-    return 1 if time <= 2 else min(math.ceil(0.8 * time), MAX_THIN)
+    return 1 if time <= 2 else min(math.ceil(0.8 * time), MAX_DEAR_THIN if dear else MAX_THIN)
 
 
 def autocorrelation_time(trace: Array) -> float:
