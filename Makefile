@@ -69,7 +69,7 @@ clean:
 	$*/bin/python -m pip install -q "pip>=25.1"
 
 .venv/built: pyproject.toml setup.py $(KERNELS) $(HEADERS) | .venv/pyvenv.cfg
-	@echo "Compiling the kernels, which takes a few minutes."
+	@echo "Compiling the kernels, which takes a minute or two."
 	$(RUN) -m pip install -q -e .
 	touch $@
 

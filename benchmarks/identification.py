@@ -84,4 +84,3 @@ def main() -> None:
     models.start_table()
     for name, build in (MODELS | (PUBLISHED if published.folder() else {})).items():
         models.show(name, build())
-    models.show("The six shocks, on all cores", six_shocks(), n_jobs=None)

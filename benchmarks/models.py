@@ -31,12 +31,12 @@ MODELS: dict[str, Callable[[], cases.Case]] = {
 SEEDS = 3
 
 
-def show(name: str, case: cases.Case, n_jobs: int | None = 1) -> Cost:
+def show(name: str, case: cases.Case) -> Cost:
     """Print the fit whose cost in yardsticks is the median over some seeds."""
     runs = []
     for seed in range(SEEDS):
         before = yardstick(case)
-        results, seconds = timed_fit(case, rng=seed, n_jobs=n_jobs)
+        results, seconds = timed_fit(case, rng=seed)
         unit = (before + yardstick(case)) / 2
         found = judge(case, results, seconds)
         runs.append((found.per_draw / unit, unit, found))

@@ -119,6 +119,9 @@ def compare(found, expected, skip_constants=False):
             continue
         features = _features(ours[name], cuts)
         mean, error, df = group_means(features, found.groups, found.weights)
+        # A far tail with no draw in it has no spread to go by, so take that of independent draws.
+        shares = np.clip(other_mean[2:], 0, 1)
+        error[2:] = np.where(error[2:] > 0, error[2:], shares * (1 - shares) / len(found.weights))
         labels += [f"{name} {kind}" for kind in kinds]
         columns.append([mean - other_mean, error, other_error, np.full(len(kinds), other_df)])
         if features[0].var() > 1e-12:

@@ -29,21 +29,18 @@ class Cells(NamedTuple):
     dates: np.ndarray
     mix: Array
 
-    @staticmethod
-    def count(weights: sparse.csr_array, n: int) -> int:
-        return int(_lengths(weights, n).sum())
-
     @classmethod
     def of(cls, weights: sparse.csr_array, n: int) -> Cells:
         """A row of `weights` has, for each date, those of the variables and then of the shocks."""
-        lengths = _lengths(weights, n)
+        lengths = cell_lengths(weights, n)
         columns = np.flatnonzero(lengths)
         series = np.repeat(np.arange(len(columns)), lengths[columns])
         dates = np.concatenate([np.arange(length) for length in lengths[columns]])
         return cls(columns, series, dates, weights[:, 2 * n * dates + columns[series]].toarray())
 
 
-def _lengths(weights: sparse.csr_array, n: int) -> np.ndarray:
+def cell_lengths(weights: sparse.csr_array, n: int) -> np.ndarray:
+    """Return how many cells each variable and each shock has."""
     dates, columns = np.divmod(weights.indices, 2 * n)
     lengths = np.zeros(2 * n, dtype=int)
     np.maximum.at(lengths, columns, dates + 1)

@@ -5,7 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
 
-from signsvar.numerics.least_shocks import Functions, LeastOfAllShocks, least_shocks
+from signsvar.numerics.least_shocks import LeastOfAllShocks, least_shocks
+from signsvar.numerics.path_functions import Functions
 from signsvar.numerics.var_recursion import Dynamics
 
 N, DATES, DRAWS = 3, 30, 4

@@ -65,7 +65,7 @@ def test_regular_gaps_find_the_peak_that_the_other_series_point_to(own, prior):
 @pytest.mark.slow
 def test_bands_for_the_months_and_the_nowcast_cover_at_their_rate():
     """With parameters from the prior, the truth is one more draw from the posterior."""
-    rng, count, ranks = np.random.default_rng(0), 200, []
+    rng, count, ranks = np.random.default_rng(0), 500, []
     mean = 0.5 * np.eye(3, 2, k=-1)
     prior = priors.NormalInverseWishart(8, 5.0, mean, 0.03)
     for params, sigma in zip(

@@ -130,7 +130,7 @@ def test_particles_weigh_the_parts():
     # Runs this small differ enough to raise R-hat, and their spread is the standard error here.
     model, restrictions = cycle_of_bounds(width=0.03)
     share, probability = share_of_the_first_part(model, 0.03)
-    results = model.fit("flat", restrictions, "smc", draws=500, chains=12, rng=0, progress=False)
+    results = model.fit("flat", restrictions, "smc", draws=500, chains=18, rng=0, progress=False)
     shares = (results.draws.impact[..., 0, 0] > 1.8).mean(axis=1)
     limit = threshold(2, len(shares) - 1)
     assert abs(shares.mean() - share) < limit * stats.sem(shares) < 0.2

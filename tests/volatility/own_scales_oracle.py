@@ -146,13 +146,13 @@ class Posterior:
     Draws whose numbers differ by no multiple of `WALKERS` are independent.
     """
 
-    def __init__(self, model, seed=0):
+    def __init__(self, model, seed=0, length=1):
         rng = np.random.default_rng(seed)
         normals = rng.standard_normal((20 * WALKERS, Point(model, rng.random((1, 300))).used))
         tried = Point(model, normals).log_weight.reshape(20, -1)
         normals = normals.reshape(20, WALKERS, -1)[tried.argmax(axis=0), range(WALKERS)]
         height, kept = tried.max(axis=0), []
-        for step in range(STEPS):
+        for step in range(BURN_IN + length * (STEPS - BURN_IN)):
             angles = rng.choice([0.3, 0.6, 1.2]) * (rng.random(normals.shape[1]) < 0.25)
             moved = np.flatnonzero(angles)
             trial, noise = normals.copy(), rng.standard_normal((WALKERS, len(moved)))

@@ -11,7 +11,7 @@ import pytest
 from signsvar import Restrictions, SignSVAR, priors, volatility
 from signsvar._ext.moves.pairs import Pairs
 from signsvar.posterior.traits import Trait
-from signsvar.samplers.sweep import moves
+from signsvar.samplers.sweep import moves, structural_moves
 from signsvar.volatility import stochastic
 from tests.volatility import importance
 from tests.volatility.own_scales_oracle import Model, Posterior
@@ -139,7 +139,8 @@ def data_for(variant):
 def exact(model, zeros, variant):
     tight = variant == "tightness"
     prior = minnesota if tight else lambda _: PRIOR
-    return Posterior(Model(data_for(variant), prior, zeros=zeros, tight=tight, **MODELS[model][1]))
+    stated = Model(data_for(variant), prior, zeros=zeros, tight=tight, **MODELS[model][1])
+    return Posterior(stated, length=2 if model == "regimes" else 1)
 
 
 def compare(model, scheme, variant=None, **options):
@@ -154,7 +155,7 @@ def compare(model, scheme, variant=None, **options):
         prior = priors.Minnesota("sample", PSI, True, sum_of_coefficients=1.0)
     frame = pd.DataFrame(data_for(variant), INDEX, list("abc"))
     model = SignSVAR(frame, 1, volatility=MODELS[model][0], missing="sample")
-    options = options or {"draws": 3000, "chains": 2, "warmup": 200, "thin": 3}
+    options = options or {"draws": 4000, "chains": 2, "warmup": 200, "thin": 3}
     sample = model.fit(prior, scheme.more(signs), rng=0, n_jobs=1, **options)._fit.sample
     found = named(sample.draws.params, sample.draws.impact, sample.unknowns)
     return importance.compare(found, expected, weights)
@@ -185,9 +186,18 @@ def test_each_kind_of_restriction(model, scheme):
 @pytest.mark.slow
 @pytest.mark.parametrize(("model", "scheme"), [("tails", "signs"), ("both", "zero")])
 def test_the_robust_equations_alone_move_the_coefficients(model, scheme, monkeypatch):
-    """Exact draws of B would repair whatever they got wrong."""
-    rates = {"shock_coefs": lambda _: 0, "robust_equations": lambda _: 6}
-    entries = [entry._replace(rate=rates.get(entry.name, entry.rate)) for entry in moves.MOVES]
+    """Exact draws of B would repair what they got wrong, and short leaps need no rejection."""
+
+    def with_long_leaps(chain, frame):
+        move = structural_moves.robust(chain, frame)
+        move.leap = 1.0
+        return move
+
+    changes = {
+        "shock_coefs": {"rate": lambda _: 0},
+        "robust_equations": {"rate": lambda _: 6, "build": with_long_leaps},
+    }
+    entries = [entry._replace(**changes.get(entry.name, {})) for entry in moves.MOVES]
     monkeypatch.setattr(moves, "MOVES", entries)
     compare(model, scheme).assert_agreement()
 

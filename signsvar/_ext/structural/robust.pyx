@@ -15,7 +15,6 @@ from .scales cimport Scales
 
 cdef enum:
     LEAPS = 5
-cdef double LEAP = 0.36
 
 
 cdef class RobustEquations(Move):
@@ -32,6 +31,7 @@ cdef class RobustEquations(Move):
     cdef Frame frame
     cdef Equations equations
     cdef Scales scales
+    cdef public double leap  # its typical length, at which most trajectories are accepted
     cdef double df
     cdef int seen
     cdef Matrix basis, upper, units, errors, forces, pulls, start, position, momentum, chol
@@ -43,7 +43,7 @@ cdef class RobustEquations(Move):
         super().__init__(frame.constraints)
         cdef int m = self.state.m, n = self.state.n, dates = equations.scales.dates
         self.frame, self.equations, self.scales = frame, equations, equations.scales
-        self.df, self.seen = df, -1
+        self.leap, self.df, self.seen = 0.36, df, -1
         self.basis, self.upper = self.matrix(equations.regressors.rows, m), self.matrix(m, m)
         self.units, self.errors = self.matrix(n, dates), self.matrix(n, dates)
         self.forces, self.pulls = self.matrix(n, dates), self.matrix(n, m + 1)
@@ -92,7 +92,7 @@ cdef class RobustEquations(Move):
             sharpest = 1
             for r in range(self.scales.regimes):
                 sharpest = max(sharpest, row(self.scales.precisions, j)[r])
-            self.leaps[j] = LEAP * (0.8 + 0.4 * uniform(self.rng)) / sqrt(sharpest)
+            self.leaps[j] = self.leap * (0.8 + 0.4 * uniform(self.rng)) / sqrt(sharpest)
         copy(self.start, self.position)
         for j in range(n):
             self.energies[j] = self.energy(j)

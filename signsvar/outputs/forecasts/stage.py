@@ -10,7 +10,8 @@ from scipy import sparse
 
 from signsvar._typing import Array
 from signsvar.exceptions import InputError
-from signsvar.numerics.least_shocks import Functions, Least, least_shocks
+from signsvar.numerics.least_shocks import Least, least_shocks
+from signsvar.numerics.path_functions import Functions
 from signsvar.numerics.truncated_normal import truncated_normal
 from signsvar.numerics.var_recursion import Dynamics
 from signsvar.outputs.forecasts.conditions import Condition

@@ -10,7 +10,7 @@ from scipy import stats
 
 from signsvar import Scenario
 from signsvar.exceptions import InputError, SignSVARWarning
-from signsvar.numerics import least_shocks
+from signsvar.numerics import path_functions
 from signsvar.record import reader
 from tests.outputs.forecasts.joint_normal import JointNormal, assert_normal, repeated
 from tests.synthetic import results_from_draws, synthetic_data, synthetic_results
@@ -74,7 +74,7 @@ def test_every_kind_of_condition_at_once(one_draw, joint):
 
 @pytest.mark.parametrize("lags", [0, 1, 3])
 def test_a_long_scenario_is_solved_a_stretch_at_a_time(monkeypatch, lags):
-    monkeypatch.setattr(least_shocks, "_STRETCH", 3)
+    monkeypatch.setattr(path_functions, "_STRETCH", 3)
     results = repeated(synthetic_results(lags=lags), [0] * 400)
     joint, years = JointNormal(results, 80, 140), range(2010, 2025)
     scenario = Scenario().path("y1", 1.0, sd=0.5).path("y2", dict.fromkeys(years, 2.0))
