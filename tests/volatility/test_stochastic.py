@@ -162,7 +162,7 @@ def test_the_sweep_for_own_paths_keeps_the_prior_when_the_data_are_redrawn(
 
     def described(coefs, impact, own, y):
         shocks = (
-            (y - coefs) @ np.linalg.pinv(impact).swapaxes(1, 2) / own[..., :nobs].swapaxes(1, 2)
+            (y - coefs) @ np.linalg.inv(impact).swapaxes(1, 2) / own[..., :nobs].swapaxes(1, 2)
         )
         level, largest = own[..., -nobs:].mean(axis=2), np.abs(shocks).max(axis=1)
         at_zero = impact * np.exp(-level / 2)[:, None]
@@ -185,6 +185,9 @@ def test_the_sweep_for_own_paths_keeps_the_prior_when_the_data_are_redrawn(
                 state.draw_rotation()
             coefs, impact = state.arrays[0].copy(), state.arrays[1] @ state.arrays[2].T
         ends.append((coefs, impact, state.own_scales.copy(), state.data[1].copy()))
+    # So wide a prior gives a few impact matrices that are singular to rounding.
+    ends = [end for end in ends if np.linalg.cond(np.nan_to_num(end[1])) < 1e14]
+    assert len(ends) > chains - 5
     exact = from_prior(30_000)
     found, expected = (
         described(*map(np.array, zip(*ends, strict=True))),
