@@ -33,5 +33,5 @@ class Trait(Flag):
     #: Every restriction is linear in the responses to named shocks.
     NAMED_RESPONSES = auto()
     COEFS_UNRESTRICTED = auto()
-    #: Each shock is Student-t, and its variance changes at most between regimes.
-    TAILS_WITHOUT_PATHS = auto()
+    #: Each shock is Student-t, with a scale that never changes.
+    TAILS_ALONE = auto()

@@ -184,7 +184,7 @@ def test_each_kind_of_restriction(model, scheme):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("model", "scheme"), [("tails", "signs"), ("both", "zero")])
+@pytest.mark.parametrize(("model", "scheme"), [("tails", "signs"), ("tails", "zero")])
 def test_the_robust_equations_alone_move_the_coefficients(model, scheme, monkeypatch):
     """Exact draws of B would repair what they got wrong, and short leaps need no rejection."""
 

@@ -161,9 +161,7 @@ def test_the_sweep_for_own_paths_keeps_the_prior_when_the_data_are_redrawn(
         return coefs, impact * np.exp(level / 2).reshape(size, 1, n), own
 
     def described(coefs, impact, own, y):
-        shocks = (
-            (y - coefs) @ np.linalg.inv(impact).swapaxes(1, 2) / own[..., :nobs].swapaxes(1, 2)
-        )
+        shocks = (y - coefs) @ np.linalg.inv(impact).swapaxes(1, 2) / own[..., :nobs].swapaxes(1, 2)
         level, largest = own[..., -nobs:].mean(axis=2), np.abs(shocks).max(axis=1)
         at_zero = impact * np.exp(-level / 2)[:, None]
         return {"B": coefs, "L": at_zero, "own": own[..., ::3], "level": level, "shocks": largest}

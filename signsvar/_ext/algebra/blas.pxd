@@ -150,6 +150,30 @@ cdef inline void apply(Matrix a, const double* x, double* out) noexcept nogil:
             out[i] = dot(a.cols, row(a, i), x)
 
 
+cdef inline void lagged_dots(int n, const double* x, int lags, double* out) noexcept nogil:
+    """out[lag] = Σ x[t] x[t + lag]. So many zeros must follow x."""
+    cdef int lag
+    if loops.lanes:
+        loops.apply(lags, n, x, 1, x, out)
+    for lag in range(0 if loops.lanes else lags):
+        out[lag] = dot(n, x + lag, x)
+
+
+cdef inline void add_convolution(
+    int n, const double* x, const double* y, double* out
+) noexcept nogil:
+    """out[t] += Σ x[s] y[t - s], over s ≤ t. As many zeros as entries must come before y."""
+    cdef int s, used = 0
+    for s in range(n):
+        used += x[s] != 0
+    if loops.lanes and 8 * used > n:
+        _product(1, _line(x), Strided(<double*>y, -1, 1, UPPER), n, 1, view(out, 1, n))
+        return
+    for s in range(n):
+        if x[s] != 0:
+            add(n - s, x[s], y, out + s)
+
+
 cdef inline void add_outer(Matrix a, double alpha, const double* x, const double* y) noexcept nogil:
     """a += alpha x y'."""
     cdef int i, one = 1

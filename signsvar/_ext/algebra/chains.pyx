@@ -5,7 +5,7 @@ import numpy as np
 from libc.math cimport fabs, log
 from libc.stdint cimport INT64_MAX, int64_t
 
-from .blas cimport cholesky, combine, dot
+from .blas cimport add, cholesky, combine, dot, lagged_dots
 from .matrix cimport Matrix, copy, entry, view
 
 cdef enum:
@@ -137,17 +137,17 @@ def lagged_products(const double[:, :, ::1] chains, int lags):
     `chains` is (series, chain, draw), and the results are (series, chain) and (series, lag).
     """
     cdef Py_ssize_t series, chain
-    cdef int lag, draws = chains.shape[2]
+    cdef int draws = chains.shape[2]
     cdef double mean
     found = np.empty((chains.shape[0], chains.shape[1])), np.zeros((chains.shape[0], lags))
     cdef double[:, ::1] means = found[0], products = found[1]
-    cdef double[::1] centred = np.empty(draws), ones = np.ones(draws)
+    cdef double[::1] centred = np.zeros(draws + lags), ones = np.ones(draws), own = np.empty(lags)
     with nogil:
         for series in range(chains.shape[0]):
             for chain in range(chains.shape[1]):
                 mean = dot(draws, &chains[series, chain, 0], &ones[0]) / draws
                 means[series, chain] = mean
                 combine(draws, 1, &chains[series, chain, 0], -mean, &ones[0], &centred[0])
-                for lag in range(lags):
-                    products[series, lag] += dot(draws - lag, &centred[lag], &centred[0])
+                lagged_dots(draws, &centred[0], lags, &own[0])
+                add(lags, 1, &own[0], &products[series, 0])
     return found

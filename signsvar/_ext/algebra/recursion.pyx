@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.stdint cimport uintptr_t
 
-from .blas cimport accumulate, add, solve_vector
+from .blas cimport accumulate, add, add_convolution, solve_vector
 from .matrix cimport Matrix, T, band, block, copy_vector, lower, row, view
 from .workspace cimport Workspace
 
@@ -90,17 +90,16 @@ def convolve(const double[:, :, :, ::1] responses, const double[:, :, :] impulse
     """
     cdef Py_ssize_t draw, variable, k
     cdef int date, dates = out.shape[3]
-    cdef double size
-    cdef double* path
+    cdef double[::1] sizes = np.empty(dates), padded = np.zeros(2 * dates)
     with nogil:
-        for draw in range(out.shape[0]):
-            for variable in range(out.shape[2]):
-                for k in range(impulses.shape[2]):
-                    path = &out[draw, min(k, out.shape[1] - 1), variable, 0]
-                    for date in range(dates):
-                        size = impulses[min(draw, impulses.shape[0] - 1), date, k]
-                        if size != 0:
-                            add(dates - date, size, &responses[draw, variable, k, 0], path + date)
+        for draw in range(out.shape[0] if dates else 0):
+            for k in range(impulses.shape[2]):
+                for date in range(dates):
+                    sizes[date] = impulses[min(draw, impulses.shape[0] - 1), date, k]
+                for variable in range(out.shape[2]):
+                    copy_vector(dates, &responses[draw, variable, k, 0], &padded[dates])
+                    add_convolution(dates, &sizes[0], &padded[dates],
+                                    &out[draw, min(k, out.shape[1] - 1), variable, 0])
 
 
 def sum_diagonals(double[:, :, ::1] matrices, const int[::1] starts):

@@ -67,8 +67,7 @@ cdef class RobustEquations(Move):
         self.publish()
 
     cdef void open(self) noexcept nogil:
-        cdef int j, r, m = self.state.m, n = self.state.n
-        cdef double sharpest
+        cdef int j, m = self.state.m, n = self.state.n
         cdef double* start
         cdef Matrix errors = self.scales.errors.values, fitted = block(self.start, 0, 0, n, m)
         self.equations.open()
@@ -89,10 +88,7 @@ cdef class RobustEquations(Move):
             scale(self.units.cols, 1 / start[m], row(self.units, j))
             row(self.momentum, j)[m] *= self.stretches(j)
             self.scales.open(j)
-            sharpest = 1
-            for r in range(self.scales.regimes):
-                sharpest = max(sharpest, row(self.scales.precisions, j)[r])
-            self.leaps[j] = self.leap * (0.8 + 0.4 * uniform(self.rng)) / sqrt(sharpest)
+            self.leaps[j] = self.leap * (0.8 + 0.4 * uniform(self.rng))
         copy(self.start, self.position)
         for j in range(n):
             self.energies[j] = self.energy(j)
@@ -128,14 +124,12 @@ cdef class RobustEquations(Move):
 
     cdef void find_forces(self, int j) noexcept nogil:
         """Write the slope of the errors' log density, less that of standard normal ones."""
-        cdef int run, t
-        cdef double df = self.scales.df(j)[0], temper = self.scales.temper, spread
+        cdef int t
+        cdef double df = self.scales.df(j)[0], temper = self.scales.temper, spread = df / temper
         cdef double* errors = row(self.errors, j)
         cdef double* forces = row(self.forces, j)
-        for run in range(self.scales.runs):
-            spread = df / (temper * row(self.scales.precisions, j)[self.scales.labels[run]])
-            for t in range(self.scales.starts[run], self.scales.starts[run + 1]):
-                forces[t] = errors[t] * (temper - (df + temper) / (spread + errors[t] * errors[t]))
+        for t in range(self.errors.cols):
+            forces[t] = errors[t] * (temper - (df + temper) / (spread + errors[t] * errors[t]))
 
     cdef double energy(self, int j) noexcept nogil:
         cdef int m = self.state.m

@@ -14,6 +14,8 @@ RUN_PASSES = 4
 JUMPS, SLICES = 20, 20
 #: With fewer free columns than this, integrating them out saves little, and pairs mix better.
 MANY_FREE = 8
+#: From so many on, a factor for each equation is a large part of a sweep.
+MANY_REGRESSORS = 40
 #: So many mirrors cost less than one step on the latent vectors of Q.
 FLIPS = 100
 #: Restarts under zeros that succeed this often need no other move beside them.
@@ -229,8 +231,11 @@ class Rates:
         return 1 if self._small else 0.5 if self._leaps() else 2
 
     def shock_coefs(self) -> float:
-        """In a large model the equations' factors are dear, and B is not what mixes slowly."""
-        rate = 1 if self._small or self._moves_coefs else 0.02 if self._leaps() else 0.5
+        """With many regressors the equations' factors are dear, and B is not what mixes slowly."""
+        if self._moves_coefs or (self._small and self._chain.target.m < MANY_REGRESSORS):
+            rate = 1.0
+        else:
+            rate = 0.02 if self._leaps() else 0.5
         return (self._chain.target.m > 0) * rate
 
     def robust_equations(self) -> float:
