@@ -16,6 +16,7 @@ tsecon does not return its draws, so all that meet the signs count.
 """
 
 import argparse
+import itertools
 import json
 import math
 import os
@@ -47,7 +48,8 @@ ONE_THREAD = dict.fromkeys(
     + ["VECLIB_MAXIMUM_THREADS"],
     "1",
 )
-ENOUGH_DRAWS = 2000
+#: Each sampler is called until it has so many effective draws, so that no one call sets its figure.
+ENOUGH_DRAWS = 20_000
 # A Poisson count with a larger mean than this is zero less than 5% of the time.
 MOST_DRAWS_BEHIND_NONE = -math.log(0.05)
 
@@ -102,12 +104,12 @@ def cases() -> list[Case]:
     ]
 
 
-def fit(case: Case) -> SignSVARResults:
+def fit(case: Case, seed: int = 0) -> SignSVARResults:
     """Fit the model with signsvar's default sampler."""
     return SignSVAR(case.data, lags=case.lags).fit(
         prior=priors.Minnesota(tightness=case.tightness),
         identification=case.restrictions,
-        rng=0,
+        rng=seed,
         n_jobs=1,
         progress=False,
     )
@@ -166,11 +168,13 @@ def run_worker(python: str, job: dict[str, Any]) -> dict[str, np.ndarray]:
 
 def measure(case: Case, python: str, seconds: float) -> Iterator[dict[str, Any]]:
     """Yield the sampler, seconds and counts of draws of signsvar, then of each other route."""
+    elapsed, effective, seeds = 0.0, 0.0, itertools.count()
     with threadpool_limits(1):
-        start = time.perf_counter()
-        results = fit(case)
-        elapsed = time.perf_counter() - start
-        effective = results.ess(case.periods)["bulk"].min()
+        while effective < ENOUGH_DRAWS:
+            start = time.perf_counter()
+            results = fit(case, next(seeds))
+            elapsed += time.perf_counter() - start
+            effective += results.ess(case.periods)["bulk"].min()
     yield {"sampler": "signsvar", "seconds": elapsed, "draws": effective}
 
     job = job_for(case, results.hyperparameters["scale"], seconds)

@@ -120,7 +120,7 @@ class Rates:
         return needed * self._passes / RUN_PASSES
 
     def spokes(self) -> float:
-        return (2 + self._by_dates if self._small else 1) if self._sharp else 3 * self._few_pinned
+        return (2 if self._small else 1) if self._sharp else 3 * self._few_pinned
 
     def swaps(self) -> float:
         return self._spared(self._jumps("swaps", 100), self._gains.get("swaps", 1), 8)
@@ -185,7 +185,7 @@ class Rates:
         return self._moves_coefs and useful and not self._only_by_shocks()
 
     def rescale(self) -> float:
-        return bool(self._gains) and self._moves_coefs and (self._by_dates or not self._small)
+        return bool(self._gains) and self._moves_coefs and not self._small
 
     def carried_columns(self) -> float:
         """The planes replace them, if something else can change the sign of det Q."""
