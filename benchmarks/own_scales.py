@@ -4,6 +4,8 @@ import time
 import warnings
 from dataclasses import replace
 
+from statsmodels.tsa.seasonal import STL
+
 from benchmarks import cases
 from benchmarks.measures import judge, timed_fit, yardstick
 from benchmarks.tables import header, rounded, row
@@ -27,8 +29,12 @@ def monthly() -> cases.Case:
     return cases.Case(model, priors.Minnesota(), restrictions, 12)
 
 
-def us(model: volatility.Volatility) -> cases.Case:
-    data = datasets.large_us.load_pandas().data.loc[:"2019Q4"]
+def us(model: volatility.Volatility, adjusted: bool = False) -> cases.Case:
+    """The ten-shock model. If `adjusted`, the federal surplus has lost its seasonal swings."""
+    data = datasets.large_us.load_pandas().data.loc[:"2019Q4"].copy()
+    if adjusted:
+        parts = STL(data["federal_surplus"].to_numpy(), 4, seasonal=9, robust=True).fit()
+        data["federal_surplus"] -= parts.seasonal
     return replace(cases.us(), model=SignSVAR(data, 5, volatility=model))
 
 
@@ -57,5 +63,6 @@ def main() -> None:
             "Eight monthly series, eight regimes and fat tails": monthly(),
             "US, ten shocks, three regimes": regimes,
             "US, ten shocks, `FatTails`": us(volatility.FatTails()),
+            "The same, with the surplus seasonally adjusted": us(volatility.FatTails(), True),
         }
     )

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from benchmarks.structural_prior import structural_oil
-from signsvar import Restrictions, SignSVAR, SignSVARResults, priors, volatility
+from signsvar import Restrictions, SignSVAR, SignSVARResults, datasets, priors, volatility
 from signsvar.exceptions import InputError
 from signsvar.samplers.sweep import moves
 from tests.volatility.importance import compare, stochastic_prior
@@ -230,6 +230,28 @@ def test_each_draw_solves_the_equations_also_once_saved(tmp_path):
 def test_the_shocks_own_variances_move():
     model = SignSVAR(DATA, 1, volatility=volatility.Regimes([DATES[7]]))
     assert (np.ptp(model.fit(PRIOR, **QUICK).volatility().draws, axis=1) > 0).all()
+
+
+def test_no_chain_starts_where_supply_and_demand_have_traded_places():
+    """That mode has about e⁻¹¹ of the mass, yet a tenth of the draws at common scales lead there."""
+    equations = {
+        "supply": "production = supply * price",
+        "activity": "activity = drag * price",
+        "demand": "production = income * activity + demand * price + stocks * inventories",
+        "storage": "inventories = psi * production + phi * price",
+    }
+    centres = {"supply": (0.1, 0.2), "drag": (0, 0.005), "income": (1, 1), "demand": (-0.1, 0.2)}
+    centres |= {"stocks": (0.05, 0.02), "psi": (0, 10), "phi": (0, 2)}
+    prior = priors.Structural(
+        equations,
+        {name: priors.StudentT(*pair, 3) for name, pair in centres.items()},
+        bounds={"supply": (0, None), "drag": (None, 0), "income": (0, None), "demand": (None, 0)},
+        stationary=["production", "inventories"],
+    )
+    oil = datasets.kilian_murphy.load_pandas().data
+    model = SignSVAR(oil, 12, volatility=volatility.FatTails())
+    results = model.fit(prior, **QUICK | {"chains": 50, "draws": 1})
+    assert results.hyperparameter_draws["supply"].max() < 0.15
 
 
 def test_instalments_and_copies_of_the_prior_give_the_same_draws():

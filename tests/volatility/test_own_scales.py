@@ -231,10 +231,11 @@ def test_overlapping_restrictions_are_warned_of_only_if_the_data_do_not_help():
     fit(DATA, halves(DATA), overlapping)
     plain = 0
     for seed in range(6):
-        with pytest.warns(IdentificationWarning, match="'one'.* 'two'") as caught:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
             fit(simulate(seed=seed, change=np.ones(3)), halves(DATA), overlapping)
         plain += any("do not tell 'one' apart from 'two'" in str(one.message) for one in caught)
-    # One sample in twenty separates the two by chance, and gets the warning of moving names.
+    # One sample in twenty separates the two by chance, and is warned of only if the names move.
     assert plain >= 4
 
 

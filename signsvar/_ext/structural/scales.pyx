@@ -26,7 +26,7 @@ cdef class Scales(Workspace):
     squared errors in each regime and then in the prior's rows, and `precisions` go with them.
 
     The likelihood has the power `temper`, and that of constant scales with h = 0 has the rest.
-    Only a marginal likelihood sets it below 1, and then no scales may be `read`.
+    Only a start and a marginal likelihood set it below 1.
     """
 
     def __init__(self, Errors errors, regimes, double spread, bint fat_tails, bint has_path, read):
@@ -48,9 +48,20 @@ cdef class Scales(Workspace):
         self._shares = self.numbers(counts / (counts + 2 / spread**2))
         self.temper = 1
 
+    def set_temper(self, double temper):
+        """Go to another `temper`, and leave the scales as they are."""
+        cdef int r
+        self.temper = temper
+        for r in range(self.regimes):
+            self._shares[r] = self.counts[r] / (self.counts[r] + 2 / self.spread**2 / temper)
+        self.state.touch_data()
+
     def anneal(self, double temper):
-        """Go to another `temper`, and draw λ afresh. Return the change in the log density."""
-        cdef int j, r
+        """Go to another `temper`, and draw λ afresh, so that no scales may be `read`.
+
+        Return the change in the log density.
+        """
+        cdef int j
         cdef double change
         cdef double[::1] squares = np.empty(self.regimes + 1)
         with nogil:
@@ -60,8 +71,7 @@ cdef class Scales(Workspace):
             change += self.log_whole(&squares[0])
             for j in range(self.state.n):
                 self.close(j)
-            for r in range(self.regimes):
-                self._shares[r] = self.counts[r] / (self.counts[r] + 2 / self.spread**2 / temper)
+        self.set_temper(temper)
         return change
 
     cdef double log_whole(self, double* squares) noexcept nogil:
@@ -118,7 +128,8 @@ cdef class Scales(Workspace):
             precision = row(self.precisions, j)[self.labels[run]]
             for t in range(self.starts[run], self.starts[run + 1]):
                 row(self.chi_squares, j)[t] = (
-                    self.df(j)[0] / (precision * by_date[t]) + errors[t] ** 2) / scales[t] ** 2
+                    self.df(j)[0] / (precision * by_date[t]) + self.temper * errors[t] ** 2
+                ) / scales[t] ** 2
 
     cdef void settle(self, int j) noexcept nogil:
         """Take the mean out of the `logs`, and set the `precisions`."""

@@ -18,7 +18,7 @@ from signsvar.posterior.target import Target
 from signsvar.samplers.running.workers import Watch
 from signsvar.samplers.start.ladder import climb
 from signsvar.samplers.start.particles import Particles, Point
-from signsvar.samplers.start.unrestricted import at_common_scales
+from signsvar.samplers.start.unrestricted import at_common_scales, ease_into_own_scales
 from signsvar.samplers.sweep.plan import Sweeper, fine_plan
 
 RATCHET_ATTEMPTS = 10
@@ -70,6 +70,7 @@ class Start:
         if self._chain.target.common:  # whose scouts do not stand for this posterior
             with at_common_scales(self._chain) as other:
                 Start(other, self._budget.max_time, self._watch).find(method, chains)
+            ease_into_own_scales(self._chain, self._watch)
             return
         searches: list[Callable[[], bool]] = [partial(self._particles, PARTICLES, RUNG_SWEEPS)]
         if method == "auto":

@@ -3,14 +3,20 @@
 import copy
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import cast
+
+import numpy as np
 
 from signsvar.posterior.chain import Chain
 from signsvar.posterior.latent.hyperparameters import PATH
+from signsvar.posterior.structural.latent import StructuralLatent
 from signsvar.samplers.running.workers import Pace, Watch
 from signsvar.samplers.sweep.plan import Sweeper, fine_plan
 
 #: Where the data speak about the rotation, sweeps without the restrictions stand in for draws.
 BURN_IN_SWEEPS, THINNING_SWEEPS = 300, 5
+#: A chain takes in the likelihood of the shocks' own scales by one sweep at each of these powers.
+POWERS = np.linspace(0.1, 1, 150) ** 2
 
 
 @contextmanager
@@ -31,6 +37,20 @@ def at_common_scales(chain: Chain) -> Iterator[Chain]:
     chain.state.bit_generator.state = other.state.bit_generator.state
 
 
+def ease_into_own_scales(chain: Chain, watch: Watch) -> None:
+    """Lead a chain from a point drawn `at_common_scales` towards its own posterior.
+
+    All at once, it would fall into the nearest mode, which may have no weight: the data tell shocks
+    apart, but each way to hand them to the equations or the names can be a mode.
+    """
+    scales = cast(StructuralLatent, chain.latent).conditional.scales
+    sweeper = Sweeper(chain, fine_plan(chain))
+    for power in POWERS:
+        watch.check()
+        scales.set_temper(power)
+        sweeper.run(1)
+
+
 def unrestricted_points(chain: Chain, watch: Watch) -> Iterator[None]:
     """Set the chain to one point after another that has its zeros, but no other restriction."""
     if not chain.target.common:
@@ -44,6 +64,7 @@ def unrestricted_points(chain: Chain, watch: Watch) -> Iterator[None]:
     with at_common_scales(free) as other:
         other.draw_unrestricted()
     free.constraints.temper = chain.constraints.temper
+    ease_into_own_scales(free, watch)
     sweeper, pace = Sweeper(free, fine_plan(free)), Pace(watch)
     pace.run(sweeper.run, BURN_IN_SWEEPS)
     while True:
