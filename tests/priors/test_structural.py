@@ -233,7 +233,7 @@ def test_the_shocks_own_variances_move():
 
 
 def test_no_chain_starts_where_supply_and_demand_have_traded_places():
-    """That mode has about e⁻¹¹ of the mass, yet a tenth of the draws at common scales lead there."""
+    """That mode has about e⁻¹¹ of the mass, yet a tenth of the draws at common scales go there."""
     equations = {
         "supply": "production = supply * price",
         "activity": "activity = drag * price",
