@@ -117,5 +117,6 @@ def _write_sheet(page: Any, sheet: Sheet) -> None:
         page.column_dimensions[get_column_letter(column)].width = width
     if sheet.frozen:
         page.freeze_panes = f"B{sheet.frozen + 1}"
+        page.print_title_rows, page.print_title_cols = f"1:{sheet.frozen}", "A:A"
     for row in sheet.rows:
         page.append([written(cell) for cell in row])

@@ -82,3 +82,11 @@ def test_a_refusal_leaves_the_file_as_it_was(tmp_path):
     with pytest.raises(InputError, match=r"End the name with '\.xlsx'"):
         RESULTS.to_excel(tmp_path / "fit.xls")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
+
+
+@pytest.mark.parametrize("name", ["Responses", "The bank's, =A1!"])
+def test_every_printed_page_repeats_the_headings_and_the_labels(name, tmp_path):
+    RESULTS.to_excel(tmp_path / "book.xlsx", outputs={name: RESULTS.irf(60)})
+    (page,) = openpyxl.load_workbook(tmp_path / "book.xlsx")
+    assert page.print_title_cols == "$A:$A"
+    assert page.print_title_rows == f"$1:${int(page.freeze_panes[1:]) - 1}"
