@@ -239,13 +239,13 @@ class SignSVAR:
             Gibbs sweeps before the first draw. "auto" runs until the chains agree.
         thin : int or "auto"
             Gibbs sweeps for each stored draw. "auto" aims at no more than two stored draws for
-            each effective one, and stops at 100.
+            each effective one, and stops at 100, or at 45 in large models with scales by shock.
         rng : int or numpy.random.Generator, optional
             The same seed gives the same draws, whatever `n_jobs` is.
         n_jobs : int, optional
             Chains to run at once. The default is joblib's configured number, or else one for each
             core. It is 1 where threads would not help: with a custom restriction, and in small
-            models with sampled hyperparameters, pandemic scales or missing values.
+            models with a steady-state prior.
         progress : bool or "auto"
             "auto" shows a progress bar once a fit has taken three seconds.
         max_time : float, optional
