@@ -133,10 +133,8 @@ class LeastOfAllShocks:
         return found
 
     def solve(self, surprises: Array) -> tuple[Array, Array]:
-        functions, multipliers = (
-            self._functions,
-            solve_lower(self._root, surprises, transposed=True),
-        )
+        functions = self._functions
+        multipliers = solve_lower(self._root, surprises, transposed=True)
         weights = (functions.weights.T @ multipliers.reshape(-1, len(functions)).T).T
         weights = weights.reshape(*surprises.shape[:2], functions.length, -1)
         shocks = self._dynamics.effects(weights, slice(functions.length))

@@ -52,10 +52,11 @@ class Chain:
     def _facts(self) -> dict[Trait, bool]:
         constraints, zeros = self.constraints, self.constraints.zeros
         table, volatility = self.target.scheme.zeros, self.target.latent.volatility
-        tails = (
+        tails_alone = (
             isinstance(volatility, OwnScales)
             and volatility.fat_tails
             and len(volatility.labels) == 1
+            and not volatility.has_level
         )
         return {
             Trait.FREE_IMPACT: self.target.specification.prior.system is None,
@@ -71,7 +72,7 @@ class Chain:
             Trait.ZEROS_FREE_OF_COEFS: zeros is None or not zeros.involve_coefs,
             Trait.LONG_RUN_ZEROS: bool(self.state.lags and table and table.long_run_forms),
             Trait.NAMED_RESPONSES: constraints.on_named_responses,
-            Trait.TAILS_ALONE: tails and not volatility.has_level,
+            Trait.TAILS_ALONE: tails_alone,
             Trait.COEFS_UNRESTRICTED: not constraints.involve_coefs,
         }
 

@@ -109,10 +109,8 @@ class SampledLatent(Latent):
 
     def take(self, steps: list[Step]) -> None:
         """Make these the `steps`. The posterior's kernel changes only if there are any."""
-        refresh, by_shock = (
-            Refresh(self.conditional, self.parameters),
-            self.model.volatility.by_shock,
-        )
+        refresh = Refresh(self.conditional, self.parameters)
+        by_shock = self.model.volatility.by_shock
         given_coefs = any(block.given_coefs for block in self.model.sampled)
         self.steps = steps
         self.round = Round(refresh, steps, given_coefs, by_shock, self.rate) if steps else None

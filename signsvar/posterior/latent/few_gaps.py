@@ -57,9 +57,8 @@ class FewGaps(SampledLatent):
         super().__init__(model, state, random, around)
 
     def go_to(self, point: Array) -> None:
-        if not (
-            self.conditional.loaded and np.array_equal(point, self.point)
-        ):  # particles often share one
+        # Particles often share a point.
+        if not (self.conditional.loaded and np.array_equal(point, self.point)):
             super().go_to(point)
         self.model.write(self.parts, self.state)
 

@@ -41,7 +41,7 @@ class Sweeper:
 
     def __init__(self, chain: Chain, plan: Tree) -> None:
         frame, possible = Frame(chain.constraints), moves_for(chain)
-        assert plan["rates"].keys() <= possible.keys(), f"{plan} needs more than {chain.traits}."
+        assert can_follow(chain, plan), f"{plan} needs more than {chain.traits}."
         self.moves = {n: e.build(chain, frame) for n, e in possible.items() if n in plan["rates"]}
         for name, move in self.moves.items():
             move.rate, move.cautious = plan["rates"][name], name in plan["cautious"]

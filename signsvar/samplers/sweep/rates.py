@@ -59,7 +59,7 @@ class Rates:
         #: The spokes then take every turn that the pairs would.
         self._all_hubs = self._sharp and len(target.scheme.pinned_shocks) == target.k
         self._stuck_hubs = self._all_hubs and stuck and self._zeros is None
-        #: Narrative contributions hold a column so tightly that its turns are what is slow.
+        #: Narrative contributions hold a column so tightly that B and the free ones lag behind.
         self._by_dates = self._small and self._stuck_hubs and bool(target.scheme.narrative)
         self._short_coef_steps = gains.get("coefs", 1) < SMALL_COEF_GAIN
 
