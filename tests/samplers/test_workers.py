@@ -51,6 +51,7 @@ def test_by_default_the_chains_of_a_fit_and_of_its_extension_run_side_by_side(mo
     [
         (SMALL, "flat", SIGNS.custom(lambda draw: draw.impact[2, 0], "third"), False),
         (SMALL, priors.SteadyState({"a": 0}, 1), SIGNS, False),
+        (SignSVAR(simulate(3, 150), 112), priors.SteadyState({"a": 0}, 1), SIGNS, True),
         (SMALL, priors.Minnesota("sample"), SIGNS, True),
         (
             SignSVAR(simulate(3, 40), 1, volatility=volatility.Stochastic()),
@@ -59,7 +60,13 @@ def test_by_default_the_chains_of_a_fit_and_of_its_extension_run_side_by_side(mo
             True,
         ),
     ],
-    ids=["custom", "steady state", "sampled tightness", "stochastic volatility"],
+    ids=[
+        "custom",
+        "steady state",
+        "large steady state",
+        "sampled tightness",
+        "stochastic volatility",
+    ],
 )
 def test_work_in_python_stays_on_one_thread(model, prior, restrictions, threaded, monkeypatch):
     threads = set()

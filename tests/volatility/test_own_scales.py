@@ -1,6 +1,7 @@
 """Shocks with scales of their own: what users ask of the models and of their results."""
 
 import os
+import re
 import warnings
 from functools import cache
 from pathlib import Path
@@ -11,6 +12,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from signsvar import Restrictions, SignSVAR, volatility
+from signsvar.diagnostics.separation import drawn_separations
 from signsvar.exceptions import IdentificationWarning, InputError, SignSVARWarning
 from tests import monte_carlo, oracle
 from tests.volatility.importance import compare
@@ -233,7 +235,10 @@ def test_overlapping_restrictions_are_warned_of_only_if_the_data_do_not_help():
     for seed in range(6):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            fit(simulate(seed=seed, change=np.ones(3)), halves(DATA), overlapping)
+            results = fit(simulate(seed=seed, change=np.ones(3)), halves(DATA), overlapping)
+        texts = [str(one.message) for one in caught if one.category is IdentificationWarning]
+        if not any(re.search("'one'.* 'two'", text) for text in texts):
+            assert np.median(drawn_separations(results._fit)[:, 0, 1]) > 1.64
         plain += any("do not tell 'one' apart from 'two'" in str(one.message) for one in caught)
     # One sample in twenty separates the two by chance, and is warned of only if the names move.
     assert plain >= 4
