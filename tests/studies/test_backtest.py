@@ -1,5 +1,7 @@
 """Backtests: their scores against closed forms, and that nothing later reaches a forecast."""
 
+import threading
+
 import joblib
 import numpy as np
 import pandas as pd
@@ -215,6 +217,26 @@ def test_an_origin_has_the_same_numbers_on_any_workers_and_in_any_company(backte
     again = SignSVAR(DATA, 1).backtest("2008Q1", 3, every=2, draws=200, rng=0, n_jobs=2)
     expected = backtest.forecasts[backtest.forecasts["origin"].isin(again.origins)]
     assert_frame_equal(again.forecasts, expected.reset_index(drop=True), check_exact=True)
+
+
+@pytest.mark.parametrize("lookup", ["get_loc", "get_indexer"])
+def test_the_threads_look_up_no_date_in_an_index_that_they_share(lookup, monkeypatch):
+    months = DATA.set_axis(pd.period_range("2000-01", periods=80, freq="M"))
+    quarters = months[["y2", "y3"]][:78].groupby(lambda month: month.asfreq("Q")).mean()
+    quarters.iloc[[5, 9], 0] = quarters.iloc[12, 1] = np.nan  # so that the two must be aligned
+    model = SignSVAR(months[["y1"]], 1, low_frequency=quarters)
+    shared = [model._design.index, *(one.published.index for one in model._design.low_frequency)]
+    searched, original = [], getattr(pd.Index, lookup)
+
+    def noting(index, *arguments, **options):
+        if threading.current_thread() is not threading.main_thread():
+            searched.append(index)
+        return original(index, *arguments, **options)
+
+    monkeypatch.setattr(pd.Index, lookup, noting)
+    model.backtest("2006-07", draws=4, rng=0, n_jobs=2)
+    assert searched
+    assert not any(index.is_(one) for index in searched for one in shared)
 
 
 @pytest.mark.slow

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pickle
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
@@ -43,9 +44,14 @@ _CHAINS = 2
 
 @dataclass(frozen=True, eq=False)
 class _Trial:
-    """What every origin has in common. Calling it with a row fits and forecasts from there."""
+    """What every origin has in common. Calling it with a row fits and forecasts from there.
 
-    design: Design
+    Each call unpickles a design of its own, since threads cannot share a pandas index. Some
+    releases fill its table of labels on first use, and meanwhile deny that a label is there. Even
+    a deep copy of a Series shares that table.
+    """
+
+    pickled_design: bytes
     volatility: FittedVolatility
     prior: Prior
     steps: int
@@ -54,15 +60,15 @@ class _Trial:
     entropy: list[int]
 
     def __call__(self, row: int) -> tuple[pd.DataFrame, Warnings]:
+        design = pickle.loads(self.pickled_design)
         try:
             with single_threaded_blas(), collecting_warnings() as caught:
-                return self._judged(self._forecast(row), row), caught
+                return self._judged(self._forecast(design, row), design, row), caught
         except (InputError, SamplingError) as error:
-            origin = show(self.design.index[row])
+            origin = show(design.index[row])
             raise type(error)(f"The fit to the data before {origin} failed. {error}") from None
 
-    def _forecast(self, row: int) -> Forecast:
-        design = self.design
+    def _forecast(self, design: Design, row: int) -> Forecast:
         first = 0 if self.window is None else row - self.window - design.lags
         part = part_of(design, slice(first, row))
         first = design.index.get_loc(part.index[0])
@@ -77,8 +83,8 @@ class _Trial:
         exog = design.exog.take(range(end, row + self.steps), axis=0, mode="clip")[:, columns]
         return Forecast(fit, None, row + self.steps - end, exog if columns else None, rng=0)
 
-    def _judged(self, forecast: Forecast, row: int) -> pd.DataFrame:
-        values, index = as_published(self.design), self.design.index
+    def _judged(self, forecast: Forecast, design: Design, row: int) -> pd.DataFrame:
+        values, index = as_published(design), design.index
         actual = values[row : row + self.steps]
         means, sds = (x[:, -self.steps :][:, : len(actual)] for x in moments(forecast))
         steps, variables = np.nonzero(~np.isnan(actual))
@@ -88,7 +94,7 @@ class _Trial:
                 "origin": index[[row] * len(steps)],
                 "horizon": steps + 1,
                 "date": index[row + steps],
-                "variable": pd.Index(self.design.names)[variables],
+                "variable": pd.Index(design.names)[variables],
                 **scores(*known),
                 "no_change": pd.DataFrame(values[:row]).ffill().to_numpy()[-1, variables],
             }
@@ -118,9 +124,8 @@ def run_backtest(
             + (", or a shorter window." if needed > 1 else ".")
         )
     entropy = generator(rng).integers(2**32, size=4).tolist()
-    trial = _Trial(
-        design, volatility, prior, steps, window, whole_number("draws", draws, 2), entropy
-    )
+    draws = whole_number("draws", draws, 2)
+    trial = _Trial(pickle.dumps(design), volatility, prior, steps, window, draws, entropy)
     parallel = joblib.Parallel(
         Workers(execution.n_jobs, len(rows), Watch()).n_jobs,
         prefer="threads",
