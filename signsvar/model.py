@@ -94,13 +94,14 @@ class SignSVAR:
                 "volatility must be an object from signsvar.volatility, such as "
                 f"Pandemic('2020-03') or Stochastic(), not {volatility!r:.80}."
             )
-        self._design = build_design(
-            *(endog, lags, exog, trend, seasonal, period, missing, foreign),
-            surprises=surprises,
-            low_frequency=low_frequency,
-            aggregation=aggregation,
-        )
-        self._volatility = volatility._fit(self._design) if volatility else Constant(self.nobs)
+        with single_threaded_blas():
+            self._design = build_design(
+                *(endog, lags, exog, trend, seasonal, period, missing, foreign),
+                surprises=surprises,
+                low_frequency=low_frequency,
+                aggregation=aggregation,
+            )
+            self._volatility = volatility._fit(self._design) if volatility else Constant(self.nobs)
 
     @property
     def endog(self) -> Array:

@@ -145,7 +145,10 @@ _blas_limit = _BlasLimit()
 
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
-    """Keep BLAS from competing with the chains, and its rounding from depending on the cores."""
+    """Keep BLAS from competing with the chains, and its rounding from depending on the cores.
+
+    What precedes a fit needs this too: once woken, OpenBLAS's threads spin for a tenth of a second.
+    """
     own = _blas_limit.enter()
     try:
         yield

@@ -15,6 +15,7 @@ from signsvar._checks import position
 from signsvar._typing import Tree
 from signsvar.data.design_storage import design_from_tree, design_to_tree
 from signsvar.exceptions import InputError, StorageError
+from signsvar.numerics.threads import single_threaded_blas
 from signsvar.priors.posterior import ConjugatePosterior, FittedPrior, RecursivePosterior
 from signsvar.record import Fit, mapped
 from signsvar.record.sample import MISSING, SCALES, Draws, Probability, Sample
@@ -81,7 +82,7 @@ def load(path: str | os.PathLike[str], mmap: bool | str = "auto") -> Fit:
     path = as_path(path)
     position("option for mmap", mmap, ["auto", True, False])
     tree = _read(path, path.stat().st_size > LARGE_FILE if mmap == "auto" else bool(mmap))
-    with _blaming(path):
+    with single_threaded_blas(), _blaming(path):
         design = design_from_tree(tree["design"])
         restrictions = Restrictions._from_tree(tree["restrictions"])
         restrictions._constraints(design)

@@ -1,4 +1,4 @@
-"""BLAS runs on one thread inside a fit, and as the user had it everywhere else."""
+"""BLAS runs on one thread inside a fit and before it, and as the user had it everywhere else."""
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -7,9 +7,12 @@ from contextlib import ExitStack
 import pytest
 from threadpoolctl import ThreadpoolController, threadpool_limits
 
+from signsvar import SignSVAR, SignSVARResults
+from signsvar.data import building
 from signsvar.numerics import threads as limits
 from signsvar.numerics.threads import single_threaded_blas
 from signsvar.samplers.running.workers import Watch, Workers
+from tests.synthetic import synthetic_data
 
 BLAS = ThreadpoolController().select(user_api="blas")
 
@@ -67,6 +70,15 @@ def test_the_limit_holds_within_a_users_own(two_threads):
     with threadpool_limits(2):
         assert threads_inside() == {1}
         assert threads() == {2}
+
+
+def test_reading_a_model_wakes_no_thread_of_blas(two_threads, monkeypatch, tmp_path):
+    seen = []
+    monkeypatch.setattr(building, "check_collinearity", lambda *_: seen.append(threads()))
+    SignSVAR(synthetic_data(), 1).fit(rng=0).save(tmp_path / "results")
+    SignSVARResults.load(tmp_path / "results")
+    assert seen == [{1}, {1}]
+    assert threads() == {2}
 
 
 class PerThreadLibrary(threading.local):
