@@ -12,7 +12,6 @@ from signsvar._ext.state import State
 from signsvar._typing import Array, Tree
 from signsvar.posterior.target import Target
 from signsvar.posterior.traits import Trait
-from signsvar.volatility.own_scales import OwnScales
 
 # Where no draw from the unrestricted posterior is exact, so many rounds of Gibbs sampling stand in.
 BURN_IN_ROUNDS = 30
@@ -52,12 +51,6 @@ class Chain:
     def _facts(self) -> dict[Trait, bool]:
         constraints, zeros = self.constraints, self.constraints.zeros
         table, volatility = self.target.scheme.zeros, self.target.latent.volatility
-        tails_alone = (
-            isinstance(volatility, OwnScales)
-            and volatility.fat_tails
-            and len(volatility.labels) == 1
-            and not volatility.has_level
-        )
         return {
             Trait.FREE_IMPACT: self.target.specification.prior.system is None,
             Trait.SYSTEM: self.target.specification.prior.system is not None,
@@ -72,7 +65,7 @@ class Chain:
             Trait.ZEROS_FREE_OF_COEFS: zeros is None or not zeros.involve_coefs,
             Trait.LONG_RUN_ZEROS: bool(self.state.lags and table and table.long_run_forms),
             Trait.NAMED_RESPONSES: constraints.on_named_responses,
-            Trait.TAILS_ALONE: tails_alone,
+            Trait.TAILS_ALONE: volatility.tails_alone,
             Trait.COEFS_UNRESTRICTED: not constraints.involve_coefs,
         }
 

@@ -89,6 +89,11 @@ class FittedVolatility(ABC):
         """Whether the scales have a sampled path, beyond their `parameters`."""
         return len(self.first_latent()) > 0
 
+    @property
+    def tails_alone(self) -> bool:
+        """Whether the shocks are independent Student-t variables, alike at all dates."""
+        return False
+
     def first_latent(self) -> Array:
         return np.empty(0)
 

@@ -65,6 +65,10 @@ class OwnScales(FittedVolatility):
     def known_dates(self) -> int:
         return 0
 
+    @property
+    def tails_alone(self) -> bool:
+        return self.fat_tails and len(self.labels) == 1 and not self.has_level
+
     def scales(self, values: Array, latent: Array) -> Array:
         return self.guess
 

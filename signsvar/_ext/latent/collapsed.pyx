@@ -107,11 +107,11 @@ cdef class Collapsed(Conditional):
 
     cdef void release(self) noexcept nogil:
         if self.named_only:
-            self.named.draw_rest(self.first._corner)
+            self.named.draw_rest(self.first.corner)
 
     cdef double log_density(self) noexcept nogil:
         if self.named_only:
-            return self.log_mass(self.first) + self.named.log_density(self.first._corner)
+            return self.log_mass(self.first) + self.named.log_density(self.first.corner)
         return self.log_given(self.first)
 
     cdef double log_mass(self, Stack stack) noexcept nogil:
@@ -134,7 +134,7 @@ cdef class Collapsed(Conditional):
         self.posterior.take_factor(self.first._factor)
 
     cdef bint _reload_marginal(self) noexcept nogil:
-        return self.posterior.take_corner(self.first._corner)
+        return self.posterior.take_corner(self.first.corner)
 
     cdef void _standardize(self) noexcept nogil:
         if self.state.m:

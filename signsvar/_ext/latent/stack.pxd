@@ -4,7 +4,7 @@ from .conditional cimport PriorWeights
 
 
 cdef class Stack(Workspace):
-    cdef readonly object factor, corner
+    cdef readonly object factor
     cdef Stack following
     cdef PriorWeights prior
     cdef int m, size, responses, settled
@@ -16,7 +16,7 @@ cdef class Stack(Workspace):
     cdef double* kept
     cdef double* weights  # squared: of the `dates`, of the `loose` rows and of the `grams`
     cdef Matrix reference, steady, grams, loose, dates
-    cdef Matrix partial, observed, upper, rest, scaled, _corner, _factor
+    cdef Matrix partial, observed, upper, rest, scaled, corner, _factor
 
     cdef void observe(self, Matrix rows, const int* places) noexcept nogil
     cdef void weigh(self, const double* weights) noexcept nogil

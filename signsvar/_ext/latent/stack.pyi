@@ -5,7 +5,6 @@ from signsvar._typing import Array
 
 class Stack(Workspace):
     factor: Array
-    corner: Array
     def __init__(self, whitened: Any, m: int, dates: int, settled: int) -> None: ...
 
 class LowRankStack(Stack): ...

@@ -44,8 +44,8 @@ cdef class Stack(Workspace):
         self.partial, self.observed = self.matrix(size, size), self.matrix(size, size)
         self.upper, self.rest = self.matrix(size, size), self.matrix(size - m, size - m)
         self.scaled = self.matrix(max(dates, self.loose.rows, 1), size)
-        self.factor, self.corner = np.array(whitened.reference, order="C"), np.eye(size - m)
-        self._factor, self._corner = self.wrap(self.factor), self.wrap(self.corner)
+        self.factor = np.array(whitened.reference, order="C")
+        self._factor, self.corner = self.wrap(self.factor), self.wrap(np.eye(size - m))
 
     cdef void observe(self, Matrix rows, const int* places) noexcept nogil:
         """Replace the changing rows of data at `places` by the first columns of `rows`."""
@@ -70,14 +70,14 @@ cdef class Stack(Workspace):
         for i in range(self.loose.rows + self.grams.rows):
             self.weights[self.dates.rows + i] = self.prior.squares[self.picks[i]] / self.start[i]
         self.factorize()
-        triangle_times(self.rest, block(self.reference, m, m, rest, rest), self._corner)
+        triangle_times(self.rest, block(self.reference, m, m, rest, rest), self.corner)
 
     cdef double log_density(self, Matrix inverse) noexcept nogil:
         """The log density of the data and Σ, with B integrated out. `inverse` is P⁻¹."""
         cdef int i, rest = self.rest.rows
         cdef double total = self.log_normalizer - self.responses * self.log_root
         for i in range(rest - self.responses, rest):
-            apply(self._corner, row(inverse, i), self.scaled.data)
+            apply(self.corner, row(inverse, i), self.scaled.data)
             total -= dot(rest, self.scaled.data, self.scaled.data) / 2
         return total
 

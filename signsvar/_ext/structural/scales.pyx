@@ -45,8 +45,8 @@ cdef class Scales(Workspace):
         self.chi_squares = self.matrix(n, self.dates)
         self._by_date = self.wrap(np.ones((n, self.dates)))
         self._anchors = self.matrix(n, self.regimes)
-        self._shares = self.numbers(counts / (counts + 2 / spread**2))
-        self.temper = 1
+        self._shares = self.vector(self.regimes)
+        self.set_temper(1)
 
     def set_temper(self, double temper):
         """Go to another `temper`, and leave the scales as they are."""
