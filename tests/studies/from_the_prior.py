@@ -32,6 +32,7 @@ class Draws:
         self.params, self.chol, self.impact = map(np.copy, conjugate_draws(batch))
         self.nobs = len(data) - 1
         self.variances, self.logs = np.ones((SIZE, self.nobs, 2)), np.zeros(SIZE)
+        self.law = stats.norm
 
     def independent(self):
         self.params = self.rng.normal(0, np.sqrt(COV), self.params.shape)
@@ -74,8 +75,8 @@ class Draws:
         self.variances *= np.exp(logs - logs.mean(axis=1, keepdims=True))
 
     def fat_tails(self):
-        df = np.exp(self.rng.uniform(np.log(2), np.log(100), (SIZE, 1, 2)))
-        self.variances *= df / self.rng.chisquare(df, self.variances.shape)
+        """Student's density stands in for draws of the outliers, whose mean converges slowly."""
+        self.law = stats.t(np.exp(self.rng.uniform(np.log(2), np.log(100), (SIZE, 1, 2))))
 
     def stochastic(self, fat_tails, common=True):
         for shocks in [slice(2)] if common else [slice(1), slice(1, 2)]:
@@ -93,8 +94,8 @@ class Draws:
         errors = self.data[:, 1:] - self.data[:, :-1] @ self.params
         (a, b), (c, d) = self.impact.transpose(1, 2, 0)
         shocks = errors @ (np.array([[d, -c], [-b, a]]) / (a * d - b * c)).transpose(2, 0, 1)
-        terms = shocks**2 / self.variances + np.log(2 * np.pi * self.variances)
-        return self.logs - terms.sum(axis=(1, 2)) / 2 - self.nobs * np.log(abs(a * d - b * c))
+        terms = self.law.logpdf(shocks / np.sqrt(self.variances)) - np.log(self.variances) / 2
+        return self.logs + terms.sum(axis=(1, 2)) - self.nobs * np.log(abs(a * d - b * c))
 
 
 def log_marginal_likelihood(data, change):

@@ -58,7 +58,6 @@ def precise(monkeypatch):
 @pytest.fixture
 def few_climbs(monkeypatch):
     monkeypatch.setattr(restricted_mass, "MOST_WORK", 0)
-    monkeypatch.setattr(restricted_mass, "PARTICLES", 100)
     monkeypatch.setattr(restricted_mass, "RUNG_SWEEPS", 3)
 
 
@@ -201,7 +200,7 @@ def test_restrictions_on_such_a_model_agree_with_plain_monte_carlo(name, precise
 
 
 @slow
-def test_a_foreign_shocks_sign_agrees_with_plain_monte_carlo(few_climbs):
+def test_a_foreign_shocks_sign_agrees_with_plain_monte_carlo():
     def restricted(draws):
         draws.foreign()
         draws.recursive()
