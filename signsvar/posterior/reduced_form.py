@@ -1,7 +1,7 @@
 """From an unrestricted posterior to its compiled form."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -61,48 +61,53 @@ def _recursive(posterior: RecursivePosterior, m: int) -> Builder:
 
 
 def _independent(posterior: IndependentPosterior, m: int) -> Builder:
-    arguments = independent_arguments(posterior, m)
+    arguments = IndependentArguments(posterior).given(posterior.x, posterior.y)
     return partial(Dense if "precision" in arguments else Diagonal, **arguments)
 
 
-def independent_arguments(posterior: IndependentPosterior, m: int) -> dict[str, Any]:
-    """Return what makes or reloads the kernel."""
-    # The triangular factor has the data's cross-products in at most m + n rows.
-    stacked = np.hstack([posterior.x, posterior.y])
-    size = stacked.shape[1]
-    factor = qr(stacked, mode="r")[0][:size] if len(stacked) else np.zeros((1, size))
-    x, y = factor[:, :m].copy(), factor[:, m:].copy()
-    x_root = np.zeros((m, m))
-    x_root[: len(x)] = x[:m]
-    common = (x, y, x_root, posterior.mean, posterior.df, posterior.scale, len(posterior.y))
-    if m == 0:
-        return {"common": common, "precision": np.zeros((0, 0))}
-    if posterior.precision is not None:
-        return {"common": common, "precision": posterior.precision}
-    assert posterior.variances is not None
-    kronecker = _nearest_kronecker(x, y - x @ posterior.mean, posterior.variances)
-    return {"common": common, "variances": posterior.variances, "kronecker": kronecker}
+class IndependentArguments:
+    """What makes or reloads the kernel, under the prior of this `posterior` and for any data."""
 
+    def __init__(self, posterior: IndependentPosterior) -> None:
+        self._prior = posterior
 
-def _nearest_kronecker(x: Array, surprises: Array, variances: Array) -> Kronecker:
-    """Fit row and column scales by medians, which ignore a few exceptions such as own lags."""
-    logs = np.log(variances)
-    columns = np.mean(logs - logs.mean(axis=1, keepdims=True), axis=0)
-    for _ in range(5):
-        rows = np.median(logs - columns, axis=1)
-        columns = np.median(logs - rows[:, None], axis=0)
-    row_scales, column_scales = np.exp(rows / 2), np.exp(columns / 2)
-    left, values, basis = np.linalg.svd(x * row_scales)
-    missing = (0, len(rows) - len(values))
-    projected = (left[:, : len(values)] * values).T @ surprises / column_scales
-    return Kronecker(
-        basis=basis.T.copy(),
-        singular=np.pad(values, missing),
-        projected=np.pad(projected, (missing, (0, 0))),
-        ratios=np.exp(rows[:, None] + columns - logs),
-        row_scales=row_scales,
-        column_scales=column_scales,
-    )
+    def given(self, x: Array, y: Array, weight: float = 1.0) -> dict[str, Any]:
+        """The scale of the inverse Wishart is multiplied by `weight`."""
+        prior, (nobs, m) = self._prior, x.shape
+        # The triangular factor has the data's cross-products in at most m + n rows.
+        stacked = np.hstack([x, y])
+        size = stacked.shape[1]
+        factor = qr(stacked, mode="r")[0][:size] if nobs else np.zeros((1, size))
+        x, y = factor[:, :m].copy(), factor[:, m:].copy()
+        x_root = np.zeros((m, m))
+        x_root[: len(x)] = x[:m]
+        common = (x, y, x_root, prior.mean, prior.df, weight * prior.scale, nobs)
+        if m == 0:
+            return {"common": common, "precision": np.zeros((0, 0))}
+        if prior.precision is not None:
+            return {"common": common, "precision": prior.precision}
+        kronecker = self._kronecker(x, y - x @ prior.mean)
+        return {"common": common, "variances": prior.variances, "kronecker": kronecker}
+
+    @cached_property
+    def _nearest(self) -> tuple[Array, Array, Array]:
+        """Fit row and column scales by medians, which ignore a few exceptions such as own lags."""
+        assert self._prior.variances is not None
+        logs = np.log(self._prior.variances)
+        columns = np.mean(logs - logs.mean(axis=1, keepdims=True), axis=0)
+        for _ in range(5):
+            rows = np.median(logs - columns, axis=1)
+            columns = np.median(logs - rows[:, None], axis=0)
+        return np.exp(rows[:, None] + columns - logs), np.exp(rows / 2), np.exp(columns / 2)
+
+    def _kronecker(self, x: Array, surprises: Array) -> Kronecker:
+        ratios, row_scales, column_scales = self._nearest
+        left, values, basis = np.linalg.svd(x * row_scales)
+        rank, (m, n) = len(values), ratios.shape
+        singular, projected = np.zeros(m), np.zeros((m, n))
+        singular[:rank] = values
+        projected[:rank] = (left[:, :rank] * values).T @ surprises / column_scales
+        return Kronecker(basis.T.copy(), singular, projected, ratios, row_scales, column_scales)
 
 
 def _solve_upper(triangle: Array, right: Array) -> Array:

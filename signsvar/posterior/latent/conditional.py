@@ -11,7 +11,7 @@ from scipy.linalg.blas import dtrsm
 from signsvar._ext.latent import collapsed, conditional
 from signsvar._ext.state import State
 from signsvar._typing import Array
-from signsvar.posterior.reduced_form import independent_arguments, posterior_builder
+from signsvar.posterior.reduced_form import IndependentArguments, posterior_builder
 from signsvar.priors.posterior import ConjugatePosterior, IndependentPosterior, RecursivePosterior
 
 if TYPE_CHECKING:
@@ -64,14 +64,17 @@ class GivenCoefs(conditional.GivenCoefs):
         first = model.prior.posterior
         assert isinstance(first, IndependentPosterior)
         super().__init__(state, first.df, first.scale, model.dates)
-        self._first, self._counts, self._state = first, model.counts, state
-        self.posterior = posterior_builder(replace(first, scale=first.scale.copy()), state.m)(state)
+        self._arguments, self._counts, self._state = (
+            IndependentArguments(first),
+            model.counts,
+            state,
+        )
+        self.posterior = posterior_builder(first, state.m)(state)
 
     def reload(self) -> None:
         left = self._counts
         x, y = (array[left] / self.scales[left, None] for array in self._state.data[:2])
-        now = replace(self._first, x=x, y=y, scale=self.weight * self._first.scale)
-        self.posterior.reload(**independent_arguments(now, self._state.m))
+        self.posterior.reload(**self._arguments.given(x, y, self.weight))
 
 
 def conditional_for(model: LatentModel, state: State) -> conditional.Conditional:
