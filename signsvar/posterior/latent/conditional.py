@@ -64,11 +64,8 @@ class GivenCoefs(conditional.GivenCoefs):
         first = model.prior.posterior
         assert isinstance(first, IndependentPosterior)
         super().__init__(state, first.df, first.scale, model.dates)
-        self._arguments, self._counts, self._state = (
-            IndependentArguments(first),
-            model.counts,
-            state,
-        )
+        self._arguments = IndependentArguments(first)
+        self._counts, self._state = model.counts, state
         self.posterior = posterior_builder(first, state.m)(state)
 
     def reload(self) -> None:
