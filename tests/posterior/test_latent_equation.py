@@ -6,10 +6,8 @@ In a whole sweep the other steps wash out a small error of this one, such as a w
 import numpy as np
 import pytest
 
-from signsvar.posterior import target_for
-from signsvar.posterior.chain import Chain
-from signsvar.posterior.restricted.narrative_weights import CHAIN
 from signsvar.record.sample import systematic_picks
+from tests.chains import chain_of
 from tests.monte_carlo import QUANTILES, group_means, threshold
 from tests.posterior.test_mixed_frequencies import ROWS, case, restricted, rising
 
@@ -21,10 +19,9 @@ pytestmark = [
 DRAWS, STEPS = 8000, 5
 
 
-def moved(specification, exact, picks):
+def moved(chain, exact, picks):
     """Return B, Σ and the data after some steps from each of these exact draws."""
-    chain = Chain(target_for(specification, CHAIN, True), {"rng": np.random.PCG64(0).state})
-    design, latent, after = specification.design, chain.latent, []
+    design, latent, after = chain.target.specification.design, chain.latent, []
     *equations, _ = latent.steps  # the last draws the gaps
     for pick in picks:
         latent.go_to(exact.data[pick][tuple(design.gaps.T)])
@@ -59,9 +56,8 @@ def test_the_move_alone_keeps_the_posterior(kinds, name, lags, scaled, narrative
         exact, restrictions, admissible = restricted(exact)
     else:
         (restrictions, exact), admissible = rising(exact), True
-    results = model.fit(prior, restrictions, draws=1, chains=1, warmup=0, thin=1, rng=0)
     picks = systematic_picks(exact.weights * admissible, 0.5, DRAWS)
-    params, sigma, y = moved(results._fit.specification, exact, picks)
+    params, sigma, y = moved(chain_of(model, prior, restrictions, 0), exact, picks)
 
     before = quantities(exact.params[picks], exact.sigma[picks], exact.data[picks][:, ROWS, 1:])
     after = quantities(params, sigma, y[:, np.subtract(ROWS, lags), 1:])
